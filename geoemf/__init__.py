@@ -1,0 +1,3 @@
+"""Radio coverage and RF exclusion zones."""
+
+__version__ = "0.1.0"

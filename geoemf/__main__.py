@@ -1,0 +1,3 @@
+from geoemf.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""One 3D antenna model for coverage and exposure."""

@@ -1,0 +1,1 @@
+"""The broadcast plan and the authority's check of it."""

@@ -1,0 +1,36 @@
+"""Limits on the size of a job, well above real use. Check them before taking memory."""
+
+from dataclasses import dataclass
+
+from geoemf.errors import InputError
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """The most of something that geoemf accepts."""
+
+    most: float
+    what: str
+    fix: str
+
+    def check(self, amount: float, place: object) -> None:
+        """Refuse an amount above the ceiling, naming the place and the limit."""
+        if not amount <= self.most:
+            raise InputError(
+                f"{place}: {amount:,.0f} {self.what} is above the limit of {self.most:,.0f}. {self.fix}"
+            )
+
+
+TEXT_FILE_BYTES = Ceiling(200e6, "bytes in a text file or table", "Check that it is the right file.")
+UNPACKED_BYTES = Ceiling(4e9, "bytes unpacked from an archive", "Unpack it yourself and name the files.")
+SPREADSHEET_BYTES = Ceiling(500e6, "bytes unpacked from a spreadsheet", "Save the sheet as CSV.")
+TABLE_ROWS = Ceiling(1e6, "rows in a table", "Split the table.")
+TABLE_COLUMNS = Ceiling(2000, "columns in a table", "Remove the columns that are not needed.")
+TABLE_CELLS = Ceiling(50e6, "cells in a table", "Split the table, or remove unused columns.")
+VECTOR_FEATURES = Ceiling(20e6, "features read from a layer", "Cut the layer to the area of interest.")
+RADIUS_KM = Ceiling(1000, "km of radius", "The propagation models end there.")
+GRID_CELLS = Ceiling(400e6, "cells in a raster", "Use a coarser resolution or a smaller area.")
+RADIALS = Ceiling(3600, "radials", "Ask for fewer.")
+SITE_ANTENNAS = Ceiling(1000, "antennas in a site file", "Use 'geoemf network' with a table of antennas.")
+ARRAY_ELEMENTS = Ceiling(2048, "elements in an antenna array", "Give the array's pattern as a file.")
+THREADS = Ceiling(1024, "threads", "Leave it out to use every core.")

@@ -1,0 +1,20 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file (TOML).", show_default=False)]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
+Threads = Annotated[int | None, typer.Option("--threads", help="Threads to use. Default: every core.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", help="Code page of text files that are not Unicode, such as cp1252."),
+]
+Dtm = Annotated[
+    list[Path], typer.Option("--dtm", metavar="PATH", help="A raster or a folder of them. Can be repeated.")
+]
+Lat = Annotated[str, typer.Option("--lat", metavar="LAT", help="WGS 84 latitude: 48.2475 or 48N1451.")]
+Lon = Annotated[str, typer.Option("--lon", metavar="LON", help="WGS 84 longitude: 20.29 or 20E1724.")]

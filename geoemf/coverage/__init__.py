@@ -1,0 +1,1 @@
+"""Field-strength rasters and single paths."""

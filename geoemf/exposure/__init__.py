@@ -1,0 +1,1 @@
+"""RF exposure: limits, fields, zones and buildings."""

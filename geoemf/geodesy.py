@@ -1,0 +1,92 @@
+"""True bearings and distances on WGS 84, and the local frame of a site."""
+
+import functools
+import os
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import CRSError
+
+from geoemf.errors import InputError
+from geoemf.units import FloatArray
+
+GEOD = Geod(ellps="WGS84")
+WGS84 = "EPSG:4326"
+
+
+def _broadcast(*values: ArrayLike) -> list[FloatArray]:
+    return [np.array(value, dtype=float) for value in np.broadcast_arrays(*values)]
+
+
+def destination(
+    lat: ArrayLike, lon: ArrayLike, azimuth_deg: ArrayLike, distance_m: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """Latitude and longitude at the end of a geodesic. Arrays broadcast."""
+    end_lon, end_lat, _ = GEOD.fwd(*_broadcast(lon, lat, azimuth_deg, distance_m))
+    return np.asarray(end_lat), np.asarray(end_lon)
+
+
+def bearing_and_distance(
+    from_lat: ArrayLike, from_lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    """True azimuth at the start, 0 to 360°, and the distance in metres. Arrays broadcast."""
+    azimuth_deg, _, distance_m = GEOD.inv(*_broadcast(from_lon, from_lat, to_lon, to_lat))
+    return np.asarray(azimuth_deg) % 360, np.asarray(distance_m)
+
+
+def radial_azimuths_deg(count: int = 36) -> FloatArray:
+    """Evenly spaced bearings, clockwise from north."""
+    return np.arange(count) * (360 / count)
+
+
+def stale_proj_hint() -> str:
+    """A sentence naming the environment variable that may point PROJ to another program's data."""
+    names = [name for name in ("PROJ_LIB", "PROJ_DATA") if os.environ.get(name)]
+    return f" {' and '.join(names)} may point to another program's PROJ data: unset it." if names else ""
+
+
+def parse_crs(value: object, place: str = "crs") -> CRS:
+    """A CRS from a code, WKT or object."""
+    try:
+        return CRS.from_user_input(value)
+    except CRSError as error:
+        raise InputError(
+            f"{place}: '{value}' is not a coordinate system that PROJ knows. "
+            f"Give a code such as EPSG:23700.{stale_proj_hint()}"
+        ) from error
+
+
+@functools.lru_cache(maxsize=256)
+def transformer(source: CRS | str, target: CRS | str) -> Transformer:
+    """From x, y (or longitude, latitude) to x, y, whatever axis order the systems declare."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # of optional datum grids, which move by under a metre
+        return Transformer.from_crs(source, target, always_xy=True)
+
+
+@dataclass(frozen=True)
+class LocalFrame:
+    """Metres east and north of a point: azimuthal equidistant, so bearings and distances from it are true."""
+
+    lat: float
+    lon: float
+
+    @functools.cached_property
+    def crs(self) -> CRS:
+        return CRS.from_dict(
+            {"proj": "aeqd", "lat_0": self.lat, "lon_0": self.lon, "datum": "WGS84", "units": "m"}
+        )
+
+    def to_local(self, lat: ArrayLike, lon: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """East and north in metres."""
+        azimuth_deg, distance_m = bearing_and_distance(self.lat, self.lon, lat, lon)
+        return distance_m * np.sin(np.radians(azimuth_deg)), distance_m * np.cos(np.radians(azimuth_deg))
+
+    def to_lat_lon(self, east_m: ArrayLike, north_m: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Latitude and longitude."""
+        return destination(
+            self.lat, self.lon, np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
+        )

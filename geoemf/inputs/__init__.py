@@ -1,0 +1,1 @@
+"""Files in, plain models out."""

@@ -1,0 +1,1 @@
+"""One function a command: reads the inputs, runs the engines, writes nothing."""

@@ -1,0 +1,1 @@
+"""Many stations or sites, in parts that run on threads or a cluster."""

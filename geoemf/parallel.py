@@ -1,0 +1,38 @@
+"""Threads over serial kernels. Numba's own parallel mode survives neither a fork nor callers' threads."""
+
+import contextvars
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from geoemf import ceilings
+from geoemf.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or one for each core that this process may use."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if threads < 1:
+        raise InputError(f"threads = {threads}: give 1 or more, or leave it out to use every core.")
+    ceilings.THREADS.check(threads, "threads")
+    return threads
+
+
+def map_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
+) -> list[Result]:
+    """Results in the order of the items. Workers report to the caller's journal."""
+    count = thread_count(threads)
+    if count == 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(count)
+    try:
+        futures = [pool.submit(contextvars.copy_context().run, work, item) for item in items]
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole queue

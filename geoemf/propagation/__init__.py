@@ -1,0 +1,1 @@
+"""The ITU-R propagation models."""

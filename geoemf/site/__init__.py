@@ -1,0 +1,1 @@
+"""The site file as validated data, one module a section."""

@@ -1,0 +1,7 @@
+"""[antenna]"""
+
+from geoemf.site.section import Section
+
+
+class AntennaSection(Section):
+    pass

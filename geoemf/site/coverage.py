@@ -1,0 +1,7 @@
+"""[coverage]"""
+
+from geoemf.site.section import Section
+
+
+class CoverageSection(Section):
+    pass

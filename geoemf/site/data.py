@@ -1,0 +1,36 @@
+"""[data]: the files that describe the site's surroundings."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from geoemf.site.layer import LayerSource
+from geoemf.site.section import Section, SitePath, SitePaths
+
+
+def _path_or_table(value: Any) -> Any:
+    return value if isinstance(value, dict | LayerSource) else {"path": value}
+
+
+Layer = Annotated[LayerSource, BeforeValidator(_path_or_table)]
+
+
+class DataSection(Section):
+    """Everything is optional: a command does what the given data allows."""
+
+    dtm: SitePaths = ()
+    dtm_unit: Literal["m", "ft", "us-ft"] | None = None
+    sea_tiles: tuple[str, ...] = ()
+    p1546_curves: SitePath | None = None
+    sea: Layer | None = None
+    settlements: Layer | None = None
+    gazetteer: SitePath | None = None
+    population_grid: SitePath | None = None
+    border: Layer | None = None
+    target_area: Layer | None = None
+    roads: Layer | None = None
+    buildings: Layer | None = None
+    stations: SitePaths = ()
+    points: SitePath | None = None
+    encoding: str | None = None
+    notice: str | None = None  # a credit or a caveat that every map and report shows

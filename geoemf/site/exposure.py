@@ -1,0 +1,7 @@
+"""[exposure]"""
+
+from geoemf.site.section import Section
+
+
+class ExposureSection(Section):
+    pass

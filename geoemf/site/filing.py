@@ -1,0 +1,7 @@
+"""[filing]"""
+
+from geoemf.site.section import Section
+
+
+class FilingSection(Section):
+    pass

@@ -1,0 +1,7 @@
+"""[plan]"""
+
+from geoemf.site.section import Section
+
+
+class PlanSection(Section):
+    pass

@@ -1,0 +1,57 @@
+"""What every section of the site file shares: strict keys, finite numbers, paths relative to the file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+
+from geoemf.errors import did_you_mean
+from geoemf.notation import locate_path, parse_latitude, parse_longitude, parse_number
+
+
+class Section(BaseModel):
+    """A table of the site file. A validator raises ValueError with the fix; the reader adds the place."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in table:
+                if key not in known:
+                    raise UnknownKeyError(str(key), did_you_mean(str(key), known))
+        return table
+
+
+class UnknownKeyError(ValueError):
+    """Carries the key, so that the reader can point to its line."""
+
+    def __init__(self, key: str, advice: str) -> None:
+        super().__init__(f"unknown key '{key}'. {advice}")
+        self.key = key
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number, not true or false.")
+    return parse_number(value) if isinstance(value, str) else value
+
+
+def _path(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip():
+        raise ValueError("give a path in quotes.")
+    return locate_path(str(value), (info.context or {}).get("folder", Path()))
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Latitude = Annotated[float, BeforeValidator(parse_latitude)]
+Longitude = Annotated[float, BeforeValidator(parse_longitude)]
+# Whether the file exists is for its reader to say: a command needs only some of the files.
+SitePath = Annotated[Path, BeforeValidator(_path)]
+SitePaths = Annotated[tuple[SitePath, ...], BeforeValidator(_as_list)]

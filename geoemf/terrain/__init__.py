@@ -1,0 +1,1 @@
+"""Terrain: the mosaic, heights along radials, visibility, download."""
