@@ -1,0 +1,47 @@
+"""The options of every command that writes a folder of results."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from geoemf.outputs.options import OutputOptions
+
+_PANEL = "Outputs"
+
+Crs = Annotated[
+    str | None,
+    typer.Option(
+        "--crs",
+        metavar="CRS",
+        help="Coordinate system of the layers, such as EPSG:23700 or EOV. Default: the site's UTM zone.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Language = Annotated[
+    str,
+    typer.Option("--language", metavar="en|hu", help="Language of reports and maps.", rich_help_panel=_PANEL),
+]
+Export = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--export",
+        metavar="kmz|geojson|shp",
+        help="Also write the layers in this format. Can be repeated.",
+        rich_help_panel=_PANEL,
+    ),
+]
+OnlineMaps = Annotated[
+    bool, typer.Option("--online-maps", help="Offer online base maps in map.html.", rich_help_panel=_PANEL)
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.pdf.", rich_help_panel=_PANEL)]
+
+
+def output_options(
+    crs: str | None, language: str, export: list[str] | None, online_maps: bool, no_report: bool = False
+) -> "OutputOptions":
+    """The checked options. Call it before the calculation, so that a typing slip costs no time."""
+    from geoemf.outputs.options import OutputOptions
+
+    words = (word.strip().lower() for entry in export or () for word in entry.split(","))
+    return OutputOptions(crs, language.lower(), tuple(dict.fromkeys(words)), online_maps, not no_report)  # type: ignore[arg-type]

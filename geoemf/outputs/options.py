@@ -1,0 +1,54 @@
+"""The user's choices about the files that a command writes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyproj import CRS
+
+from geoemf.errors import InputError, did_you_mean
+from geoemf.geodesy import parse_crs
+
+EXPORTS = ("kmz", "geojson", "shp")
+CATALOGUES = Path(__file__).with_name("languages")
+
+
+def languages() -> list[str]:
+    """English, and each language that has a catalogue."""
+    return ["en", *sorted(path.stem for path in CATALOGUES.glob("*.toml"))]
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """With no `crs`, layers are in the site's UTM zone and rasters stay on their own grid."""
+
+    crs: CRS | None = None
+    language: str = "en"
+    exports: tuple[str, ...] = ()
+    online_maps: bool = False
+    report: bool = True
+
+    def __post_init__(self) -> None:
+        _check_choices("--language", [self.language], languages())
+        _check_choices("--export", self.exports, EXPORTS)
+        if self.crs is not None:
+            object.__setattr__(self, "crs", _map_crs(self.crs))
+
+
+def _check_choices(flag: str, given: Iterable[str], known: Iterable[str]) -> None:
+    for word in given:
+        if word not in known:
+            raise InputError(f"{flag}: '{word}' is not known. {did_you_mean(word, known)}")
+
+
+def _map_crs(value: object) -> CRS:
+    crs = parse_crs("EPSG:23700" if str(value).upper() == "EOV" else value, "--crs")
+    if not (crs.is_projected or crs.is_geographic):
+        raise InputError(
+            f"--crs: '{value}' ({crs.name}) is not a system for maps. "
+            "Give a projected or geographic one, such as EPSG:23700 or EPSG:4326."
+        )
+    # Heights stay on the terrain model's datum, so the files must not claim another.
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
