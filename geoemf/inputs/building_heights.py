@@ -1,0 +1,56 @@
+"""Heights and counts of levels as mappers write them. Where several are given, the greatest counts."""
+
+import math
+import re
+
+LEVEL_HEIGHT_M = 3.0
+PLINTH_AND_ROOF_M = 2.0
+TALLEST_M = 1000.0
+MOST_LEVELS = 250
+
+_FOOT_M = 0.3048
+_UNITS_M = {
+    **dict.fromkeys(("", "m", "meter", "meters", "metre", "metres", "méter"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot", "'", "′", "’"), _FOOT_M),
+    "cm": 0.01,
+}
+_NUMBER = r"\d{1,6}(?:[.,]\d*)?"
+_ROUGHLY = r"(?:~|≈|ca\.?|kb\.?|approx\.?|about)? ?"
+_HEIGHT = re.compile(
+    rf"{_ROUGHLY}(?:({_NUMBER}) ?[-–] ?)?({_NUMBER}) ?([^\d\s.]*)\.? ?(?:({_NUMBER}) ?(?:\"|″|”|''|in))?"
+)
+_LEVELS = re.compile(rf"{_ROUGHLY}(?:({_NUMBER}) ?[-–] ?)?({_NUMBER})")
+
+
+def parse_height_m(text: str) -> float:
+    """Metres from "12", "12 m", "12,5", "40'", "40'6\"", "10-12" or "9;12". NaN for anything else."""
+    heights_m = []
+    for part in _parts(text):
+        match = _HEIGHT.fullmatch(part)
+        if not match or match[3] not in _UNITS_M or (match[4] and _UNITS_M[match[3]] != _FOOT_M):
+            return math.nan
+        size = max(_number(match[1]), _number(match[2]))
+        heights_m.append(size * _UNITS_M[match[3]] + _number(match[4]) * _FOOT_M / 12)
+    return _greatest(heights_m, TALLEST_M)
+
+
+def parse_levels(text: str) -> float:
+    """Levels from "4", "2,5", "3;4", "3,4,5" or "3-4". NaN for anything else."""
+    listed = text if re.fullmatch(r"\s*\d+,[05]0*\s*", text) else text.replace(",", ";")
+    matches = [_LEVELS.fullmatch(part) for part in _parts(listed)]
+    if not all(matches):
+        return math.nan
+    return _greatest([_number(size) for match in matches if match for size in match.groups()], MOST_LEVELS)
+
+
+def _parts(text: str) -> list[str]:
+    return [" ".join(part.split()) for part in text.lower().split(";") if part.strip()]
+
+
+def _number(text: str | None) -> float:
+    return float(text.replace(",", ".")) if text else 0.0
+
+
+def _greatest(values: list[float], most: float) -> float:
+    """Registers write 0 or 9999 for "not known"."""
+    return max(values) if values and 0 < max(values) <= most else math.nan

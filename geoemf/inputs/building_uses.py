@@ -1,0 +1,52 @@
+"""What a building's use says of who stays in it. A use that is not listed is unknown, and counts as a home."""
+
+from typing import Literal
+
+from geoemf.inputs.layers.kind import folded
+
+Category = Literal["home", "sensitive", "workplace", "other", "unknown"]
+
+# OpenStreetMap's values, plain English, and the words of Hungarian registers.
+_USES: dict[Category, str] = {
+    "home": """
+        residential home house dwelling apartments apartment flats detached semidetached_house terrace bungalow
+        cabin farm farmhouse dormitory barracks houseboat static_caravan stilt_house ger annexe villa
+        allotment_house presbytery monastery nursing_home retirement_home mixed mixed_use
+        lakó lakóépület lakóház lakás családi_ház társasház ikerház sorház tanya kollégium üdülő üdülőépület
+        nyaraló hétvégi_ház idősek_otthona""",
+    "sensitive": """
+        school kindergarten childcare nursery college university education educational hospital clinic
+        healthcare social_facility prison hotel hostel motel guest_house
+        iskola általános_iskola középiskola gimnázium óvoda bölcsőde egyetem főiskola kórház klinika
+        rendelő szálloda panzió""",
+    "workplace": """
+        office offices commercial retail shop supermarket kiosk industrial factory manufacture workshop
+        warehouse government civic public townhall fire_station police museum library train_station
+        transportation sports_hall sports_centre stadium church chapel cathedral mosque synagogue temple
+        iroda irodaház üzlet bolt áruház üzem üzemi_épület ipari ipari_épület gyár műhely raktár
+        középület templom kápolna sportcsarnok""",
+    "other": """
+        garage garages carport parking shed roof barn stable cowshed sty farm_auxiliary greenhouse glasshouse
+        granary silo storage_tank slurry_tank hangar service utility transformer_tower water_tower toilets
+        bridge grandstand ruins
+        garázs melléképület gazdasági_épület pajta istálló üvegház trafóház víztorony rom""",
+}
+_CATEGORIES = {folded(use): category for category, uses in _USES.items() for use in uses.split()}
+_STRICTEST_FIRST: tuple[Category, ...] = ("home", "unknown", "sensitive", "workplace", "other")
+
+
+def category_of(use: str) -> Category:
+    """The category of a use. Of several, as in "retail;apartments", the one that needs most protection."""
+    found = {_CATEGORIES.get(folded(part), "unknown") for part in use.replace(",", ";").split(";")}
+    return min(found, key=_STRICTEST_FIRST.index)
+
+
+def settled_use(use: str, amenity: str) -> str:
+    """The use, or what the building houses where that needs more protection or is all that is known.
+
+    A shop says nothing of the floors above it, so an amenity never makes a building a mere workplace.
+    """
+    housed = category_of(amenity)
+    if housed == "home" or (housed == "sensitive" and category_of(use) in ("workplace", "other")):
+        return use if category_of(use) == "home" else amenity
+    return amenity if housed == "sensitive" and use in ("", "yes") else use

@@ -1,0 +1,199 @@
+"""Buildings with their use and height, from any vector file or OpenStreetMap extract. None is dropped."""
+
+from collections.abc import Callable
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geoemf import journal
+from geoemf.geodesy import WGS84
+from geoemf.inputs import building_heights as heights
+from geoemf.inputs.building_uses import category_of, settled_use
+from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
+from geoemf.inputs.vector import Source, as_source, read_layer, texts
+from geoemf.shapes import Bounds, Geometries, polygons_of
+from geoemf.units import FloatArray
+
+ASSUMED_MARGIN_M = 10.0
+
+_METRES_PER_DEG = 110_500.0  # the least, so that a margin is never short
+_LEAST_LEVEL_HEIGHT_M = 2.0
+_BUILDINGS = LayerKind(
+    "buildings",
+    {
+        "id": ("id", "osm_id", "osm_way_id", "building_id", "gml_id", "azonosító", "objectid"),
+        "name": ("name", "név"),
+        "height": ("height", "height_m", "building:height", "measuredHeight", "magasság", "magasság_m"),
+        "levels": ("building:levels", "levels", "floors", "num_floors", "storeys", "szintek", "szintszám"),
+        "roof_levels": ("roof:levels",),
+        "use": ("building", "use", "usage", "function", "class", "funkció", "rendeltetés", "típus", "type"),
+        "present_use": ("building:use",),
+        "amenity": ("amenity",),
+        "part": ("building:part",),
+    },
+    ("building", "epulet", "footprint"),
+    OsmSelection(points={"building": ()}, areas={"building": (), "building:part": ()}),
+)
+
+
+def read_buildings(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoDataFrame:
+    """The buildings that touch a window, in WGS 84, as valid polygons or multipolygons.
+
+    - `id` (unique), `name` and `use` are text, the last two perhaps empty.
+    - `category` is home, sensitive (schools, hospitals, hotels), workplace, other or unknown;
+      `residential` is true of home and unknown.
+    - `height_m` and `levels` are NaN where unknown; `height_source` is data, levels or none.
+    - `footprint` is mapped, repaired, assumed (a margin around a point or an open or cut outline) or none.
+      A building with none has no geometry, could stand anywhere, and is returned whatever the window.
+    """
+    source = as_source(source)
+    layer = read_layer(source, bounds_deg, _BUILDINGS)
+    geometries, footprint = _footprints(layer)
+    columns = {"id": _unique_ids(layer), "name": texts(layer, "name").to_numpy()}
+    columns |= _uses(layer) | _heights(layer, source.path.name) | {"footprint": footprint}
+    buildings = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
+    buildings = _without_inner_parts(buildings, _is_part(layer))
+    _report(buildings, source.path.name)
+    return buildings
+
+
+def _unique_ids(layer: gpd.GeoDataFrame) -> NDArray[np.object_]:
+    """The file's ids, or its feature numbers. A repeated one gets "#2", "#3" and so on."""
+    ids = texts(layer, "id").to_numpy(copy=True)
+    ids[ids == ""] = layer.index[ids == ""].astype(str)
+    while (is_repeat := pd.Series(ids).duplicated().to_numpy()).any():
+        repeats = pd.Series(ids[is_repeat])
+        ids[is_repeat] = repeats + "#" + (repeats.groupby(repeats).cumcount() + 2).astype(str)
+    return ids
+
+
+def _uses(layer: gpd.GeoDataFrame) -> dict[str, NDArray[np.generic]]:
+    def settled(built_as: str, present: str, amenity: str) -> str:
+        use = built_as if present == built_as or not present else f"{built_as};{present}"
+        return settled_use(present if built_as in ("", "yes") and present else use, amenity)
+
+    tags = pd.MultiIndex.from_arrays([texts(layer, name) for name in ("use", "present_use", "amenity")])
+    codes, distinct = tags.factorize() if len(tags) else (np.zeros(0, dtype=int), [])
+    uses = np.array([settled(*combination) for combination in distinct], dtype=object)
+    category = np.array([category_of(use) for use in uses], dtype=object)[codes]
+    residential = (category == "home") | (category == "unknown")
+    return {"use": uses[codes], "category": category, "residential": residential}
+
+
+def _numbers(layer: gpd.GeoDataFrame, column: str, parse: Callable[[str], float], most: float) -> FloatArray:
+    if column in layer and pd.api.types.is_numeric_dtype(layer[column]):
+        values = layer[column].to_numpy(dtype=float, na_value=np.nan)
+        return np.where((values > 0) & (values <= most), values, np.nan)
+    codes, distinct = pd.factorize(texts(layer, column))
+    return np.array([parse(text) for text in distinct], dtype=float)[codes]
+
+
+def _heights(layer: gpd.GeoDataFrame, place: str) -> dict[str, NDArray[np.generic]]:
+    stated_m = _numbers(layer, "height", heights.parse_height_m, heights.TALLEST_M)
+    levels = _numbers(layer, "levels", heights.parse_levels, heights.MOST_LEVELS)
+    attics = np.nan_to_num(_numbers(layer, "roof_levels", heights.parse_levels, heights.MOST_LEVELS))
+    for column, values in (("height", stated_m), ("levels", levels)):
+        unread = texts(layer[np.isnan(values)], column) if column in layer else pd.Series(dtype=object)
+        if len(unread := unread[unread != ""]):
+            journal.warn(
+                f"{place}: {len(unread):,} values of '{column}' cannot be used and count as unknown "
+                f"({some_of(repr(text[:20]) for text in unread.unique())})."
+            )
+    is_too_low = (levels > 1) & (stated_m < levels * _LEAST_LEVEL_HEIGHT_M)
+    if is_too_low.any():
+        journal.warn(
+            f"{place}: in {is_too_low.sum():,} of the buildings the height is too low for the number of "
+            "levels, so the levels are used."
+        )
+    is_stated = ~np.isnan(stated_m) & ~is_too_low
+    estimate_m = (levels + attics) * heights.LEVEL_HEIGHT_M + heights.PLINTH_AND_ROOF_M
+    return {
+        "height_m": np.where(is_stated, stated_m, estimate_m),
+        "levels": levels,
+        "height_source": np.select([is_stated, ~np.isnan(levels)], ["data", "levels"], "none").astype(object),
+    }
+
+
+def _footprints(layer: gpd.GeoDataFrame) -> tuple[Geometries, NDArray[np.object_]]:
+    geometries, condition = layer.geometry.to_numpy().copy(), layer["condition"].to_numpy(dtype=object)
+    footprint = np.select([condition == "lost", condition == "repaired"], ["none", "repaired"], "mapped")
+    footprint = footprint.astype(object)
+    polygonal = [shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON]
+    is_odd = ~np.isin(shapely.get_type_id(geometries), polygonal) & (condition != "lost")
+    for row in np.flatnonzero(is_odd):
+        parts = shapely.get_parts(shapely.get_parts(geometries[row]))
+        is_partial = condition[row] == "partial"
+        if not is_partial and (shapely.get_dimensions(parts) == 2).all():
+            geometries[row] = shapely.union_all(parts)
+        elif not is_partial and (outline := _closed_outline(parts)):
+            geometries[row], footprint[row] = outline, "repaired"
+        else:
+            geometries[row], footprint[row] = _with_margin(geometries[row].convex_hull), "assumed"
+    return geometries, footprint
+
+
+def _closed_outline(parts: Geometries) -> shapely.Geometry | None:
+    """All that lines enclose, as drawings give buildings, if that takes in every part."""
+    faces = polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all(parts))))
+    area = shapely.union_all(faces)
+    return area if len(faces) and shapely.covers(area.buffer(1e-9), parts).all() else None
+
+
+def _with_margin(geometry: shapely.Geometry) -> shapely.Geometry:
+    centre = np.array(geometry.centroid.coords[0])
+    scale = _METRES_PER_DEG * np.array([max(np.cos(np.radians(centre[1])), 0.01), 1])
+    local = shapely.transform(geometry, lambda corners: (corners - centre) * scale)
+    return shapely.transform(local.buffer(ASSUMED_MARGIN_M, quad_segs=4), lambda xy: xy / scale + centre)
+
+
+def _is_part(layer: gpd.GeoDataFrame) -> NDArray[np.bool_]:
+    """Doors, and the pieces in which mappers model a building in three dimensions."""
+    use = texts(layer, "use").to_numpy()
+    is_door = (use == "entrance") & (shapely.get_dimensions(layer.geometry.to_numpy()) == 0)
+    return is_door | (((use == "") | (use == "no")) & ~texts(layer, "part").isin(["", "no"]).to_numpy())
+
+
+def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]) -> gpd.GeoDataFrame:
+    """A part is merged into the building around it, which takes its height if that is greater.
+
+    A part that stands alone or sticks out is kept as a building.
+    """
+    if not is_part.any():
+        return buildings
+    shapes, height_m = buildings.geometry.to_numpy(), buildings["height_m"].to_numpy()
+    parts, wholes = np.flatnonzero(is_part), np.flatnonzero(~is_part)
+    pairs = shapely.STRtree(shapes[wholes]).query(shapes[parts], predicate="intersects")
+    part, whole = parts[pairs[0]], wholes[pairs[1]]
+    overlap = shapely.area(shapely.intersection(shapes[part], shapes[whole]))
+    is_inside = (overlap > 0.98 * shapely.area(shapes[part])) | (
+        buildings["use"].to_numpy()[part] == "entrance"
+    )
+    part, whole = part[is_inside], whole[is_inside]
+    is_merged = np.isin(np.arange(len(buildings)), part)
+    for row in np.unique(whole[~np.isnan(height_m[part])]):
+        own = part[(whole == row) & ~np.isnan(height_m[part])]
+        tallest = own[np.argmax(height_m[own])]
+        # The height of a porch says nothing of the house.
+        is_covered = shapely.union_all(shapes[own]).area > 0.9 * shapes[row].area
+        if height_m[tallest] > height_m[row] or (np.isnan(height_m[row]) and is_covered):
+            for column in ("height_m", "height_source"):
+                buildings.loc[row, column] = buildings.loc[tallest, column]
+    return buildings[~is_merged].reset_index(drop=True)
+
+
+def _report(buildings: gpd.GeoDataFrame, place: str) -> None:
+    if len(assumed := buildings["id"][buildings["footprint"] == "assumed"]):
+        journal.warn(
+            f"{place}: {len(assumed):,} of the buildings are points, or have an open or cut outline "
+            f"({some_of(assumed)}). Each is taken to reach {ASSUMED_MARGIN_M:g} m beyond what is mapped."
+        )
+    if len(lost := buildings["id"][buildings["footprint"] == "none"]):
+        journal.warn(
+            f"{place}: {len(lost):,} of the buildings have no usable geometry, so where they stand is "
+            f"unknown ({some_of(lost)}). Mend or remove them."
+        )
+    if len(lost) == len(buildings):
+        journal.warn(f"{place}: no building lies in the area of this job. Check the layer and its CRS.")

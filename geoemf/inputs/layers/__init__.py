@@ -1,0 +1,1 @@
+"""The parts of `inputs.vector`: archives, GDAL formats, OpenStreetMap extracts and column names."""

@@ -1,0 +1,200 @@
+"""Features from any format that GDAL reads."""
+
+import codecs
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from pyproj.exceptions import ProjError
+
+from geoemf import ceilings
+from geoemf.errors import GeoemfWarning, InputError
+from geoemf.geodesy import WGS84, parse_crs, transformer
+from geoemf.inputs.layers.encodings import as_utf8_json, shapefile_encoding
+from geoemf.inputs.layers.files import choose, sidecar
+from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
+from geoemf.shapes import Bounds, halves_of, turns_of
+from geoemf.site.layer import LayerSource
+
+# A small layer is read whole: that is as quick, and no broken ring can slip past GDAL's window.
+_READ_WHOLE_FEATURES = 20_000
+_PACKED_TAGS = "other_tags"  # where GDAL and QGIS put the tags of an OpenStreetMap extract that they convert
+
+
+@dataclass(frozen=True)
+class _OpenLayer:
+    dataset: Path | bytes
+    options: dict[str, Any]
+    info: dict[str, Any]
+
+    def read(self, columns: list[str], where: str | None, box: Bounds | None = None) -> pd.DataFrame:
+        """The fields, and the geometry as WKB under the name ''."""
+        meta, ids, wkb, values = pyogrio.raw.read(
+            self.dataset,
+            # Some drivers filter on fields only if they are read too.
+            columns=None if where else columns,
+            where=where,
+            bbox=box,
+            force_2d=True,
+            return_fids=True,
+            datetime_as_string=True,
+            **self.options,
+        )
+        fields = {name: value for name, value in zip(meta["fields"], values, strict=True) if name in columns}
+        return pd.DataFrame({**fields, "": wkb}, index=ids)
+
+    @property
+    def lacks_geometry(self) -> str | None:
+        """The condition that finds the features that no window can hold."""
+        if self.info["driver"] == "GPKG":
+            column = '"' + self.info["geometry_name"].replace('"', '""') + '"'
+            return f"({column} IS NULL OR ST_IsEmpty({column}))"
+        return None if self.info["driver"] in ("FlatGeobuf", "SQLite") else "OGR_GEOMETRY IS NULL"
+
+
+def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
+    """At least the features in the window, and those with no geometry, in the file's own system."""
+    with _plain_errors(source, kind):
+        layer = _open(path, source, kind)
+        crs = _crs(layer, source)
+        fields = list(layer.info["fields"])
+        has_tags = _PACKED_TAGS in fields
+        id_column = [name] if (name := layer.info["fid_column"]) and name not in fields else []
+        used = match_columns(source, kind, fields + id_column).values() if not has_tags else [fields]
+        table = _read_window(layer, [name for names in used for name in names], source, crs, bounds_deg)
+        wkb = table.pop("").to_numpy(dtype=object, na_value=None)
+        geometries = shapely.from_wkb(wkb, on_invalid="ignore")
+        is_unclosed = shapely.is_missing(geometries)
+        geometries[is_unclosed] = shapely.from_wkb(wkb[is_unclosed], on_invalid="fix")
+    for name in id_column:
+        table[name] = table.index
+    if has_tags:
+        _unpack_tags(table, [name for names in wanted_names(source, kind).values() for name in names])
+    return Features(table, geometries, crs, is_unclosed, np.zeros(len(table), dtype=bool))
+
+
+@contextmanager
+def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
+    """GDAL's errors as ours. Its warnings are of broken geometry, which the caller counts itself."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)
+            warnings.filterwarnings("ignore", category=UserWarning, module="pyogrio")
+            yield
+    except (InputError, GeoemfWarning):
+        raise
+    except UnicodeError as error:
+        raise InputError(
+            f"{source.path}: the text is not in the encoding expected ({error}). "
+            'Name it, as in { path = "…", encoding = "cp1250" }.'
+        ) from error
+    except (DataSourceError, DataLayerError, ValueError, NotImplementedError, OSError) as error:
+        reason = re.split(r"; It might help|\n", str(error))[0][:300].rstrip(".")
+        fix = f'Check where = "{source.where}".' if source.where else "Check that QGIS can open it."
+        raise InputError(f"{source.path}: the {kind.what} cannot be read ({reason}). {fix}") from error
+
+
+def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
+    options: dict[str, Any] = {}
+    dataset: Path | bytes = path
+    if source.encoding:
+        try:
+            codecs.lookup(source.encoding)
+        except LookupError as error:
+            raise InputError(
+                f"{source.path}: encoding '{source.encoding}' is unknown. Give one such as cp1250 or utf-8."
+            ) from error
+    if path.suffix.lower() in (".geojson", ".json"):
+        dataset = as_utf8_json(path, source) or path
+    elif path.suffix.lower() == ".shp":
+        if not sidecar(path, ".shx"):
+            raise InputError(f"{source.path}: {path.stem}.shx is missing. Keep a shapefile's files together.")
+        options["encoding"] = shapefile_encoding(path, source)
+    elif path.suffix.lower() == ".csv":
+        options["encoding"] = source.encoding or "utf-8"
+    if path.suffix.lower() not in (".geojson", ".json", ".shp"):  # these hold one layer, and are slow to open
+        names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
+        is_file_name = source.layer == path.stem != source.path.stem and source.layer not in names
+        options["layer"] = choose(
+            names, source.model_copy(update={"layer": None}) if is_file_name else source, kind
+        )
+    return _OpenLayer(dataset, options, pyogrio.read_info(dataset, force_feature_count=True, **options))
+
+
+def _crs(layer: _OpenLayer, source: LayerSource) -> CRS:
+    stated = source.crs or layer.info["crs"]
+    crs = parse_crs(stated, f"{source.path}: crs") if stated else None
+    if crs is None or not (crs.is_geographic or crs.is_projected) or crs.name.lower().startswith("undefined"):
+        raise InputError(
+            f"{source.path}: the layer does not say which coordinate system (CRS) it is in. State it, as in "
+            '{ path = "…", crs = "EPSG:23700" } for EOV, or "EPSG:4326" for longitude and latitude.'
+        )
+    try:
+        transformer(WGS84, crs)
+    except ProjError as error:
+        raise InputError(
+            f"{source.path}: '{crs.name}' is not a system on the earth. State its crs."
+        ) from error
+    return crs
+
+
+def _read_window(
+    layer: _OpenLayer, columns: list[str], source: LayerSource, crs: CRS, bounds_deg: Bounds | None
+) -> pd.DataFrame:
+    count = layer.info["features"]
+    boxes = _boxes(bounds_deg, crs, layer.info["total_bounds"]) if count > _READ_WHOLE_FEATURES else None
+    if boxes is None:
+        ceilings.VECTOR_FEATURES.check(count, source.path)
+        return layer.read(columns, source.where)
+    if count > ceilings.VECTOR_FEATURES.most:
+        for box in boxes:
+            ceilings.VECTOR_FEATURES.check(_count_in(layer, box), source.path)
+    parts = [layer.read(columns, source.where, box) for box in boxes]
+    if condition := layer.lacks_geometry:
+        parts.append(layer.read(columns, f"({source.where}) AND {condition}" if source.where else condition))
+    table = pd.concat([part for part in parts if len(part)] or parts[:1])
+    return table[~table.index.duplicated()].sort_index()
+
+
+def _count_in(layer: _OpenLayer, box: Bounds) -> int:
+    most = int(ceilings.VECTOR_FEATURES.most) + 1
+    options = {"columns": [], "read_geometry": False, "return_fids": True, **layer.options}
+    return len(pyogrio.raw.read(layer.dataset, bbox=box, max_features=most, **options)[1])
+
+
+def _boxes(bounds_deg: Bounds | None, crs: CRS, extent: Bounds | None) -> list[Bounds] | None:
+    """The window in the layer's system. None where the layer must be read whole."""
+    if bounds_deg is None:
+        return None
+    if crs.is_geographic and extent and max(map(abs, extent)) > 360:
+        return None  # not degrees at all, which the caller is to find and report
+    if crs.equals(WGS84, ignore_axis_order=True):
+        boxes = turns_of(bounds_deg)
+    else:
+        boxes = [
+            transformer(WGS84, crs).transform_bounds(*half, densify_pts=51) for half in halves_of(bounds_deg)
+        ]
+    if not all(np.isfinite(box).all() and box[0] <= box[2] for box in boxes):
+        return None
+    if extent:
+        boxes = [box for box in boxes if box[0] <= extent[2] and box[2] >= extent[0]] or boxes[:1]
+    return boxes
+
+
+def _unpack_tags(table: pd.DataFrame, keys: list[str]) -> None:
+    packed = table.pop(_PACKED_TAGS).astype("string")
+    for key in keys:
+        if key not in table and packed.str.contains(f'"{key}"=>', regex=False).any():
+            table[key] = packed.str.extract(rf'"{re.escape(key)}"=>"((?:[^"\\]|\\.)*)"')[0].str.replace(
+                "\\", ""
+            )

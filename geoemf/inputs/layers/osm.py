@@ -1,0 +1,234 @@
+"""Features from an OpenStreetMap extract.
+
+GDAL's driver passes over ways and relations that an extract has cut, and rings that do not close. Here they
+are kept with what remains of them, and marked as partial.
+"""
+
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import osmium
+import pandas as pd
+import shapely
+
+from geoemf import ceilings
+from geoemf.errors import InputError
+from geoemf.geodesy import WGS84
+from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
+from geoemf.shapes import Bounds, may_touch, polygons_of
+from geoemf.site.layer import LayerSource
+
+_OUTLINE_ROLES = ("outer", "inner", "outline", "")
+_BATCH = 50_000
+
+
+@dataclass(slots=True)
+class _Found:
+    id: str
+    tags: list[str | None]
+    geometry: Any  # WKB in hex where the library made it, which is parsed in bulk
+    is_area: bool = False
+    is_partial: bool = False
+
+
+def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
+    """The objects of a kind that are in the window, and those of which no point is in the extract."""
+    if kind.osm is None:
+        raise InputError(
+            f"{source.path}: say which boundary of the OpenStreetMap extract is the {kind.what}, as in "
+            "{ path = \"…\", where = \"admin_level = '2' AND name = 'Magyarország'\" }, or give a GeoPackage."
+        )
+    keys = [name for names in wanted_names(source, kind).values() for name in names]
+    keys = list({key.lower(): key for key in _keys_in(source.where) + keys}.values())
+    found: list[_Found] = []
+    try:
+        for batch in _batches(_Extract(path, kind.osm, keys).objects()):
+            found += _in_window(batch, bounds_deg)
+            ceilings.VECTOR_FEATURES.check(len(found), source.path)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{source.path}: not a readable OpenStreetMap extract ({error}). Download or export it anew."
+        ) from error
+    table = pd.DataFrame([item.tags for item in found], [item.id for item in found], keys, dtype=object)
+    rows = _rows_where(table, source)
+    found = [found[row] for row in rows]
+    # Tags that nothing carries count as columns that the file lacks.
+    table = table.iloc[rows].loc[:, table.notna().any().to_numpy() | table.empty]
+    geometries = np.array([item.geometry for item in found], dtype=object)
+    is_partial = np.array([item.is_partial for item in found], dtype=bool)
+    return Features(table, geometries, WGS84, np.zeros(len(found), dtype=bool), is_partial)
+
+
+class _Extract:
+    def __init__(self, path: Path, selection: OsmSelection, keys: list[str]) -> None:
+        self.file = osmium.io.File(str(path), path.suffix.lower()[1:])
+        self.selection = selection
+        self.keys = keys
+        self.factory = osmium.geom.WKBFactory()
+        self.locations = osmium.index.create_map("flex_mem")
+        self.locator = osmium.NodeLocationsForWays(self.locations)
+        self.locator.ignore_errors()
+        self.drawn: dict[int, tuple[float, float]] | None = None
+
+    def objects(self) -> Iterator[_Found]:
+        """Nodes, ways and relations in passes of their own, so that their order in the file is free."""
+        points, lines, areas = self.selection.points, self.selection.lines, self.selection.areas
+        for node in self._tagged(osmium.osm.NODE, points):
+            place = shapely.Point(node.lon, node.lat) if node.location.valid() else None
+            yield _Found(f"n{node.id}", self._tags(node), place)
+        if not lines and not areas:
+            return
+        with osmium.io.Reader(self.file, osmium.osm.NODE) as reader:
+            osmium.apply(reader, self.locator)
+        for way in self._tagged(osmium.osm.WAY, {**lines, **areas}):
+            line, is_partial = self._line(way)
+            is_area = not lines or _matches(way.tags, areas)
+            yield _Found(f"w{way.id}", self._tags(way), line, is_area, is_partial)
+        yield from self._relations()
+
+    def _tagged(self, entity: Any, wanted: TagFilter) -> Iterator[Any]:
+        if wanted:
+            objects = osmium.FileProcessor(self.file, entity).with_filter(osmium.filter.KeyFilter(*wanted))
+            if entity == osmium.osm.WAY:
+                objects = objects.with_filter(self.locator)
+            yield from (item for item in objects if _matches(item.tags, wanted))
+
+    def _tags(self, item: Any) -> list[str | None]:
+        tags = dict(item.tags)
+        return [tags.get(key) for key in self.keys]
+
+    def _line(self, way: Any) -> tuple[Any, bool]:
+        """What the extract holds of a way, and whether some of it is missing."""
+        try:
+            return self.factory.create_linestring(way), False
+        except (osmium.InvalidLocationError, RuntimeError):
+            places = [self._place(node) for node in way.nodes]
+        known = list(filter(None, places))
+        if not known:
+            return None, True
+        line = shapely.LineString(known) if len(set(known)) > 1 else shapely.Point(known[0])
+        return line, len(known) < len(places)
+
+    def _place(self, node: Any) -> tuple[float, float] | None:
+        if node.location.valid():
+            return node.lon, node.lat
+        if node.ref >= 0:
+            return None
+        if self.drawn is None:  # an editor gives new nodes negative ids, which the library's index leaves out
+            nodes = osmium.FileProcessor(self.file, osmium.osm.NODE)
+            self.drawn = {new.id: (new.lon, new.lat) for new in nodes if new.id < 0 and new.location.valid()}
+        return self.drawn.get(node.ref)
+
+    def _relations(self) -> Iterator[_Found]:
+        relations = [
+            (f"r{relation.id}", self._tags(relation), _outline_members(relation))
+            for relation in self._tagged(osmium.osm.RELATION, self.selection.areas)
+        ]
+        wanted = {way for *_, members in relations for way, _ in members}
+        lines = {}
+        if wanted:
+            ways = osmium.FileProcessor(self.file, osmium.osm.WAY)
+            if min(wanted) > 0:
+                ways = ways.with_filter(osmium.filter.IdFilter(wanted))
+            lines = {way.id: self._line(way) for way in ways.with_filter(self.locator) if way.id in wanted}
+        for name, tags, members in relations:
+            outer = [lines.get(way, (None, True)) for way, role in members if role != "inner"]
+            inner = [lines.get(way, (None, True)) for way, role in members if role == "inner"]
+            area, is_partial = _assembled(outer, inner)
+            yield _Found(name, tags, area, is_partial=is_partial)
+
+
+def _matches(tags: Any, wanted: TagFilter) -> bool:
+    for key, values in wanted.items():
+        value = tags.get(key, "no")
+        if value in values or (not values and value != "no"):
+            return True
+    return False
+
+
+def _outline_members(relation: Any) -> list[tuple[int, str]]:
+    ways = [(member.ref, member.role) for member in relation.members if member.type == "w"]
+    return list(dict.fromkeys([way for way in ways if way[1] in _OUTLINE_ROLES] or ways))
+
+
+def _parsed(geometry: Any) -> Any:
+    return shapely.from_wkb(geometry) if isinstance(geometry, str) else geometry
+
+
+def _faces(lines: list[Any]) -> Any:
+    """All that some lines enclose."""
+    return shapely.union_all(polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all(lines)))))
+
+
+def _assembled(outer: list[tuple[Any, bool]], inner: list[tuple[Any, bool]]) -> tuple[Any, bool]:
+    """A relation's area, or the lines that remain of it. A courtyard that is cut is left filled."""
+    shells = [_parsed(line) for line, _ in outer if line is not None]
+    holes = [_parsed(line) for line, is_partial in inner if not is_partial]
+    if not shells:
+        return (shapely.GeometryCollection(holes) if holes else None), True
+    if any(is_partial for _, is_partial in outer):
+        return shapely.GeometryCollection(shells), True
+    rings = shapely.get_parts(shapely.line_merge(shapely.GeometryCollection(shells)))
+    filled = _faces(shells)
+    if filled.is_empty or not shapely.covers(filled.buffer(1e-9), rings).all():
+        return shapely.GeometryCollection(shells), True
+    if not holes:
+        return filled, False
+    courtyards = _faces(holes)
+    islands = [ring for ring in rings if courtyards.contains(ring)]
+    area = filled.difference(courtyards).union(_faces(islands))
+    return (filled if area.is_empty else area), False
+
+
+def _batches(objects: Iterator[_Found]) -> Iterator[list[_Found]]:
+    batch = []
+    for item in objects:
+        batch.append(item)
+        if len(batch) == _BATCH:
+            yield batch
+            batch = []
+    yield batch
+
+
+def _in_window(batch: list[_Found], bounds_deg: Bounds | None) -> list[_Found]:
+    """Finish the geometries in bulk, and keep those that may reach into the window."""
+    geometries = np.array([item.geometry for item in batch], dtype=object)
+    is_wkb = np.array([isinstance(geometry, str) for geometry in geometries], dtype=bool)
+    geometries[is_wkb] = shapely.from_wkb(geometries[is_wkb])
+    is_ring = np.array([item.is_area and not item.is_partial for item in batch], dtype=bool)
+    is_ring &= shapely.is_closed(geometries) & (shapely.get_num_coordinates(geometries) > 3)
+    if is_ring.any():
+        corners, rings = shapely.get_coordinates(geometries[is_ring], return_index=True)
+        geometries[is_ring] = shapely.polygons(shapely.linearrings(corners, indices=rings))
+    is_kept = shapely.is_missing(geometries) | (bounds_deg is None or may_touch(geometries, bounds_deg))
+    for row in np.flatnonzero(is_kept):
+        batch[row].geometry = geometries[row]
+    return [batch[row] for row in np.flatnonzero(is_kept)]
+
+
+def _keys_in(where: str | None) -> list[str]:
+    """Every word of a condition that could be a tag's key."""
+    words = re.findall(r'"([^"]+)"|([^\W\d]\w*)', re.sub(r"'[^']*'", "", where or ""))
+    return [quoted or bare for quoted, bare in words]
+
+
+def _rows_where(table: pd.DataFrame, source: LayerSource) -> list[int]:
+    if not source.where or table.empty:
+        return list(range(len(table)))
+    with closing(sqlite3.connect(":memory:")) as database:
+        try:
+            table.drop(columns="osm_id", errors="ignore").to_sql("tags", database, index_label="osm_id")
+            return [row for (row,) in database.execute(f"SELECT rowid - 1 FROM tags WHERE {source.where}")]
+        except sqlite3.Error as error:
+            raise InputError(
+                f'{source.path}: where = "{source.where}" is not understood ({error}). '
+                "Write a condition on tags, such as \"admin_level = '2'\"."
+            ) from error
