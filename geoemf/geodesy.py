@@ -11,10 +11,12 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
 from geoemf.errors import InputError
+from geoemf.journal import warn
 from geoemf.units import FloatArray
 
 GEOD = Geod(ellps="WGS84")
 WGS84 = "EPSG:4326"
+EOV = "EPSG:23700"
 
 
 def _broadcast(*values: ArrayLike) -> list[FloatArray]:
@@ -51,12 +53,69 @@ def stale_proj_hint() -> str:
 def parse_crs(value: object, place: str = "crs") -> CRS:
     """A CRS from a code, WKT or object."""
     try:
-        return CRS.from_user_input(value)
+        crs = CRS.from_user_input(value)
     except CRSError as error:
         raise InputError(
             f"{place}: '{value}' is not a coordinate system that PROJ knows. "
             f"Give a code such as EPSG:23700.{stale_proj_hint()}"
         ) from error
+    return _with_datum(crs, place)
+
+
+def _with_datum(crs: CRS, place: str) -> CRS:
+    """A PROJ string names an ellipsoid but no datum, which moves EOV by 90 m. Put the datum back."""
+    datum, ellipsoid = crs.datum, crs.ellipsoid
+    if (
+        crs.is_bound
+        or not datum
+        or not ellipsoid
+        or not datum.name.lower().startswith(("unknown", "d_unknown"))
+    ):
+        return crs
+    if abs(ellipsoid.semi_major_metre - GEOD.a) < 1:
+        return crs
+    if _is_eov_projection(crs):
+        return CRS.from_user_input(EOV)
+    warn(f"{place}: the coordinate system has no datum, so positions may be 100 m off. Give its EPSG code.")
+    return crs
+
+
+def _is_eov_projection(crs: CRS) -> bool:
+    east_m, north_m = transformer(EOV, crs).transform([450e3, 900e3], [100e3, 350e3])
+    return bool(np.allclose([*east_m, *north_m], [450e3, 900e3, 100e3, 350e3], rtol=0, atol=150))
+
+
+def is_eov(east_m: float, north_m: float) -> bool:
+    """Whether a pair lies in the range of Hungary's grid, whose eastings all exceed its northings."""
+    return 400e3 < east_m < 960e3 and 30e3 < north_m < 400e3
+
+
+def projected_to_lat_lon(x: float, y: float, crs: CRS) -> tuple[float, float]:
+    """WGS 84 latitude and longitude of an easting and a northing, refused if far from the system's area."""
+
+    def within(margin_deg: float, east: float, north: float) -> tuple[float, float] | None:
+        lon, lat = transformer(crs, WGS84).transform(east, north)
+        west, south, east_edge, north_edge = (
+            crs.area_of_use.bounds if crs.area_of_use else (-180, -90, 180, 90)
+        )
+        width_deg = (east_edge - west) % 360 or 360
+        is_inside = south - margin_deg <= lat <= north_edge + margin_deg
+        return (
+            (lat, lon)
+            if is_inside and (lon - west + margin_deg) % 360 <= width_deg + 2 * margin_deg
+            else None
+        )
+
+    if not (crs.is_projected or crs.is_geographic):
+        raise InputError(f"{crs.name} does not place points on a map. Give a code such as {EOV}.")
+    if not within(1, x, y) and within(1, y, x):
+        raise InputError(
+            f"{x:.10g}, {y:.10g} lies outside {crs.name}: the two seem swapped. The easting comes first "
+            f"(x, which EOV calls Y): write {y:.10g}, {x:.10g}."
+        )
+    if position := within(10, x, y):
+        return position
+    raise InputError(f"{x:.10g}, {y:.10g} lies far outside {crs.name}. Check the values and the crs.")
 
 
 @functools.lru_cache(maxsize=256)

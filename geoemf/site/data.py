@@ -19,6 +19,7 @@ class DataSection(Section):
     """Everything is optional: a command does what the given data allows."""
 
     dtm: SitePaths = ()
+    dtm_crs: str | None = None
     dtm_unit: Literal["m", "ft", "us-ft"] | None = None
     sea_tiles: tuple[str, ...] = ()
     p1546_curves: SitePath | None = None

@@ -8,6 +8,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, mod
 from geoemf.errors import did_you_mean
 from geoemf.notation import locate_path, parse_latitude, parse_longitude, parse_number
 
+# In "data\terrain", TOML takes the Windows separator and the next letter for an escape.
+_UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
+
 
 class Section(BaseModel):
     """A table of the site file. A validator raises ValueError with the fix; the reader adds the place."""
@@ -42,7 +45,7 @@ def _number(value: Any) -> Any:
 def _path(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError("give a path in quotes.")
-    return locate_path(str(value), (info.context or {}).get("folder", Path()))
+    return locate_path(str(value).translate(_UNESCAPED), (info.context or {}).get("folder", Path()))
 
 
 def _as_list(value: Any) -> Any:

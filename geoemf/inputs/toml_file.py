@@ -1,0 +1,135 @@
+"""Users' TOML files, validated, with messages that name the line, the key, the value and the fix."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from geoemf.errors import InputError
+from geoemf.inputs.text import decode, read_bytes
+from geoemf.site.section import UnknownKeyError
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_DECLARED_ENCODING = re.compile(rb"^[ \t]*encoding[ \t]*=[ \t]*[\"']([\w-]+)", re.MULTILINE)
+_LOCAL_NUMBER = re.compile(r"(\s*\w+\s*=\s*)([+−-]?\d[\d.,\u00a0\u202f ]*\d|−\d)(\s*(?:#.*)?)")
+_QUOTED = re.compile(r'"([^"]*)"')
+_MOST_REPAIRS = 200
+_SYNTAX_HELP = 'Write key = value, with text in straight quotes ("text") and numbers with no unit.'
+_TYPE_ADVICE = {
+    "model_type": "give a table of keys here.",
+    "tuple_type": "give a list in square brackets.",
+    "list_type": "give a list in square brackets.",
+    "string_type": "give text in quotes.",
+    "float_type": "give a number.",
+    "finite_number": "NaN and infinity are refused: give a finite number.",
+}
+
+
+def read_toml(path: Path, model: type[Model], encoding: str | None = None) -> Model:
+    """Read and validate a file. Paths in it are relative to its folder."""
+    content = read_bytes(path)
+    declared = _DECLARED_ENCODING.search(content)
+    lines = decode(content, path, encoding or (declared[1].decode() if declared else None)).split("\n")
+    try:
+        return model.model_validate(_parse(lines, path), context={"folder": path.parent})
+    except ValidationError as error:
+        problems = error.errors(include_url=False)
+        # A list whose item failed is also reported as too short.
+        problems = [problem for problem in problems if problem["type"] != "too_short"] or problems
+        raise InputError("\n".join(_describe(problem, path, lines) for problem in problems[:8])) from None
+
+
+def _parse(lines: list[str], path: Path) -> dict[str, Any]:
+    """Parse, mending on the way the lines that are not TOML but can mean only one thing."""
+    mended = list(lines)
+    for _ in range(_MOST_REPAIRS):
+        try:
+            return tomllib.loads("\n".join(mended) + "\n")
+        except tomllib.TOMLDecodeError as error:
+            located = re.search(r" \(at line (\d+), column \d+\)", str(error))
+            if not located:
+                raise InputError(f"{path}: {error}. A quote or a bracket may be left open.") from None
+            index = min(int(located[1]), len(lines)) - 1
+            if (line := _mend(mended[index])) == mended[index]:
+                raise InputError(
+                    f"{path}, line {index + 1}: {str(error)[: located.start()]} in "
+                    f"'{lines[index].strip()[:80]}'. {_SYNTAX_HELP}"
+                ) from None
+            mended[index] = line
+        except (RecursionError, ValueError):
+            raise InputError(f"{path} holds a value that is too long or too deeply nested.") from None
+    raise InputError(f"{path} has over {_MOST_REPAIRS} lines that are not TOML. {_SYNTAX_HELP}")
+
+
+def _mend(line: str) -> str:
+    """Quote a number with a decimal comma or grouping, and take a Windows path's backslashes literally."""
+    if number := _LOCAL_NUMBER.fullmatch(line):
+        return f'{number[1]}"{number[2]}"'
+    if re.search(r'\\"[^"#,]*"', line):  # an escaped quote, as in seconds of arc
+        return line
+    return _QUOTED.sub(lambda text: re.sub(r"\\+", "/", text[0]), line).replace("\u00a0", " ")
+
+
+def _describe(problem: ErrorDetails, path: Path, lines: list[str]) -> str:
+    # Pydantic adds the names of a union's branches to the location.
+    keys = [key for key in problem["loc"] if isinstance(key, int) or re.fullmatch(r"[\w ]+", key)]
+    cause = problem.get("ctx", {}).get("error")
+    value = problem["input"]
+    line = _line_of([*keys, cause.key] if isinstance(cause, UnknownKeyError) else keys, lines)
+    place = f"{path}, line {line}" if line else str(path)
+    if problem["type"] == "missing":
+        absent = f"'{keys[-1]}'" if len(keys) > 1 else f"the section or key '{keys[-1]}'"
+        return f"{place}: {_key_name(keys[:-1], is_table=True)}{absent} is missing. Add it."
+    message = str(cause) if cause else _TYPE_ADVICE.get(problem["type"])
+    message = message or re.sub(r"^(Input|Tuple|List|String) ", "it ", problem["msg"]) + "."
+    if isinstance(value, dict):
+        return f"{place}: {_key_name(keys, is_table=True)}{message}"
+    shown = f"a list of {len(value)}" if isinstance(value, list | tuple) else repr(value)[:80]
+    if problem["type"] == "greater_than" and isinstance(value, int | float) and value < 0:
+        message = f"it cannot be negative: {message}"
+    return f"{place}: {_key_name(keys, is_table=False)} = {shown}: {message}"
+
+
+def _key_name(keys: Sequence[int | str], *, is_table: bool) -> str:
+    """Such as '[[antenna]] 2, erp_w'."""
+    if not keys:
+        return ""
+    first, *rest = keys
+    if rest and isinstance(rest[0], int):
+        name = f"[[{first}]] {rest[0] + 1}"
+        rest = rest[1:]
+    else:
+        name = f"[{first}]" if rest or is_table else str(first)
+    if inner := "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in rest).lstrip("."):
+        name += f" {inner}" if name.endswith("]") else f", {inner}"
+    return f"{name}: " if is_table else name
+
+
+def _line_of(keys: Sequence[int | str], lines: list[str]) -> int | None:
+    """The line that sets the longest leading part of a key path."""
+    table: list[int | str] = []
+    counts: dict[tuple[int | str, ...], int] = {}
+    best_line, best_length = None, 0
+    for number, line in enumerate(lines, 1):
+        if header := re.match(r"\s*(\[\[?)\s*([^\W\d][\w.]*)\s*\]", line):
+            table = []
+            names = header[2].split(".")
+            for depth, name in enumerate(names, 1):
+                table.append(name)
+                if header[1] == "[[" and depth == len(names):
+                    counts[tuple(table)] = counts.get(tuple(table), -1) + 1
+                if tuple(table) in counts:
+                    table.append(counts[tuple(table)])
+            here = table
+        elif assignment := re.match(r"\s*([\w.-]+)\s*=", line):
+            here = [*table, *assignment[1].split(".")]
+        else:
+            continue
+        if len(here) > best_length and here == list(keys[: len(here)]):
+            best_line, best_length = number, len(here)
+    return best_line
