@@ -27,6 +27,7 @@ class DataSection(Section):
     settlements: Layer | None = None
     gazetteer: SitePath | None = None
     population_grid: SitePath | None = None
+    population_spread: Literal["auto", "area", "buildings"] = "auto"
     border: Layer | None = None
     target_area: Layer | None = None
     roads: Layer | None = None

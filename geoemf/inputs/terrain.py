@@ -1,0 +1,31 @@
+"""The terrain that a site file names."""
+
+from geoemf.errors import InputError
+from geoemf.site.model import Site
+from geoemf.terrain.mosaic import Terrain
+
+
+def site_terrain(site: Site) -> Terrain | None:
+    """The site's terrain, or None if it names none."""
+    data = site.data
+    if not data.dtm:
+        return None
+    sea_area = None
+    if data.sea:
+        from geoemf.inputs.vector import read_area
+
+        sea_area = read_area(data.sea)
+    return Terrain.open(
+        data.dtm, crs=data.dtm_crs, unit=data.dtm_unit, sea_tiles=data.sea_tiles, sea_area=sea_area
+    )
+
+
+def require_terrain(site: Site, purpose: str) -> Terrain:
+    """The site's terrain, for a purpose that cannot do without."""
+    terrain = site_terrain(site)
+    if terrain is None:
+        raise InputError(
+            f'{site.source}: {purpose} needs terrain. Add dtm = "terrain" under [data], and download it with '
+            "'geoemf dtm fetch' if you have none."
+        )
+    return terrain

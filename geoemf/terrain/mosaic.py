@@ -1,0 +1,193 @@
+"""A terrain model made of any rasters. Where it has no height the answer is NaN, never sea level."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS
+
+from geoemf.errors import InputError, MissingTerrainError
+from geoemf.geodesy import WGS84, transformer
+from geoemf.grid import Grid, Raster
+from geoemf.journal import record_input, warn
+from geoemf.parallel import map_threads
+from geoemf.terrain import tiles
+from geoemf.terrain.lattice import Lattice, group_sources
+from geoemf.terrain.reader import LatticeReader, Usage
+from geoemf.terrain.sampling import refine_lattice
+from geoemf.terrain.sources import Source, find_sources, is_url
+from geoemf.units import FloatArray
+
+_TILE_CELLS = 384
+_NODE_SPACING_M = 1000  # between exact transformations; interpolating them errs by about a centimetre
+_SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Headers only: heights are read when asked for, a window at a time."""
+
+    locations: tuple[str, ...]
+    lattices: tuple[Lattice, ...]
+    sea_tiles: frozenset[str] = frozenset()
+    sea_area: Any = None  # a WGS 84 geometry
+    is_surface_model: bool = False
+    attributions: tuple[str, ...] = ()
+
+    @classmethod
+    def open(
+        cls,
+        locations: str | Path | Sequence[str | Path],
+        *,
+        crs: str | None = None,
+        unit: str | None = None,
+        sea_tiles: Iterable[str] = (),
+        sea_area: Any = None,
+    ) -> "Terrain":
+        """Open files, folders, archives or URLs. Declared sea is at 0 m wherever no raster has a height."""
+        places = [locations] if isinstance(locations, str | Path) else list(locations)
+        try:
+            sources = [source for place in places for source in find_sources(place, crs, unit)]
+        except OSError as error:
+            raise InputError(f"{error.filename}: {error.strerror}. Check the path of the terrain.") from error
+        if not sources:
+            raise InputError(
+                f"{', '.join(map(str, places))} holds no terrain raster. Check the path, or download terrain "
+                "with 'geoemf dtm fetch'."
+            )
+        records = [tiles.TileRecord.read(Path(place)) for place in places if not is_url(place)]
+        declared_sea = {tiles.tile_name(*tiles.tile_corner(name)) for name in sea_tiles}
+        return cls(
+            locations=tuple(map(str, places)),
+            lattices=tuple(group_sources(sources)),
+            sea_tiles=frozenset(declared_sea.union(*(record.sea_tiles for record in records))),
+            sea_area=sea_area,
+            is_surface_model=any(record.surface_model for record in records)
+            or any(_SURFACE_MODEL_NAME.search(Path(source.uri).name) for source in sources),
+            attributions=tuple(dict.fromkeys(record.attribution for record in records if record.attribution)),
+        )
+
+    @property
+    def sources(self) -> list[Source]:
+        return [source for lattice in self.lattices for source, _ in lattice.placed]
+
+    def heights_m(self, lat: ArrayLike, lon: ArrayLike, resolution_m: float = 50) -> FloatArray:
+        """Bilinear heights above sea level, from cells no finer than the resolution needs. Arrays broadcast."""
+        lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
+        usage = Usage()
+        heights_m = np.full(lats.size, np.nan)
+        for lattice in self.lattices:
+            if not np.isnan(heights_m).any():
+                break
+            reader = LatticeReader(lattice, resolution_m, usage)
+            for rows, columns in reader.cells(
+                *_project(WGS84, lattice.first.crs, lons.ravel(), lats.ravel())
+            ):
+                reader.fill(rows, columns, heights_m)
+        gaps = np.flatnonzero(np.isnan(heights_m) & np.isfinite(lats + lons).ravel())
+        heights_m[gaps[self._is_sea(lats.ravel()[gaps], lons.ravel()[gaps])]] = 0
+        _report(usage)
+        return heights_m.reshape(lats.shape)
+
+    def on_grid(self, grid: Grid, threads: int | None = None) -> Raster:
+        """Heights at the centres of a grid's cells, as float32."""
+        usage = Usage()
+        readers = [LatticeReader(lattice, grid.resolution_m, usage) for lattice in self.lattices]
+        heights_m = np.empty(grid.shape, np.float32)
+
+        def fill_tile(corner: tuple[int, int]) -> None:
+            row, column = corner
+            tile = grid.part(row, column, _TILE_CELLS, _TILE_CELLS)
+            heights_m[row : row + tile.rows, column : column + tile.columns] = self._on_tile(tile, readers)
+
+        corners = [
+            (r, c) for r in range(0, grid.rows, _TILE_CELLS) for c in range(0, grid.columns, _TILE_CELLS)
+        ]
+        # Each new thread must set up PROJ again, which outweighs a few tiles.
+        map_threads(fill_tile, corners, threads if len(corners) > 16 else 1)
+        _report(usage)
+        return Raster(grid, heights_m)
+
+    def _on_tile(self, tile: Grid, readers: list[LatticeReader]) -> FloatArray:
+        step = int(min(64, max(1, _NODE_SPACING_M // tile.resolution_m)))
+        node_x, node_y = np.meshgrid(
+            tile.x_m[0] + np.arange(math.ceil(tile.columns / step) + 1) * step * tile.resolution_m,
+            tile.y_m[0] - np.arange(math.ceil(tile.rows / step) + 1) * step * tile.resolution_m,
+        )
+
+        def nodes_in(crs: CRS) -> tuple[FloatArray, FloatArray]:
+            x, y = _project(tile.crs, crs, node_x, node_y)
+            return (
+                x[0, 0] + (x - x[0, 0] + 180) % 360 - 180 if crs.is_geographic else x
+            ), y  # no jump at 180°
+
+        def at_cells(nodes: FloatArray) -> FloatArray:
+            return refine_lattice(nodes, step, *tile.shape)
+
+        heights_m = np.full(tile.rows * tile.columns, np.nan)
+        for reader in readers:
+            for rows, columns in reader.cells(*nodes_in(reader.lattice.first.crs)):
+                reader.fill(at_cells(rows), at_cells(columns), heights_m)
+            if not np.isnan(heights_m).any():
+                return heights_m.reshape(tile.shape)
+        if self.sea_tiles or self.sea_area is not None:
+            gaps = np.flatnonzero(np.isnan(heights_m))
+            lon, lat = (at_cells(nodes)[gaps] for nodes in nodes_in(CRS.from_user_input(WGS84)))
+            heights_m[gaps[self._is_sea(lat, lon)]] = 0
+        return heights_m.reshape(tile.shape)
+
+    def _is_sea(self, lat: FloatArray, lon: FloatArray) -> NDArray[np.bool_]:
+        is_sea = tiles.in_tiles(lat, lon, self.sea_tiles) if self.sea_tiles else np.zeros(lat.shape, bool)
+        if self.sea_area is not None:
+            is_sea |= shapely.intersects_xy(self.sea_area, (lon + 180) % 360 - 180, lat)
+        return is_sea
+
+    def files_under(self, lat: ArrayLike, lon: ArrayLike) -> list[Source]:
+        """The rasters that the bounding box of some points meets."""
+        lats, lons = (np.ravel(values).astype(float) for values in np.broadcast_arrays(lat, lon))
+        found = {}
+        for lattice in self.lattices:
+            reader = LatticeReader(lattice, 0, Usage())
+            for rows, columns in reader.cells(*_project(WGS84, lattice.first.crs, lons, lats)):
+                for source, (row, column) in lattice.placed:
+                    meets_rows = rows.min() <= row + source.rows and rows.max() >= row
+                    if meets_rows and columns.min() <= column + source.columns and columns.max() >= column:
+                        found[source.uri] = source
+        return list(found.values())
+
+    def missing_error(self, what: str, lat: ArrayLike, lon: ArrayLike) -> MissingTerrainError:
+        """An error that names the tiles under points that lack terrain, and the ways to get them."""
+        names = tiles.tiles_under(lat, lon)
+        folder = next((place for place in self.locations if os.path.isdir(place)), None)  # noqa: PTH112 - or URL
+        out = f'"{folder}"' if folder and " " in folder else folder or "terrain"
+        return MissingTerrainError(
+            f"{', '.join(self.locations)} has no terrain for {what}: it is missing, or has a large void, in "
+            f"{', '.join(names)}. Download it with\n  geoemf dtm fetch --tiles {','.join(names)} --out {out}\n"
+            + ("" if folder else "and add that folder to the DTM. ")
+            + "If it is open sea, declare it with [data] sea_tiles or --sea-tiles."
+        )
+
+
+def _project(source: CRS | str, target: CRS, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    new_x, new_y = transformer(source, target).transform(
+        x.ravel().tolist() if x.size == 1 else x, y.ravel().tolist() if y.size == 1 else y
+    )
+    return np.reshape(new_x, x.shape), np.reshape(new_y, y.shape)
+
+
+def _report(usage: Usage) -> None:
+    for source in usage.sources.values():
+        if source.file:
+            record_input(source.file)
+    if count := len(usage.voids):
+        cells = (
+            "1 void cell of the terrain was" if count == 1 else f"{count:,} void cells of the terrain were"
+        )
+        warn(f"{cells} filled from the neighbours.")
