@@ -1,0 +1,124 @@
+"""The limits as they apply to a computed field: a power density for each frequency."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from geoemf.errors import InputError
+from geoemf.exposure.limits.model import FIELD_QUANTITIES, LimitSet, Quantity
+from geoemf.exposure.limits.sums import for_sources, plane_wave, rules_of, share
+from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
+
+
+@dataclass(frozen=True)
+class DensityLimit:
+    """The densities at which a lone source fills each kind of sum; infinite if that kind does not take it.
+
+    The quotient of several is the larger of Σ S/heating and (Σ √(S/stimulation))².
+    """
+
+    heating_wm2: float
+    stimulation_wm2: float
+    verified: bool
+
+    @property
+    def density_wm2(self) -> float:
+        return min(self.heating_wm2, self.stimulation_wm2)
+
+    @property
+    def field_vm(self) -> float:
+        return math.sqrt(self.density_wm2 * FREE_SPACE_IMPEDANCE_OHM)
+
+
+@dataclass(frozen=True)
+class Background:
+    """A measured field of other sources. With no frequency it is held against the lowest limit."""
+
+    field_vm: float
+    frequency_mhz: float | None = None
+
+
+def _judged_quantities(limits: LimitSet, frequency_mhz: float) -> set[Quantity]:
+    """S where a row gives S, else its fields."""
+    quantities: set[Quantity] = set()
+    for row in limits.rows_at(frequency_mhz):
+        quantities |= {"s_wm2"} if row.s_wm2 else set(FIELD_QUANTITIES) & set(row.formulas)
+    if "h_am" in quantities:
+        quantities.discard("b_ut")  # the same limit again, rounded otherwise
+    return quantities
+
+
+def density_limit(limits: LimitSet, frequency_mhz: float) -> DensityLimit:
+    """The limit on a plane wave of this frequency."""
+    quantities = _judged_quantities(limits, frequency_mhz)
+    if not quantities:
+        raise InputError(
+            f"{limits.name} sets no limit on the field at {frequency_mhz:g} MHz. Check frequency_mhz, or "
+            f"choose other limits: 'geoemf limits {limits.name}' shows the range of these."
+        )
+    wave = plane_wave(1.0)
+    judged = {quantity: wave[quantity] for quantity in quantities}
+    heating = stimulation = 0.0
+    for rule in rules_of(limits):
+        if rule.scale == "power":
+            heating = max(heating, share(limits, rule, frequency_mhz, judged) or 0.0)
+        else:
+            stimulation = max(stimulation, (share(limits, rule, frequency_mhz, wave) or 0.0) ** 2)
+    # Whatever the sums say, a lone source must meet the table.
+    table = limits.model_copy(update={"sums": ()})
+    alone = share(table, rules_of(table)[0], frequency_mhz, judged) or 0.0
+    if alone > max(heating, stimulation) * (1 + 1e-9):
+        heating = alone
+    verified = all(limits.is_verified(quantity, frequency_mhz) for quantity in quantities)
+    return DensityLimit(
+        1 / heating if heating else math.inf, 1 / stimulation if stimulation else math.inf, verified
+    )
+
+
+def _lowest_density_wm2(limits: LimitSet) -> float:
+    """Limits are monotonic within a row, so the lowest lies at an end of one."""
+    ends_mhz = {max(end, 0.1) for row in limits.levels for end in row.ends_mhz}
+    return min(density_limit(limits, f).density_wm2 for f in ends_mhz if _judged_quantities(limits, f))
+
+
+@dataclass(frozen=True)
+class LimitClass:
+    """The sets that must all hold in one kind of place, such as 'public' or 'sensitive'."""
+
+    name: str
+    sets: tuple[LimitSet, ...]
+
+    @property
+    def governing(self) -> LimitSet:
+        """The set that marks this class off from the others."""
+        return self.sets[-1]
+
+    def density_limits(self, frequencies_mhz: Sequence[float]) -> list[DensityLimit]:
+        """For the sources of one installation, the strictest of the sets at each frequency."""
+        distinct = sorted(set(frequencies_mhz))
+        applied = [for_sources(limits, distinct) for limits in self.sets]
+        strictest = {}
+        for frequency_mhz in distinct:
+            each = [density_limit(limits, frequency_mhz) for limits in applied]
+            strictest[frequency_mhz] = DensityLimit(
+                min(limit.heating_wm2 for limit in each),
+                min(limit.stimulation_wm2 for limit in each),
+                min(each, key=lambda limit: limit.density_wm2).verified,
+            )
+        return [strictest[frequency_mhz] for frequency_mhz in frequencies_mhz]
+
+    def background_sums(self, background: Sequence[Background]) -> tuple[float, float]:
+        """What the background adds to the sum of powers, and to the sum of amplitudes."""
+        heating = stimulation = 0.0
+        for limits in (limits for limits in self.sets if limits.counts_background):
+            powers = amplitudes = 0.0
+            for entry in background:
+                density_wm2 = entry.field_vm**2 / FREE_SPACE_IMPEDANCE_OHM
+                if entry.frequency_mhz is None:
+                    powers += density_wm2 / _lowest_density_wm2(limits)
+                else:
+                    limit = density_limit(limits, entry.frequency_mhz)
+                    powers += density_wm2 / limit.heating_wm2
+                    amplitudes += math.sqrt(density_wm2 / limit.stimulation_wm2)
+            heating, stimulation = max(heating, powers), max(stimulation, amplitudes)
+        return heating, stimulation

@@ -1,0 +1,66 @@
+"""Limits by name or from a user's file, and tables of measured values."""
+
+from pathlib import Path
+
+from geoemf.errors import InputError
+from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names, completed
+from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
+from geoemf.exposure.limits.sums import Reading
+from geoemf.inputs.tables import Row, read_table
+from geoemf.inputs.text import require_file
+from geoemf.inputs.toml_file import read_toml
+
+_FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}
+_ALIASES = {
+    "name": ("place", "point", "hely", "pont"),
+    "e_vm": ("e", "field_vm", "E (V/m)", "térerősség (V/m)"),
+    "h_am": ("h", "H (A/m)"),
+    "b_ut": ("b", "B (µT)", "B (uT)"),
+    "s_wm2": ("s", "density_wm2", "S (W/m2)", "S (W/m²)"),
+}
+_LARGEST_VALUE = 1e12
+
+
+def read_limits(reference: str | Path, place: str = "") -> LimitSet:
+    """A bundled set by its name, or a user's TOML file. `place` starts the message if it is neither."""
+    try:
+        if isinstance(reference, str):
+            return bundled_limits(reference)
+        require_file(reference, "file of limits")
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+    limits = read_toml(reference, LimitSet)
+    for key in ("extends", "sensitive", "occupational", "stricter_for_homes"):
+        if name := getattr(limits, key):
+            read_limits(name, f"{reference}, {key}")
+    if limits.name in bundled_names():
+        raise InputError(f"{reference}: name = '{limits.name}' belongs to a bundled set. Choose another.")
+    own = completed(limits, reference.name)
+    return own if own.source else own.model_copy(update={"source": f"the user's file {reference.name}"})
+
+
+def _frequency_mhz(row: Row) -> float:
+    given = [column for column in _FREQUENCY_COLUMNS if row.text(column)]
+    if len(given) != 1:
+        raise InputError(f"{row.place}: give the frequency in just one of {', '.join(_FREQUENCY_COLUMNS)}.")
+    mhz_per_unit = _FREQUENCY_COLUMNS[given[0]]
+    return row.number(given[0], 0, 300_000 / mhz_per_unit) * mhz_per_unit
+
+
+def read_readings(path: Path, encoding: str | None = None) -> dict[str, list[Reading]]:
+    """Measured or supplied RMS values, a row for each source, grouped by the name of their place."""
+    require_file(path, "table of measured values")
+    columns = {column: _ALIASES.get(column, ()) for column in ("name", *_FREQUENCY_COLUMNS, *QUANTITIES)}
+    table = read_table(path, columns, encoding)
+    places: dict[str, list[Reading]] = {}
+    name = ""
+    for row in table.rows:
+        name = row.text("name") or name  # people name a place once, on its first row
+        cells = {quantity: row.optional_number(quantity, 0, _LARGEST_VALUE) for quantity in QUANTITIES}
+        values = {quantity: value for quantity, value in cells.items() if value is not None}
+        if not values:
+            raise InputError(f"{row.place} has no value. Fill in one of: {', '.join(QUANTITIES)}.")
+        places.setdefault(name, []).append(Reading(_frequency_mhz(row), values, row.place))
+    if not places:
+        raise InputError(f"{path} has no rows. Add one for each frequency that was measured.")
+    return places
