@@ -17,6 +17,8 @@ Bounds = tuple[float, float, float, float]
 
 Geometries = NDArray[np.object_]
 
+LEAST_METRES_PER_DEG = 110_500.0  # of latitude, so that a margin is never short
+
 # An edge is straight only in its own system. Pieces this short stay within 0.1 m of it in another.
 _LONGEST_EDGE_DEG = 0.01
 _LONGEST_EDGE_UNITS = 1000.0
@@ -47,6 +49,15 @@ def unwrapped(bounds_deg: Bounds) -> Bounds:
     """The same window with east above west."""
     west, south, east, north = map(float, bounds_deg)
     return west, south, east + 360 * (east < west), north
+
+
+def widened(bounds_deg: Bounds, margin_m: float) -> Bounds:
+    """A window with at least this margin on every side."""
+    west, south, east, north = unwrapped(bounds_deg)
+    margin_deg = margin_m / LEAST_METRES_PER_DEG
+    south, north = max(south - margin_deg, -90), min(north + margin_deg, 90)
+    margin_deg = min(margin_deg / math.cos(math.radians(max(-south, north))), 180 - (east - west) / 2)
+    return west - margin_deg, south, east + margin_deg, north
 
 
 def turns_of(bounds_deg: Bounds) -> list[Bounds]:

@@ -14,12 +14,11 @@ from geoemf.inputs import building_heights as heights
 from geoemf.inputs.building_uses import category_of, settled_use
 from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
 from geoemf.inputs.vector import Source, as_source, read_layer, texts
-from geoemf.shapes import Bounds, Geometries, polygons_of
+from geoemf.shapes import LEAST_METRES_PER_DEG, Bounds, Geometries, polygons_of
 from geoemf.units import FloatArray
 
 ASSUMED_MARGIN_M = 10.0
 
-_METRES_PER_DEG = 110_500.0  # the least, so that a margin is never short
 _LEAST_LEVEL_HEIGHT_M = 2.0
 _BUILDINGS = LayerKind(
     "buildings",
@@ -39,7 +38,9 @@ _BUILDINGS = LayerKind(
 )
 
 
-def read_buildings(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoDataFrame:
+def read_buildings(
+    source: Source, bounds_deg: Bounds | None = None, *, may_be_empty: bool = False
+) -> gpd.GeoDataFrame:
     """The buildings that touch a window, in WGS 84, as valid polygons or multipolygons.
 
     - `id` (unique), `name` and `use` are text, the last two perhaps empty.
@@ -48,6 +49,8 @@ def read_buildings(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoD
     - `height_m` and `levels` are NaN where unknown; `height_source` is data, levels or none.
     - `footprint` is mapped, repaired, assumed (a margin around a point or an open or cut outline) or none.
       A building with none has no geometry, could stand anywhere, and is returned whatever the window.
+
+    Finding no building is warned of, unless the window is one of many and `may_be_empty`.
     """
     source = as_source(source)
     layer = read_layer(source, bounds_deg, _BUILDINGS)
@@ -57,6 +60,8 @@ def read_buildings(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoD
     buildings = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
     buildings = _without_inner_parts(buildings, _is_part(layer))
     _report(buildings, source.path.name)
+    if not may_be_empty and (buildings["footprint"] == "none").all():
+        journal.warn(f"{source.path.name}: no building lies in the area of this job. Check the layer's CRS.")
     return buildings
 
 
@@ -144,7 +149,7 @@ def _closed_outline(parts: Geometries) -> shapely.Geometry | None:
 
 def _with_margin(geometry: shapely.Geometry) -> shapely.Geometry:
     centre = np.array(geometry.centroid.coords[0])
-    scale = _METRES_PER_DEG * np.array([max(np.cos(np.radians(centre[1])), 0.01), 1])
+    scale = LEAST_METRES_PER_DEG * np.array([max(np.cos(np.radians(centre[1])), 0.01), 1])
     local = shapely.transform(geometry, lambda corners: (corners - centre) * scale)
     return shapely.transform(local.buffer(ASSUMED_MARGIN_M, quad_segs=4), lambda xy: xy / scale + centre)
 
@@ -195,5 +200,3 @@ def _report(buildings: gpd.GeoDataFrame, place: str) -> None:
             f"{place}: {len(lost):,} of the buildings have no usable geometry, so where they stand is "
             f"unknown ({some_of(lost)}). Mend or remove them."
         )
-    if len(lost) == len(buildings):
-        journal.warn(f"{place}: no building lies in the area of this job. Check the layer and its CRS.")

@@ -1,1 +1,1 @@
-"""People inside a polygon."""
+"""People inside a polygon or a raster mask, by settlement. Start from `model.Population`."""

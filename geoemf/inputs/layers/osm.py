@@ -4,10 +4,7 @@ GDAL's driver passes over ways and relations that an extract has cut, and rings 
 are kept with what remains of them, and marked as partial.
 """
 
-import re
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +17,7 @@ import shapely
 from geoemf import ceilings
 from geoemf.errors import InputError
 from geoemf.geodesy import WGS84
+from geoemf.inputs.layers.conditions import names_in, rows_where
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
 from geoemf.shapes import Bounds, may_touch, polygons_of
 from geoemf.site.layer import LayerSource
@@ -45,7 +43,7 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
             "{ path = \"…\", where = \"admin_level = '2' AND name = 'Magyarország'\" }, or give a GeoPackage."
         )
     keys = [name for names in wanted_names(source, kind).values() for name in names]
-    keys = list({key.lower(): key for key in _keys_in(source.where) + keys}.values())
+    keys = list({key.lower(): key for key in names_in(source.where) + keys}.values())
     found: list[_Found] = []
     try:
         for batch in _batches(_Extract(path, kind.osm, keys).objects()):
@@ -58,7 +56,7 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
             f"{source.path}: not a readable OpenStreetMap extract ({error}). Download or export it anew."
         ) from error
     table = pd.DataFrame([item.tags for item in found], [item.id for item in found], keys, dtype=object)
-    rows = _rows_where(table, source)
+    rows = rows_where(table.assign(osm_id=table.index), source)
     found = [found[row] for row in rows]
     # Tags that nothing carries count as columns that the file lacks.
     table = table.iloc[rows].loc[:, table.notna().any().to_numpy() | table.empty]
@@ -212,23 +210,3 @@ def _in_window(batch: list[_Found], bounds_deg: Bounds | None) -> list[_Found]:
     for row in np.flatnonzero(is_kept):
         batch[row].geometry = geometries[row]
     return [batch[row] for row in np.flatnonzero(is_kept)]
-
-
-def _keys_in(where: str | None) -> list[str]:
-    """Every word of a condition that could be a tag's key."""
-    words = re.findall(r'"([^"]+)"|([^\W\d]\w*)', re.sub(r"'[^']*'", "", where or ""))
-    return [quoted or bare for quoted, bare in words]
-
-
-def _rows_where(table: pd.DataFrame, source: LayerSource) -> list[int]:
-    if not source.where or table.empty:
-        return list(range(len(table)))
-    with closing(sqlite3.connect(":memory:")) as database:
-        try:
-            table.drop(columns="osm_id", errors="ignore").to_sql("tags", database, index_label="osm_id")
-            return [row for (row,) in database.execute(f"SELECT rowid - 1 FROM tags WHERE {source.where}")]
-        except sqlite3.Error as error:
-            raise InputError(
-                f'{source.path}: where = "{source.where}" is not understood ({error}). '
-                "Write a condition on tags, such as \"admin_level = '2'\"."
-            ) from error
