@@ -1,0 +1,1 @@
+"""Antenna pattern files, one module a format."""
