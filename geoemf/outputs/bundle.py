@@ -5,7 +5,7 @@ Write titles and labels in English: `language.translated` looks them up in the c
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import NDArray
 
 from geoemf.geodesy import LocalFrame
-from geoemf.grid import Raster
+from geoemf.grid import Grid, Raster
 from geoemf.journal import Provenance
 from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.style import Ramp, Style
@@ -39,6 +39,17 @@ class VectorLayer:
 
 
 @dataclass(frozen=True)
+class Blocks:
+    """A raster too large for memory. `read` yields the first row, first column and values of each block.
+
+    Blocks do not overlap. Cells in none of them have no result.
+    """
+
+    grid: Grid
+    read: Callable[[], Iterable[tuple[int, int, NDArray[Any]]]]
+
+
+@dataclass(frozen=True)
 class RasterLayer:
     """`<name>.tif`. Floats are written as float32 with NaN for no result; integers need their `nodata`.
 
@@ -54,6 +65,7 @@ class RasterLayer:
     nodata: int | None = None
     hidden: bool = False
     tags: Mapping[str, str] = field(default_factory=dict)  # metadata of the GeoTIFF
+    blocks: Blocks | None = None  # what the GeoTIFF holds, where `raster` is only an overview for maps
 
 
 @dataclass(frozen=True)

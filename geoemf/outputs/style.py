@@ -15,6 +15,9 @@ from geoemf.outputs import palette
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+RASTER_OPACITY = 0.65
+ZONE_OPACITY = 0.45
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -70,7 +73,8 @@ class Style:
     """One symbol for all, or `classes` of the values in `column`.
 
     With classes, `symbol` draws the features that fit none, and the legend lists it as `other_label`
-    if there are any. `label_column` is written on the map; `title_column` heads the tooltip.
+    if there are any. `label_column` is written on the map, and where labels collide the feature with the
+    greater `label_rank_column` wins. `title_column` heads the tooltip.
     """
 
     symbol: Symbol = Symbol()
@@ -82,6 +86,7 @@ class Style:
     tooltip: tuple[Field, ...] = ()
     hidden: bool = False
     extrusion: Extrusion | None = None
+    label_rank_column: str | None = None
 
     @property
     def symbols(self) -> tuple[Symbol, ...]:

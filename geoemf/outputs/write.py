@@ -1,9 +1,20 @@
-"""From a bundle to a folder of results."""
+"""From a bundle to a folder of results. Each writer is imported only if the bundle needs it."""
 
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
-from geoemf.outputs.bundle import Bundle
+import numpy as np
+from pyproj import CRS
+
+from geoemf.grid import Raster
+from geoemf.outputs import hillshade, placement, qml
+from geoemf.outputs.bundle import Bundle, RasterLayer
+from geoemf.outputs.geotiff import BandInfo, in_system, write_blocks, write_geotiff
+from geoemf.outputs.language import translated
 from geoemf.outputs.options import OutputOptions
+from geoemf.outputs.qgis_project import write_project
 from geoemf.outputs.staging import staged_folder
 from geoemf.outputs.summary import write_summary
 from geoemf.outputs.tables import write_csv
@@ -12,12 +23,89 @@ from geoemf.outputs.tables import write_csv
 def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
     """Write every file, whole or not at all, in place of earlier results in `out`. Returns their paths."""
     options = options or OutputOptions()
-    with staged_folder(Path(out)) as folder:
-        write_summary(folder / "summary.json", bundle)
-        for name, table in bundle.tables.items():
-            write_csv(folder / f"{name}.csv", table)
+    crs = placement.output_crs(placement.centre(bundle), options.crs)
+    shown = translated(bundle, options.language)
+    shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
+    with staged_folder(Path(out)) as folder, ThreadPoolExecutor(1) as aside:
+        _write_rasters(folder, [layer for layer in shown.rasters if layer.blocks], shown.notice)
+        # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
+        in_memory = [layer for layer in shown.rasters if not layer.blocks]
+        rasters_written = aside.submit(_write_rasters, folder, in_memory, shown.notice)
+        shown = replace(shown, terrain=hillshade.background_heights(shown))
+        _write_tables(folder, bundle)
+        _write_layers(folder, shown, crs, options)
+        _write_maps(folder, shown, crs, options)
         for name, write in bundle.files.items():
             write(folder / name)
         if bundle.report and options.report:
-            bundle.report(folder / "report.pdf", bundle, options)
+            bundle.report(folder / "report.pdf", shown, options)
+        rasters_written.result()
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
+
+
+def _nodata(layer: RasterLayer) -> float | None:
+    return math.nan if layer.raster.values.dtype.kind == "f" else layer.nodata
+
+
+def _as_stored(layer: RasterLayer, crs: CRS | None) -> RasterLayer:
+    """The cells that the GeoTIFF gets, so that the map shows and reads out the very same."""
+    values = layer.raster.values
+    kind = {"f": np.dtype("float32"), "b": np.dtype("uint8")}.get(values.dtype.kind, values.dtype)
+    raster = Raster(layer.raster.grid, values.astype(kind, copy=False))
+    return replace(layer, raster=in_system(raster, crs, _nodata(layer)))
+
+
+def _write_rasters(folder: Path, layers: list[RasterLayer], notice: str) -> None:
+    tags = {"NOTICE": notice} if notice else {}
+    for layer in layers:
+        path = folder / f"{layer.name}.tif"
+        band = BandInfo(layer.raster.values.dtype, _nodata(layer), layer.unit, {**tags, **layer.tags})
+        if layer.blocks:
+            write_blocks(path, layer.blocks, band, layer.raster.grid.crs)
+        else:
+            write_geotiff(path, layer.raster, band)
+        (folder / f"{layer.name}.qml").write_text(qml.raster_document(layer), encoding="utf-8")
+
+
+def _write_tables(folder: Path, bundle: Bundle) -> None:
+    write_summary(folder / "summary.json", bundle)
+    if bundle.tables:
+        from geoemf.outputs.workbook import write_workbook
+
+        for name, table in bundle.tables.items():
+            write_csv(folder / f"{name}.csv", table)
+        write_workbook(folder / "tables.xlsx", bundle)
+
+
+def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) -> None:
+    if bundle.layers:
+        from geoemf.outputs import vector_files
+
+        meridian = placement.centre(bundle).lon
+        vector_files.write_geopackage(folder / "layers.gpkg", bundle.layers, crs, meridian)
+        if "shp" in options.exports:
+            vector_files.write_shapefiles(folder, bundle.layers, crs, meridian)
+        if "geojson" in options.exports:
+            for layer in bundle.layers:
+                vector_files.write_geojson(folder / f"{layer.name}.geojson", layer, meridian)
+    if "kmz" in options.exports:
+        from geoemf.outputs.kmz import write_kmz
+
+        write_kmz(folder / "layers.kmz", bundle, options.language)
+
+
+def _write_maps(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) -> None:
+    from geoemf.outputs.web.map_page import write_map
+
+    systems = {layer.name: layer.raster.grid.crs for layer in bundle.rasters}
+    shade = hillshade.hillshade(bundle.terrain) if isinstance(bundle.terrain, Raster) else None
+    if shade:
+        stored = in_system(shade, options.crs, hillshade.NO_TERRAIN)
+        write_geotiff(folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN))
+        systems["hillshade"] = stored.grid.crs
+    write_project(folder / "project.qgs", bundle, crs, systems, options.language)
+    write_map(folder / "map.html", bundle, shade, options)
+    if bundle.scene:
+        from geoemf.outputs.web.scene_page import write_scene
+
+        write_scene(folder / "scene.html", bundle, bundle.scene, options.language)
