@@ -65,3 +65,9 @@ def arctan(x: float) -> float:
     for term in _ARCTAN_TERMS:
         series = series * (rest * rest) + term
     return math.copysign(base + rest * series, x)
+
+
+@kernel(inline=True, relaxed=True)
+def arctan2(y: float, x: float) -> float:
+    angle = arctan(abs(y) / max(abs(x), 1e-100))
+    return math.copysign(math.pi - angle if x < 0 else angle, y)

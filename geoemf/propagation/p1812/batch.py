@@ -14,7 +14,7 @@ Record = Any  # one element of an array of the types below
 Records = np.ndarray
 
 
-def _rows(*names: str) -> np.dtype:
+def rows(*names: str) -> np.dtype:
     return np.dtype([(name, np.float64, (LANES,)) for name in names], align=True)
 
 
@@ -36,10 +36,10 @@ class Radio(NamedTuple):
 
 
 # An inner point of each path. `top_m` is the ground with its clutter.
-POINT = _rows("distance_km", "ground_m", "top_m")
+POINT = rows("distance_km", "ground_m", "top_m")
 
 # What a path is beside its inner points, and its result.
-PATH = _rows(
+PATH = rows(
     "distance_km",
     "rx_ground_m",
     "centre_lat",
@@ -89,7 +89,7 @@ STEPS = {
     "combined_db": "Lbc",
 }
 
-WORK = _rows(
+WORK = rows(
     *STEPS,
     # The straight line that `geometry.scan` measures from, and what it finds.
     "line_tx_m",

@@ -1,0 +1,38 @@
+"""The antenna's pattern toward each cell."""
+
+import math
+
+import numpy as np
+
+from geoemf.antenna.lookup import table_attenuation_db
+from geoemf.coverage.layout import Ends
+from geoemf.kernel import kernel
+from geoemf.propagation.p1812.batch import LANES, Records
+from geoemf.propagation.vector_math import arctan2
+from geoemf.units import FloatArray
+
+
+@kernel(relaxed=True)
+def subtract_pattern(
+    cells: Records,
+    ends: Ends,
+    earth_radius_km: float,
+    pattern: tuple[FloatArray, FloatArray],
+    fields: FloatArray,
+) -> None:
+    """`pattern` is the antenna's table and rotation. The earth's curve lowers each receiver."""
+    table, turn = pattern
+    azimuth_deg, elevation_deg = np.empty(LANES), np.empty(LANES)
+    for batch in range(len(cells)):
+        cell = cells[batch]
+        for i in range(LANES):
+            east, north = cell.east_m[i], cell.north_m[i]
+            drop_m = 500 * cell.distance_km[i] ** 2 / earth_radius_km
+            up = cell.ground_m[i] + ends.rx_height_m - ends.tx_asl_m - drop_m
+            right = turn[0, 0] * east + turn[0, 1] * north + turn[0, 2] * up
+            forward = turn[1, 0] * east + turn[1, 1] * north + turn[1, 2] * up
+            own_up = turn[2, 0] * east + turn[2, 1] * north + turn[2, 2] * up
+            azimuth_deg[i] = math.degrees(arctan2(right, forward))
+            elevation_deg[i] = math.degrees(arctan2(own_up, math.sqrt(right**2 + forward**2)))
+        for i in range(LANES):
+            fields[batch, i] -= table_attenuation_db(table, azimuth_deg[i], elevation_deg[i])

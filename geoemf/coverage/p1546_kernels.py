@@ -1,0 +1,112 @@
+"""From a cell and its rays to a link of ITU-R P.1546, by the conventions of `p1546.path_from_profile`."""
+
+import math
+
+import numpy as np
+
+from geoemf.coverage.layout import SEA, Ends, Rays
+from geoemf.coverage.sampling import between_rays
+from geoemf.kernel import kernel
+from geoemf.propagation.p1546.curve_kernels import Signal
+from geoemf.propagation.p1546.path_kernels import (
+    BUILT_UP,
+    ON_SEA,
+    RURAL,
+    Link,
+    path_field,
+    transmitter_height_m,
+)
+from geoemf.propagation.p1812.batch import LANES, Record, Records
+from geoemf.propagation.vector_math import arctan
+from geoemf.units import FloatArray
+
+TX_VIEW_KM, RX_VIEW_KM = 15.0, 16.0
+_BUILT_UP_FROM_M = 10.0  # the clutter height that the curves assume in open country
+_ROUNDING = 1e-9
+
+
+@kernel(relaxed=True)
+def integrate(rays: Rays, totals: FloatArray) -> None:
+    """Fill [ray, sample, 2] with the trapezoid sums of the ground and of the sea, in units of one step."""
+    for ray in range(len(totals)):
+        totals[ray, 0, 0] = totals[ray, 0, 1] = ground_m = sea = 0.0
+        for sample in range(1, totals.shape[1]):
+            ground_m += (rays.ground_m[ray, sample - 1] + rays.ground_m[ray, sample]) / 2
+            sea += 0.5 * (rays.zones[ray, sample - 1] == SEA) + 0.5 * (rays.zones[ray, sample] == SEA)
+            totals[ray, sample, 0], totals[ray, sample, 1] = ground_m, sea
+
+
+@kernel(inline=True, relaxed=True)
+def _mean_ground_m(cell: Record, i: int, totals: FloatArray) -> float:
+    """Over the cell's own samples from 3 to 15 km, or over the last four fifths of a shorter path."""
+    steps, distance_km = cell.steps[i], cell.distance_km[i]
+    first, last = 0.2 * steps, steps
+    if distance_km >= TX_VIEW_KM - _ROUNDING:
+        first, last = 3 * steps / distance_km, TX_VIEW_KM * steps / distance_km
+    near = np.ceil(first - _ROUNDING) / steps * cell.sample[i]
+    far = min(np.floor(last + _ROUNDING) / steps, 1.0) * cell.sample[i]
+    return (between_rays(totals, cell.ray[i], far, 0) - between_rays(totals, cell.ray[i], near, 0)) / (
+        far - near
+    )
+
+
+@kernel(relaxed=True)
+def _clearances(cell: Record, points: Records, ends: Ends, tx_deg: FloatArray, rx_deg: FloatArray) -> None:
+    """The highest ground from each end, on a flat earth. The ground at the other end counts."""
+    for i in range(LANES):
+        distance_km = cell.distance_km[i]
+        tx_rise_m = cell.ground_m[i] - ends.tx_asl_m
+        rx_rise_m = ends.tx_ground_m - cell.ground_m[i] - ends.rx_height_m
+        tx_deg[i] = tx_rise_m / distance_km if distance_km <= TX_VIEW_KM + _ROUNDING else -1e9
+        rx_deg[i] = rx_rise_m / distance_km if distance_km <= RX_VIEW_KM + _ROUNDING else -1e9
+    for point in points:
+        for i in range(LANES):
+            from_tx_km, to_rx_km = point.distance_km[i], cell.distance_km[i] - point.distance_km[i]
+            tx_slope = (point.ground_m[i] - ends.tx_asl_m) / from_tx_km
+            rx_slope = (point.ground_m[i] - cell.ground_m[i] - ends.rx_height_m) / to_rx_km
+            tx_deg[i] = max(tx_deg[i], tx_slope if from_tx_km <= TX_VIEW_KM + _ROUNDING else -1e9)
+            rx_deg[i] = max(rx_deg[i], rx_slope if to_rx_km <= RX_VIEW_KM + _ROUNDING else -1e9)
+    for i in range(LANES):
+        tx_deg[i], rx_deg[i] = math.degrees(arctan(tx_deg[i] / 1000)), math.degrees(arctan(rx_deg[i] / 1000))
+
+
+@kernel
+def fill_fields(
+    cells: Records,
+    points: Records,
+    totals: FloatArray,
+    ends: Ends,
+    model: tuple[FloatArray, Signal, float, float],
+    fields: FloatArray,
+) -> None:
+    """`model` is the curves' tables, the signal, the transmitter's clutter and the correction for locations."""
+    tables, signal, tx_clutter_m, location_db = model
+    tx_height_m = ends.tx_asl_m - ends.tx_ground_m
+    tx_deg, rx_deg = np.empty(LANES), np.empty(LANES)
+    for batch in range(len(cells)):
+        cell = cells[batch]
+        _clearances(cell, points[batch], ends, tx_deg, rx_deg)
+        for i in range(LANES):
+            if math.isnan(cell.ground_m[i]):
+                fields[batch, i] = math.nan
+                continue
+            distance_km = cell.distance_km[i]
+            sea_share = between_rays(totals, cell.ray[i], cell.sample[i], 1) / cell.sample[i]
+            sea_km = distance_km if sea_share > 1 - _ROUNDING else sea_share * distance_km
+            effective_m = ends.tx_asl_m - _mean_ground_m(cell, i, totals)
+            on_land = BUILT_UP if cell.clutter_m[i] >= _BUILT_UP_FROM_M else RURAL
+            link = Link(
+                distance_km,
+                sea_km,
+                transmitter_height_m(distance_km, sea_km, effective_m, tx_height_m, effective_m),
+                tx_height_m,
+                ends.rx_height_m,
+                ends.tx_ground_m - cell.ground_m[i],
+                tx_deg[i],
+                rx_deg[i],
+                tx_clutter_m,
+                cell.clutter_m[i],
+                ON_SEA if cell.is_sea[i] else on_land,
+                location_db,
+            )
+            fields[batch, i] = path_field(tables, signal, link)

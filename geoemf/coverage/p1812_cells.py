@@ -1,0 +1,70 @@
+"""ITU-R P.1812 for batches of cells."""
+
+import numpy as np
+
+from geoemf.antenna.model import Antenna
+from geoemf.coverage.layout import Ends, Land, Rays
+from geoemf.coverage.p1812_kernels import fill_paths
+from geoemf.coverage.places import OBSTACLE_PLACES, Places, find_obstacles
+from geoemf.coverage.settings import Settings
+from geoemf.propagation.p1812 import totals
+from geoemf.propagation.p1812.batch import PATH, WORK, Radio, Records
+from geoemf.propagation.p1812.prediction import effective_earth_radius_km, field_dbuvm
+from geoemf.propagation.p1812.ranges import checked_number
+from geoemf.propagation.p1812.solver import RARE_EARTH_RADIUS_KM, solve
+from geoemf.units import FloatArray
+
+
+class P1812Cells:
+    """Gives the field of 1 kW ERP."""
+
+    def __init__(self, antenna: Antenna, ends: Ends, settings: Settings, land: Land) -> None:
+        checked_number("tx_height_m", antenna.height_agl_m)
+        self._tx_lat = checked_number("tx_lat", antenna.lat)
+        self._frequency_mhz = checked_number("frequency_mhz", antenna.frequency_mhz)
+        self._ends, self._spread_db = ends, float(settings.location_spread_db)
+        self._has_zones = land.zones.size > 0
+        self._radio = Radio(
+            frequency_ghz=self._frequency_mhz / 1000,
+            time_percent=float(settings.time_percent),
+            is_vertical=antenna.polarization == "V",
+            tx_ground_m=ends.tx_ground_m,
+            tx_asl_m=ends.tx_asl_m,
+            rx_height_m=checked_number("rx_height_m", ends.rx_height_m),
+            earth_radius_km=effective_earth_radius_km(settings.delta_n),
+            surface_refractivity=float(settings.n0),
+            location_percent=float(settings.location_percent),
+            has_clutter=land.clutter_m.size > 0,
+            is_whole_profile=bool(settings.exact),
+            needs_rare_diffraction=bool(settings.time_percent < 50),
+        )
+
+    def places(self, rays: Rays) -> Places:
+        """The obstacles of each surface and earth radius that the method looks at."""
+        views = [(rays.ground_m, self._radio.earth_radius_km)]
+        if self._radio.has_clutter:
+            views.append((rays.top_m, self._radio.earth_radius_km))
+        if self._radio.needs_rare_diffraction:
+            views.append((rays.top_m, RARE_EARTH_RADIUS_KM))
+        found = np.ones((len(views), *rays.ground_m.shape, OBSTACLE_PLACES), np.int32)
+        for (surface_m, radius_km), places in zip(views, found, strict=True):
+            find_obstacles(rays, surface_m, self._ends, radius_km, places)
+        return np.concatenate(found, axis=-1)
+
+    def totals(self, rays: Rays) -> tuple[FloatArray, FloatArray]:
+        """The smooth surface and the stretches of zones, for a receiver at each sample."""
+        smooth_m = np.empty((*rays.ground_m.shape, 2))
+        stretches = np.empty((*rays.ground_m.shape, len(totals.STRETCHES) * self._has_zones))
+        for ray, distance_km in enumerate(rays.distance_km):
+            totals.smooth_surface(distance_km, rays.ground_m[ray], smooth_m[ray])
+            if self._has_zones:
+                totals.zone_stretches(distance_km, rays.zones[ray], stretches[ray])
+        return smooth_m, stretches
+
+    def evaluate(
+        self, cells: Records, points: Records, ray_totals: tuple[FloatArray, FloatArray]
+    ) -> FloatArray:
+        paths = np.empty(len(cells), PATH)
+        fill_paths(cells, *ray_totals, self._tx_lat, self._spread_db, paths)
+        solve(self._radio, paths, points, np.zeros(1, WORK))
+        return field_dbuvm(paths["loss_db"], self._frequency_mhz)

@@ -1,0 +1,43 @@
+"""From a cell and the totals of its rays to a path of ITU-R P.1812."""
+
+import math
+
+from geoemf.coverage.sampling import between_rays
+from geoemf.kernel import kernel
+from geoemf.propagation.p1812.batch import LANES, Records
+from geoemf.propagation.p1812.totals import NO_COAST_KM
+from geoemf.units import EARTH_RADIUS_M, FloatArray
+
+
+@kernel(relaxed=True)
+def fill_paths(
+    cells: Records,
+    smooth_m: FloatArray,
+    stretches: FloatArray,
+    tx_lat: float,
+    spread_db: float,
+    paths: Records,
+) -> None:
+    """`stretches` has no columns if all the land is inland."""
+    southward = math.tan(math.radians(tx_lat)) / 2  # a great circle that starts eastward bends to the equator
+    for batch in range(len(cells)):
+        cell, path = cells[batch], paths[batch]
+        for i in range(LANES):
+            east, north = cell.east_m[i] / (2 * EARTH_RADIUS_M), cell.north_m[i] / (2 * EARTH_RADIUS_M)
+            path.centre_lat[i] = tx_lat + math.degrees(north - southward * east**2)
+            path.distance_km[i], path.rx_ground_m[i] = cell.distance_km[i], cell.ground_m[i]
+            path.location_spread_db[i] = spread_db * (1 - cell.is_sea[i])
+            path.sea_share[i] = 0.0
+            path.longest_land_km[i] = path.longest_inland_km[i] = cell.distance_km[i]
+            path.tx_coast_km[i] = path.rx_coast_km[i] = NO_COAST_KM
+        for i in range(LANES):
+            path.smooth_tx_m[i] = between_rays(smooth_m, cell.ray[i], cell.sample[i], 0)
+            path.smooth_rx_m[i] = between_rays(smooth_m, cell.ray[i], cell.sample[i], 1)
+        if stretches.shape[2]:
+            for i in range(LANES):
+                ray, sample = int(cell.ray[i] + 0.5), int(cell.sample[i] + 0.5)
+                path.sea_share[i] = between_rays(stretches, cell.ray[i], cell.sample[i], 0)
+                path.longest_land_km[i] = stretches[ray, sample, 1]
+                path.longest_inland_km[i] = stretches[ray, sample, 2]
+                path.tx_coast_km[i] = stretches[ray, sample, 3]
+                path.rx_coast_km[i] = stretches[ray, sample, 4] * (1 - cell.is_sea[i])

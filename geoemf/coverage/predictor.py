@@ -1,0 +1,123 @@
+"""One antenna and one model, ready to give a value at any receivers."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from geoemf.antenna.model import Antenna
+from geoemf.coverage import sampling
+from geoemf.coverage.beam import subtract_pattern
+from geoemf.coverage.layout import CELL, INLAND, Ends, Land, Rays
+from geoemf.coverage.p1546_cells import P1546Cells
+from geoemf.coverage.p1812_cells import P1812Cells
+from geoemf.coverage.places import Places
+from geoemf.coverage.sectors import SECTOR_RAYS, fill_cells
+from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.sight_cells import SightCells
+from geoemf.errors import InputError
+from geoemf.propagation.p1812.batch import LANES, POINT, Records
+from geoemf.propagation.p1812.prediction import effective_earth_radius_km
+from geoemf.units import FloatArray
+
+_CELLS_AT_ONCE = 64 * LANES  # so that their points stay in the processor's cache
+_FINEST_RESOLUTION_M = 2.0
+
+
+class CellModel(Protocol):
+    def places(self, rays: Rays) -> Places:
+        """For a receiver at each sample of the rays, the samples that decide its maxima."""
+
+    def totals(self, rays: Rays) -> Any:
+        """For a receiver at each sample of the rays, the sums over its path."""
+
+    def evaluate(self, cells: Records, points: Records, ray_totals: Any) -> FloatArray:
+        """A value for each lane of each batch. Lanes without ground may hold anything."""
+
+
+class Predictor:
+    """Receivers are [receiver, metres east and north of the antenna]. A path that lacks data gives NaN."""
+
+    def __init__(self, surroundings: Surroundings, land: Land, antenna: Antenna, settings: Settings) -> None:
+        ground_m = _ground_m(surroundings, antenna)
+        self.land = land
+        self.ends = Ends(ground_m, ground_m + antenna.height_agl_m, float(settings.rx_height_m))
+        self.settings = settings
+        self._model: CellModel
+        if settings.model == "los":
+            self._model, self._power_db, self._pattern = SightCells(self.ends), 0.0, None
+            return
+        if not 0 < antenna.erp_w < math.inf:
+            raise InputError(f"{antenna.name}: erp_w = {antenna.erp_w:g}. Give a finite power above 0.")
+        table = antenna.table().attenuation_db
+        self._power_db, self._pattern = (
+            antenna.erp_dbw - 30,
+            (table, antenna.rotation) if table.any() else None,
+        )
+        self._earth_radius_km = effective_earth_radius_km(settings.delta_n)
+        if settings.model == "p1546":
+            self._model = P1546Cells(antenna, self.ends, settings, land, surroundings.curves)
+        else:
+            self._model = P1812Cells(antenna, self.ends, settings, land)
+
+    def in_sector(self, receivers_m: FloatArray, sector: int, sectors: int) -> FloatArray:
+        """Values for receivers that share the rays of one sector."""
+        angles = (sector + np.arange(SECTOR_RAYS + 1) / SECTOR_RAYS) * (2 * np.pi / sectors)
+        steps_m = self.land.step_m * np.column_stack([np.sin(angles), np.cos(angles)])
+        rays = self.rays(steps_m, self.settings.ray_samples)
+        places, totals = self._model.places(rays), self._model.totals(rays)
+        values = np.empty(len(receivers_m))
+        for first in range(0, len(values), _CELLS_AT_ONCE):
+            part = slice(first, first + _CELLS_AT_ONCE)
+            cells = self._cells(receivers_m[part], sector, sectors)
+            points = np.empty((len(cells), sampling.NEAR_POINTS + 4 * places.shape[2]), POINT)
+            sampling.choose_points(cells, places, points)
+            values[part] = self._values(cells, points, rays, totals)[: len(values[part])]
+        return values
+
+    def exactly(self, receivers_m: FloatArray) -> FloatArray:
+        """Values from each receiver's own whole profile."""
+        values = np.empty(len(receivers_m))
+        by_distance = np.argsort(np.hypot(*receivers_m.T), kind="stable")
+        for first in range(0, len(values), LANES):
+            part = by_distance[first : first + LANES]
+            cells = self._cells(receivers_m[part], 0, 1)
+            steps = cells["steps"][0]
+            cells["ray"], cells["sample"] = np.arange(LANES), steps
+            steps_m = np.column_stack([cells["east_m"][0] / steps, cells["north_m"][0] / steps])
+            rays = self.rays(steps_m, int(steps.max()) + 1)
+            points = np.empty((1, int(steps.max()) - 1), POINT)
+            points["distance_km"] = np.arange(1, steps.max())[:, None]
+            values[part] = self._values(cells, points, rays, self._model.totals(rays))[: len(part)]
+        return values
+
+    def rays(self, steps_m: FloatArray, samples: int) -> Rays:
+        """Profiles that advance by [ray, metres east and north]."""
+        shape = len(steps_m), samples
+        distance_km, ground_m, top_m = np.empty((3, *shape))
+        rays = Rays(
+            distance_km, ground_m, top_m, np.full(shape, INLAND, np.uint8), np.empty(shape[0], np.int64)
+        )
+        sampling.sample_rays(self.land, steps_m, self.ends.tx_ground_m, rays, np.zeros(1, sampling.TRACK))
+        return rays
+
+    def _cells(self, receivers_m: FloatArray, sector: int, sectors: int) -> Records:
+        cells = np.empty(math.ceil(len(receivers_m) / LANES), CELL)
+        fill_cells(receivers_m, self.land.step_m, sector, sectors, cells)
+        return cells
+
+    def _values(self, cells: Records, points: Records, rays: Rays, totals: Any) -> FloatArray:
+        sampling.sample_points(self.land, rays.reach, cells, points, np.zeros(1, sampling.TRACK))
+        values = self._model.evaluate(cells, points, totals)
+        if self._pattern:
+            subtract_pattern(cells, self.ends, self._earth_radius_km, self._pattern, values)
+        return np.where(np.isnan(cells["ground_m"]), np.nan, values + self._power_db).ravel()
+
+
+def _ground_m(surroundings: Surroundings, antenna: Antenna) -> float:
+    if antenna.ground_asl_m is not None:
+        return float(antenna.ground_asl_m)
+    ground_m = float(surroundings.terrain.heights_m(antenna.lat, antenna.lon, _FINEST_RESOLUTION_M))
+    if math.isnan(ground_m):
+        raise surroundings.terrain.missing_error(f"the mast of {antenna.name}", antenna.lat, antenna.lon)
+    return ground_m

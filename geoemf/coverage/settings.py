@@ -1,0 +1,88 @@
+"""What a coverage raster is asked for, and the ground that it is computed over."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Protocol, get_args
+
+from geoemf.errors import InputError, did_you_mean
+from geoemf.grid import Grid, Raster
+from geoemf.propagation.p1546.curves import Curves
+from geoemf.terrain.mosaic import Terrain
+
+ModelName = Literal["p1812", "p1546", "los"]
+MODEL_TITLES = {"p1812": "ITU-R P.1812-8", "p1546": "ITU-R P.1546-6", "los": "Line of sight, 4/3 earth"}
+
+_LONGEST_DEFAULT_STEP_M = 100.0
+_RANGES = {
+    "radius_km": (0.01, 1000),
+    "resolution_m": (1, 10_000),
+    "profile_step_m": (1, 1000),
+    "time_percent": (1, 50),
+    "location_percent": (1, 99),
+    "location_spread_db": (0, 50),
+    "rx_height_m": (0, 3000),
+    "delta_n": (0, 156),
+    "n0": (200, 500),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The model and the receiver. Out of range, a value is refused by name."""
+
+    model: ModelName = "p1812"
+    radius_km: float = 50.0
+    resolution_m: float = 50.0
+    profile_step_m: float | None = None
+    exact: bool = False
+    time_percent: float = 50.0
+    location_percent: float = 50.0
+    location_spread_db: float = 5.5
+    rx_height_m: float = 10.0
+    delta_n: float = 45.0
+    n0: float = 325.0
+    warm_sea: bool = False
+
+    def __post_init__(self) -> None:
+        if self.model not in get_args(ModelName):
+            raise InputError(f"model = '{self.model}' is unknown. {did_you_mean(self.model, MODEL_TITLES)}")
+        for name, (low, high) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{name} = {value:g} is out of range: give {low:g} to {high:g}.")
+        if self.resolution_m > self.radius_m:
+            raise InputError(
+                f"resolution_m = {self.resolution_m:g} is more than radius_km = {self.radius_km:g}: "
+                "give smaller cells, in metres, or a greater radius, in kilometres."
+            )
+
+    @property
+    def radius_m(self) -> float:
+        return 1000.0 * self.radius_km
+
+    @property
+    def step_m(self) -> float:
+        """The greatest spacing of a profile's samples."""
+        return float(self.profile_step_m or min(self.resolution_m, _LONGEST_DEFAULT_STEP_M))
+
+    @property
+    def ray_samples(self) -> int:
+        """Enough to pass the farthest cell."""
+        return math.ceil(self.radius_m / self.step_m) + 2
+
+
+class Overlay(Protocol):
+    """Values over the ground, read where they are needed."""
+
+    def on_grid(self, grid: Grid) -> Raster:
+        """Float32 values at the centres of the cells, NaN where there is no data."""
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """The data that all transmitters share. The sea also holds whatever the terrain declares as sea."""
+
+    terrain: Terrain
+    clutter: Overlay | None = None  # metres above the ground
+    sea: Overlay | None = None  # above 0 at sea
+    curves: Curves | None = None  # for P.1546; default: the closed form, which has no sea

@@ -1,0 +1,111 @@
+"""The raster of one antenna, sector by sector.
+
+Rays carry each term of the model outward and say where on a path its maxima lie. A cell then reads its own
+profile at those few places only, so its cost does not grow with its distance.
+"""
+
+import math
+
+import numpy as np
+
+from geoemf import progress
+from geoemf.antenna.model import Antenna
+from geoemf.coverage.ground import read_land
+from geoemf.coverage.predictor import Predictor
+from geoemf.coverage.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
+from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.warp import disc_points, fit_warp
+from geoemf.errors import InputError
+from geoemf.geodesy import WGS84, LocalFrame, transformer
+from geoemf.grid import Grid, Raster
+from geoemf.parallel import map_threads
+
+_RAY_SPACING_STEPS = 2.0  # at the rim
+_WARP_TOLERANCE_CELLS = 0.05
+_BAND_ROWS = 64
+
+
+def sweep(
+    surroundings: Surroundings,
+    antenna: Antenna,
+    settings: Settings,
+    *,
+    grid: Grid | None = None,
+    threads: int | None = None,
+) -> Raster:
+    """The field in dB(µV/m), or for line of sight 1 and 0, as float32.
+
+    A cell beyond the radius is NaN, and so is one whose path lacks terrain or clutter. The grid may be in any
+    projected CRS; by default it is `Grid.around` the antenna.
+    """
+    frame = LocalFrame(antenna.lat, antenna.lon)
+    grid = grid or Grid.around(frame, settings.radius_m, settings.resolution_m)
+    predictor = Predictor(surroundings, read_land(surroundings, frame, settings, threads), antenna, settings)
+    return fill_grid(predictor, frame, grid, threads)
+
+
+def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int | None = None) -> Raster:
+    """The sweep proper, over land that has been read."""
+    fan = _fan(frame, grid, predictor.settings)
+    runs = _runs(fan, threads)
+    bounds = np.searchsorted(runs[:, 0], np.arange(fan.sectors + 1))
+    values = np.full(grid.shape, np.nan, np.float32)
+    with progress.tracking("Coverage", float(runs[:, 3].sum())) as advance:
+
+        def fill_sector(sector: int) -> None:
+            own_runs = runs[bounds[sector] : bounds[sector + 1]]
+            count = int(own_runs[:, 3].sum())
+            indices, receivers_m = np.empty(count, np.int64), np.empty((count, 2))
+            list_cells(fan, own_runs, indices, receivers_m)
+            if predictor.settings.exact:
+                values.ravel()[indices] = predictor.exactly(receivers_m)
+            else:
+                values.ravel()[indices] = predictor.in_sector(receivers_m, sector, fan.sectors)
+            advance(count)
+
+        map_threads(fill_sector, np.flatnonzero(np.diff(bounds)).tolist(), threads)
+    return Raster(grid, values)
+
+
+def _fan(frame: LocalFrame, grid: Grid, settings: Settings) -> Fan:
+    east_m, north_m = disc_points(settings.radius_m)
+    x_m, y_m = east_m, north_m
+    if grid.crs is not frame.crs:
+        lat, lon = frame.to_lat_lon(east_m, north_m)
+        x_m, y_m = transformer(WGS84, grid.crs).transform(lon, lat)
+    columns, rows = (
+        (x_m - grid.west_m) / grid.resolution_m - 0.5,
+        (grid.north_m - y_m) / grid.resolution_m - 0.5,
+    )
+    warp, error_m = np.zeros(0), math.inf
+    if np.isfinite(columns + rows).all():
+        warp, error_m = fit_warp(columns - columns[0], rows - rows[0], east_m, north_m)
+    if error_m > _WARP_TOLERANCE_CELLS * grid.resolution_m:
+        raise InputError(
+            f"{grid.crs.name} is too distorted within {settings.radius_km:g} km of {frame.lat:.4f}, "
+            f"{frame.lon:.4f} to hold the raster. Use a coordinate system made for that area."
+        )
+    rays = 2 * math.pi * settings.radius_m / (_RAY_SPACING_STEPS * settings.step_m)
+    # The warp means nothing far outside the circle, so only the cells around that are looked at.
+    window = _span(rows, grid.rows) + _span(columns, grid.columns)
+    sectors = max(math.ceil(rays / SECTOR_RAYS), 8)
+    return Fan(warp, float(columns[0]), float(rows[0]), grid.columns, window, settings.radius_m, sectors)
+
+
+def _span(rim: np.ndarray, size: int) -> tuple[int, int]:
+    margin = 0.002 * np.ptp(rim) + 1  # the rim bulges between its points
+    first, last = np.clip([rim.min() - margin, rim.max() + margin + 1], 0, size)
+    return int(first), int(last)
+
+
+def _runs(fan: Fan, threads: int | None) -> Integers:
+    """The runs of cells within the radius, by sector."""
+    first_row, last_row, first_column, last_column = fan.window
+
+    def in_band(row: int) -> Integers:
+        runs = np.empty((_BAND_ROWS * (last_column - first_column), 4), np.int64)
+        return runs[: find_runs(fan, row, min(row + _BAND_ROWS, last_row), runs)].copy()
+
+    bands = map_threads(in_band, range(first_row, last_row, _BAND_ROWS), threads)
+    runs = np.concatenate([np.empty((0, 4), np.int64), *bands])
+    return runs[np.argsort(runs[:, 0].astype(np.uint16 if fan.sectors < 2**16 else np.int64), kind="stable")]
