@@ -1,0 +1,50 @@
+"""A transmitter as station lists describe it: a position, a power, and 36 radials."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoemf.geodesy import radial_azimuths_deg
+from geoemf.site.plan import RADIALS, ServiceName
+from geoemf.units import FloatArray
+
+AZIMUTHS_DEG = radial_azimuths_deg(RADIALS)
+
+
+def between_radials(values: FloatArray, azimuth_deg: ArrayLike) -> FloatArray:
+    """Values of the 36 radials, interpolated linearly round the circle."""
+    return np.interp(azimuth_deg, AZIMUTHS_DEG, values, period=360)
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """Arrays hold the radials 0°, 10° … 350°. At least one of `heff_m` and `height_agl_m` is known.
+
+    `erp_dbw` is the maximum, and `attenuation_db` is counted from it, by true bearing. Where it
+    comes from a `pattern` file, that is turned by `azimuth_deg` and tilted by `downtilt_deg`.
+    """
+
+    name: str
+    lat: float
+    lon: float
+    frequency_mhz: float
+    erp_dbw: float
+    height_agl_m: float | None = None
+    heff_m: FloatArray | None = None
+    attenuation_db: FloatArray = field(default_factory=lambda: np.zeros(RADIALS))
+    ground_asl_m: float | None = None
+    polarization: str | None = None  # H, V or M (mixed)
+    service: ServiceName | None = None
+    pattern: Path | None = None
+    azimuth_deg: float = 0.0
+    downtilt_deg: float = 0.0
+    offset_twelfths: int | None = None  # of the line frequency, for analogue television
+    precision_offset: bool = False
+    sfn: str = ""  # stations of one single-frequency network do not interfere with each other
+    place: str = ""  # the file and row, for messages
+
+    @property
+    def radial_erp_dbw(self) -> FloatArray:
+        return self.erp_dbw - self.attenuation_db
