@@ -164,7 +164,7 @@ def _is_part(layer: gpd.GeoDataFrame) -> NDArray[np.bool_]:
 def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]) -> gpd.GeoDataFrame:
     """A part is merged into the building around it, which takes its height if that is greater.
 
-    A part that stands alone or sticks out is kept as a building.
+    A part is kept as a building if it stands alone, sticks out, or alone has a known height.
     """
     if not is_part.any():
         return buildings
@@ -186,6 +186,8 @@ def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]
         if height_m[tallest] > height_m[row] or (np.isnan(height_m[row]) and is_covered):
             for column in ("height_m", "height_source"):
                 buildings.loc[row, column] = buildings.loc[tallest, column]
+        elif np.isnan(height_m[row]):
+            is_merged[own] = False
     return buildings[~is_merged].reset_index(drop=True)
 
 

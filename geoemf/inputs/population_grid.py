@@ -74,7 +74,7 @@ def _boxes(dataset: Any, crs: CRS, bounds_deg: Bounds) -> list[Bounds]:
 
 
 def _window(dataset: Any, box: Bounds) -> Window | None:
-    columns, rows = ~dataset.transform * (np.array(box[::2]), np.array(box[1::2]))
+    columns, rows = ~dataset.transform @ (np.array(box[::2]), np.array(box[1::2]))
     left, right = max(math.floor(columns.min()) - 1, 0), min(math.ceil(columns.max()) + 1, dataset.width)
     top, bottom = max(math.floor(rows.min()) - 1, 0), min(math.ceil(rows.max()) + 1, dataset.height)
     return Window(left, top, right - left, bottom - top) if left < right and top < bottom else None
@@ -85,8 +85,8 @@ def _read(dataset: Any, window: Window, crs: CRS, path: Path) -> GridWindow:
     people = dataset.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
     people = people * np.float32(dataset.scales[0]) + np.float32(dataset.offsets[0])
     people[~np.isfinite(people) | (people < 0)] = np.nan
-    transform = dataset.window_transform(window)
+    transform = dataset.transform @ Affine.translation(window.col_off, window.row_off)
     if transform.e > 0:  # stored from the south, as netCDF often is
         people = np.ascontiguousarray(people[::-1])
-        transform *= Affine.translation(0, window.height) * Affine.scale(1, -1)
+        transform @= Affine.translation(0, window.height) @ Affine.scale(1, -1)
     return GridWindow(people, transform, crs)

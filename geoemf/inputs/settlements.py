@@ -44,12 +44,13 @@ _PARTS_AND_REGIONS |= {"continent", "country", "state", "region", "province", "c
 def site_population(site: Site, bounds_deg: Bounds) -> Population | None:
     """Who lives in a window, from all that the site file gives. None if it gives no population data."""
     data = site.data
-    source = data.settlements or (LayerSource(path=data.gazetteer) if data.gazetteer else None)
+    source = data.settlements or (
+        LayerSource(path=data.gazetteer, encoding=data.encoding) if data.gazetteer else None
+    )
     if source is None and data.population_grid is None:
         return None
     settlements = _no_settlements()
     if source:
-        source = source.model_copy(update={"encoding": source.encoding or data.encoding})
         settlements = _read(source, bounds_deg)
         if data.settlements and data.gazetteer:
             entries = gazetteer.read_gazetteer(data.gazetteer, data.encoding)
@@ -80,7 +81,10 @@ def _with_density(site: Site, settlements: gpd.GeoDataFrame, extent_deg: Bounds)
 
         return Population(settlements, grid=read_population_grid(data.population_grid, extent_deg))
     if data.buildings and len(settlements):
-        return Population(settlements, buildings=_homes(data.buildings, extent_deg))
+        homes = _homes(data.buildings, extent_deg)
+        if data.population_spread == "buildings":  # the user vouches that the layer is whole
+            return Population(settlements, buildings=homes, least_floor_m2_per_head=0)
+        return Population(settlements, buildings=homes)
     return Population(settlements)
 
 

@@ -44,7 +44,10 @@ class Distribution:
 
 
 def distribute(
-    settlements: gpd.GeoDataFrame, grid: PeopleGrid | None, buildings: gpd.GeoDataFrame | None
+    settlements: gpd.GeoDataFrame,
+    grid: PeopleGrid | None,
+    buildings: gpd.GeoDataFrame | None,
+    least_m2_per_head: float,
 ) -> Distribution:
     """Give each settlement the finest method that its data allows: grid, buildings, then area or point."""
     shapes = settlements.geometry.to_numpy()
@@ -55,10 +58,14 @@ def distribute(
     totals = np.zeros(len(shapes))
     if grid is not None:
         sums = grid.sums(shapes[~is_point], WGS84)
-        totals[~is_point] = np.where(sums.covered_share > 0.99, sums.people, 0)
+        totals[~is_point] = np.where((sums.covered_share > 0.99) & (sums.people >= 0.5), sums.people, 0)
         method[totals > 0] = "grid"
         _fill_from_grid(population, totals, method)
-    homes = _homes_in_buildings(settlements, buildings, reach_m) if buildings is not None else _no_homes()
+    homes = (
+        _homes_in_buildings(settlements, buildings, reach_m, least_m2_per_head)
+        if buildings is not None
+        else _no_homes()
+    )
     method[homes.settlement] = "buildings"
     lone = np.flatnonzero(method == "points")
     lon, lat = shapely.get_coordinates(shapely.centroid(shapes[lone])).T
@@ -113,7 +120,9 @@ def _no_homes() -> Homes:
     return Homes(np.zeros(0), np.zeros(0), np.zeros(0, dtype=np.intp), np.zeros(0))
 
 
-def _homes_in_buildings(settlements: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, reach_m: float) -> Homes:
+def _homes_in_buildings(
+    settlements: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, reach_m: float, least_m2_per_head: float
+) -> Homes:
     """By floor area, in the settlements whose homes could hold their people. `floors` must be known."""
     footprints = buildings.geometry.to_numpy()
     if not len(footprints) or not len(settlements):
@@ -125,9 +134,7 @@ def _homes_in_buildings(settlements: gpd.GeoDataFrame, buildings: gpd.GeoDataFra
     owner = _owners(settlements.geometry.to_numpy(), centres, reach_m)
     totals_m2 = np.bincount(owner[owner >= 0], floor_m2[owner >= 0], len(settlements))
     # A layer cut out around the mast would otherwise put a whole town into a few streets.
-    is_housed = (totals_m2 > 0) & (
-        totals_m2 >= LEAST_FLOOR_M2_PER_HEAD * settlements["population"].to_numpy()
-    )
+    is_housed = (totals_m2 > 0) & (totals_m2 >= least_m2_per_head * settlements["population"].to_numpy())
     if is_housed.any():
         journal.warn(
             f"In {is_housed.sum():,} of {len(settlements):,} settlements people are placed in the residential "

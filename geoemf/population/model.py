@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from geoemf.grid import Grid
 from geoemf.population.census import Census
-from geoemf.population.distribution import distribute
+from geoemf.population.distribution import LEAST_FLOOR_M2_PER_HEAD, distribute
 from geoemf.population.people_grid import PeopleGrid
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ class Population:
     """Settlements, and perhaps a grid or buildings that show where in them people live.
 
     `settlements` has `name`, `population` (NaN if unknown) and polygons or points in WGS 84, and may be empty.
-    `buildings` has the homes' footprints in WGS 84 and their `floors`.
+    `buildings` has the homes' footprints in WGS 84 and their `floors`. They are used in a settlement
+    only where they have `least_floor_m2_per_head`.
     """
 
     def __init__(
@@ -26,8 +27,9 @@ class Population:
         settlements: gpd.GeoDataFrame,
         grid: PeopleGrid | None = None,
         buildings: gpd.GeoDataFrame | None = None,
+        least_floor_m2_per_head: float = LEAST_FLOOR_M2_PER_HEAD,
     ) -> None:
-        self._distribution = distribute(settlements, grid, buildings)
+        self._distribution = distribute(settlements, grid, buildings, least_floor_m2_per_head)
         self._censuses: dict[CRS, Census] = {}
 
     @property

@@ -31,7 +31,7 @@ class GridWindow:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         rows, columns = self.people.shape
-        (west, north), (east, south) = self.transform * (0, 0), self.transform * (columns, rows)
+        (west, north), (east, south) = self.transform @ (0, 0), self.transform @ (columns, rows)
         return west, south, east, north
 
 
@@ -106,30 +106,51 @@ def _exact_sums(window: GridWindow, polygons: Geometries) -> tuple[FloatArray, F
     from exactextract import exact_extract
     from exactextract.raster import NumPyRasterSource
 
-    raster = NumPyRasterSource(window.people, *window.bounds)
-    found = exact_extract(raster, gpd.GeoDataFrame(geometry=polygons), ["sum", "count"], output="pandas")
+    raster = NumPyRasterSource(window.people, *window.bounds, srs_wkt=window.crs.to_wkt())
+    found = exact_extract(
+        raster, gpd.GeoDataFrame(geometry=polygons, crs=window.crs), ["sum", "count"], output="pandas"
+    )
     return found["sum"].to_numpy(float), found["count"].to_numpy(float)
 
 
-def _scatter(window: GridWindow, grid: Grid, people: FloatArray) -> None:
-    from scipy.ndimage import map_coordinates
+class _Landing:
+    """Where places on a window, in rows and columns, lie on another grid, in its columns and rows.
 
-    # Projecting every piece would take seconds; between the nodes of a lattice the mapping is all but linear.
-    nodes = np.meshgrid(
-        *(np.arange(0, size + _LATTICE_CELLS, _LATTICE_CELLS) for size in window.people.shape[::-1])
-    )
-    lattice = np.array(
-        ~grid.transform * transformer(window.crs, grid.crs).transform(*(window.transform * nodes))
-    )
-    steps = np.concatenate([np.hypot(*np.diff(lattice, axis=axis)).ravel() for axis in (1, 2)])
-    size = steps[np.isfinite(steps)].max(initial=0) / _LATTICE_CELLS  # of one of our cells, in the other's
+    Projecting each would take seconds; between the nodes of a lattice the mapping is all but linear.
+    """
+
+    def __init__(self, window: GridWindow, grid: Grid) -> None:
+        self._window, self._grid = window, grid
+        axes = (np.arange(0, size + _LATTICE_CELLS, _LATTICE_CELLS) for size in window.people.shape)
+        self._lattice = self._exact(*np.meshgrid(*axes, indexing="ij"))
+        steps = np.concatenate([np.hypot(*np.diff(self._lattice, axis=axis)).ravel() for axis in (1, 2)])
+        self.cell_size = np.nanmax(steps, initial=0) / _LATTICE_CELLS  # of the window's, in the grid's
+
+    def __call__(self, rows: FloatArray, columns: FloatArray) -> FloatArray:
+        from scipy.ndimage import map_coordinates
+
+        places = np.array([rows.ravel(), columns.ravel()])
+        found = np.array(
+            [
+                map_coordinates(axis, places / _LATTICE_CELLS, order=1, mode="nearest")
+                for axis in self._lattice
+            ]
+        )
+        is_at_rim = np.isnan(found[0])  # of a world map, where the lattice has nodes off the earth
+        found[:, is_at_rim] = self._exact(*places[:, is_at_rim])
+        return found
+
+    def _exact(self, rows: FloatArray, columns: FloatArray) -> FloatArray:
+        to_grid = transformer(self._window.crs, self._grid.crs)
+        x, y = np.nan_to_num(to_grid.transform(*(self._window.transform @ (columns, rows))), posinf=np.nan)
+        return np.array(~self._grid.transform @ (x, y))
+
+
+def _scatter(window: GridWindow, grid: Grid, people: FloatArray) -> None:
+    landing = _Landing(window, grid)
+    size = landing.cell_size
     cuts = min(max(math.ceil(2 * size), 1), math.isqrt(_CHUNK_POINTS))
     down, across = ((np.indices((cuts, cuts)) + 0.5) / cuts).reshape(2, -1)
-
-    def landing(rows: FloatArray, columns: FloatArray) -> list[FloatArray]:
-        at = np.array([rows.ravel(), columns.ravel()]) / _LATTICE_CELLS
-        return [map_coordinates(axis, at, order=1, mode="nearest") for axis in lattice]
-
     rows, columns = np.nonzero(window.people > 0)
     x, y = landing(rows + 0.5, columns + 0.5)
     is_near = (x > -size) & (x < grid.columns + size) & (y > -size) & (y < grid.rows + size)

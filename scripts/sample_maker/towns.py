@@ -111,10 +111,10 @@ def make_roads(land, centres_m, summit_m):
     ends.append((centres_m[np.argmin(np.hypot(*(centres_m - summit_m).T))], summit_m))
     lines = []
     for pair in ends:
-        columns, rows = ~GRID.transform * tuple(np.transpose(pair))
+        columns, rows = ~GRID.transform @ tuple(np.transpose(pair))
         cells = np.column_stack([rows, columns]).astype(int) // _ROAD_CELL
         path = (np.array(route_through_array(effort, *cells)[0]) + 0.5) * _ROAD_CELL
-        points = np.column_stack(GRID.transform * (path[:, 1], path[:, 0]))
+        points = np.column_stack(GRID.transform @ (path[:, 1], path[:, 0]))
         points = ndimage.gaussian_filter1d(points, 1.5, axis=0, mode="nearest")
         lines.append(shapely.LineString([pair[0], *points[1:-1], pair[1]]).simplify(10))
     return gpd.GeoDataFrame(

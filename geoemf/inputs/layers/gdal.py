@@ -1,6 +1,5 @@
 """Features from any format that GDAL reads."""
 
-import codecs
 import re
 import warnings
 from collections.abc import Iterator
@@ -20,7 +19,7 @@ from pyproj.exceptions import ProjError
 from geoemf import ceilings
 from geoemf.errors import GeoemfWarning, InputError
 from geoemf.geodesy import WGS84, parse_crs, transformer
-from geoemf.inputs.layers.encodings import as_utf8_json, shapefile_encoding
+from geoemf.inputs.layers.encodings import as_utf8_json, csv_encoding, shapefile_encoding
 from geoemf.inputs.layers.files import choose, sidecar
 from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
 from geoemf.shapes import Bounds, halves_of, turns_of
@@ -107,13 +106,6 @@ def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
 def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
     options: dict[str, Any] = {}
     dataset: Path | bytes = path
-    if source.encoding:
-        try:
-            codecs.lookup(source.encoding)
-        except LookupError as error:
-            raise InputError(
-                f"{source.path}: encoding '{source.encoding}' is unknown. Give one such as cp1250 or utf-8."
-            ) from error
     if path.suffix.lower() in (".geojson", ".json"):
         dataset = as_utf8_json(path, source) or path
     elif path.suffix.lower() == ".shp":
@@ -121,7 +113,7 @@ def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
             raise InputError(f"{source.path}: {path.stem}.shx is missing. Keep a shapefile's files together.")
         options["encoding"] = shapefile_encoding(path, source)
     elif path.suffix.lower() == ".csv":
-        options["encoding"] = source.encoding or "utf-8"
+        options["encoding"] = csv_encoding(path, source)
     if path.suffix.lower() not in (".geojson", ".json", ".shp"):  # these hold one layer, and are slow to open
         names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
         is_file_name = source.layer == path.stem != source.path.stem and source.layer not in names
@@ -152,7 +144,10 @@ def _read_window(
     layer: _OpenLayer, columns: list[str], source: LayerSource, crs: CRS, bounds_deg: Bounds | None
 ) -> pd.DataFrame:
     count = layer.info["features"]
-    boxes = _boxes(bounds_deg, crs, layer.info["total_bounds"]) if count > _READ_WHOLE_FEATURES else None
+    is_large = (
+        count > _READ_WHOLE_FEATURES and layer.info["driver"] != "GeoJSON"
+    )  # which is parsed whole anyway
+    boxes = _boxes(bounds_deg, crs, layer.info["total_bounds"]) if is_large else None
     if boxes is None:
         ceilings.VECTOR_FEATURES.check(count, source.path)
         return layer.read(columns, source.where)

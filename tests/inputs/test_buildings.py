@@ -1,0 +1,184 @@
+import json
+import math
+
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+from shapely import LineString, Point, box
+
+from geoemf import journal
+from geoemf.geodesy import GEOD
+from geoemf.inputs.buildings import read_buildings
+from geoemf.site.layer import LayerSource
+from tests.layers import write_layer, write_osm
+from tests.support import shared
+
+HOUSE = box(19, 47, 19.0001, 47.0001)
+YES = {"building": "yes"}
+# An outer square of 10 steps, and an inner one of 4.
+NODES = {1: (0, 0), 2: (10, 0), 3: (10, 10), 4: (0, 10), 5: (3, 3), 6: (7, 3), 7: (7, 7), 8: (3, 7)}
+OUTER, INNER = [1, 2, 3, 4, 1], [5, 6, 7, 8, 5]
+
+
+def houses(folder, **columns):
+    count = len(next(iter(columns.values())))
+    return read_buildings(write_layer(folder / "a.gpkg", [HOUSE] * count, **columns))
+
+
+def square_steps(building):
+    return round(building.geometry.area / 1e-8, 3)
+
+
+@pytest.mark.parametrize("name", ["moosburg.geojson", "lorient_epsg2154.geojson"])
+def test_no_building_of_a_real_layer_is_lost(name):
+    path = shared(f"buildings/{name}")
+    buildings = read_buildings(path)
+    assert len(buildings) == len(json.loads(path.read_bytes())["features"])
+    assert buildings["id"].is_unique
+    assert buildings.is_valid.all()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    "name", ["geneva.osm.pbf", "Helsinki.osm.pbf", "monaco.osm.pbf", "brno_vinohrady.osm"]
+)
+def test_a_real_extract_gives_all_that_gdal_finds_and_what_it_passes_over(name):
+    import osmium
+
+    path = shared(f"buildings/{name}")
+    buildings = read_buildings(path).set_index("id")
+    assert buildings.is_valid.all()
+    assert (shapely.area(buildings.geometry.to_numpy()) > 0).all()
+    tagged = osmium.FileProcessor(path).with_filter(osmium.filter.KeyFilter("building"))
+    ids = {
+        f"{item.type_str()}{item.id}" for item in tagged if item.tags["building"] not in ("no", "entrance")
+    }
+    assert ids <= set(buildings.index)
+
+    peer = pyogrio.read_dataframe(
+        path, layer="multipolygons", where="building IS NOT NULL", on_invalid="ignore"
+    )
+    peer.index = ("r" + peer["osm_id"]).fillna("w" + peer["osm_way_id"])
+    assert set(peer.index) <= set(buildings.index)
+    both = peer[peer.is_valid].index.intersection(buildings.index[buildings["footprint"] == "mapped"])
+    ours, theirs = (shapely.area(frame.geometry[both].to_numpy()) for frame in (buildings, peer))
+    assert len(both) > 0.85 * len(peer)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-6)
+
+
+def test_heights_come_from_the_data_or_else_from_levels(tmp_path):
+    with journal.recording() as log:
+        found = houses(
+            tmp_path,
+            height=["12 m", "12,5", "40'", None, "tall", "3", None],
+            **{"building:levels": ["2", None, None, "3;4", None, "10", None]},
+        )
+    np.testing.assert_allclose(found["height_m"], [12, 12.5, 12.192, 14, np.nan, 32, np.nan])
+    assert found["height_source"].tolist() == ["data"] * 3 + ["levels", "none", "levels", "none"]
+    assert "'tall'" in " ".join(log.warnings)
+
+
+def test_a_height_of_zero_is_unknown(tmp_path):
+    assert houses(tmp_path, MAGASSAG=[0.0, -9999.0, math.inf, 7.0])["height_source"].tolist() == [
+        "none"
+    ] * 3 + ["data"]
+
+
+@pytest.mark.parametrize(
+    ("use", "amenity", "category"),
+    [
+        *[("apartments", None, "home"), ("Lakóépület", None, "home"), ("retail;apartments", None, "home")],
+        *[
+            ("yes", None, "unknown"),
+            (None, None, "unknown"),
+            ("1110", None, "unknown"),
+            ("yes", "bank", "unknown"),
+        ],
+        *[
+            ("hospital", None, "sensitive"),
+            ("yes", "school", "sensitive"),
+            ("civic", "kindergarten", "sensitive"),
+        ],
+        *[
+            ("apartments", "kindergarten", "home"),
+            ("warehouse", None, "workplace"),
+            ("garage", None, "other"),
+        ],
+    ],
+)
+def test_unknown_use_counts_as_a_home(tmp_path, use, amenity, category):
+    building = houses(tmp_path, building=[use], amenity=[amenity]).iloc[0]
+    assert (building["category"], building["residential"]) == (category, category in ("home", "unknown"))
+
+
+def test_ids_are_unique_text(tmp_path):
+    assert houses(tmp_path, osm_id=["7", "7", None, "7#2"])["id"].tolist() == ["7", "7#2", "3", "7#2#2"]
+
+
+def test_columns_can_be_mapped_and_a_shapefiles_short_names_are_known(tmp_path):
+    path = write_layer(
+        tmp_path / "a.shp", [HOUSE], hrsz=["12/3"], **{"building_l": [3], "building": ["house"]}
+    )
+    building = read_buildings(LayerSource(path=path, columns={"id": "hrsz"})).iloc[0]
+    assert (building["id"], building["levels"], building["use"]) == ("12/3", 3, "house")
+
+
+def test_tags_that_gdal_packed_into_one_column(tmp_path):
+    found = houses(tmp_path, osm_way_id=["5"], other_tags=['"min_height"=>"3","height"=>"21 m"'])
+    assert found["height_m"].tolist() == [21]
+
+
+def test_points_lines_and_lost_buildings_are_kept_and_reported(tmp_path):
+    shapes = [Point(19, 47), LineString(HOUSE.exterior), LineString(HOUSE.exterior.coords[:3]), None]
+    with journal.recording() as log:
+        found = read_buildings(write_layer(tmp_path / "a.gpkg", shapes, id=list("abcd")))
+    assert found["footprint"].tolist() == ["assumed", "repaired", "assumed", "none"]
+    assert abs(GEOD.geometry_area_perimeter(found.geometry[0])[0]) == pytest.approx(math.pi * 100, rel=0.03)
+    assert found.geometry[1].equals(HOUSE)
+    assert found.geometry[2].contains(HOUSE)
+    assert any("no usable geometry" in text and "(d)" in text for text in log.warnings)
+
+
+def test_a_window_with_no_building_is_warned_of(tmp_path):
+    with journal.recording() as log:
+        assert read_buildings(write_layer(tmp_path / "a.gpkg", [HOUSE]), (47, 19, 48, 20)).empty
+    assert "no building" in next(iter(log.warnings))
+
+
+def test_a_relation_keeps_its_courtyard(tmp_path):
+    ways = {1: ([1, 2, 3], {}), 2: ([1, 4, 3], {}), 3: (INNER, {})}
+    relations = {9: ({1: "outer", 2: "outer", 3: "inner"}, {"type": "multipolygon", **YES})}
+    building = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways, relations)).iloc[0]
+    assert (building["id"], building["footprint"], square_steps(building)) == ("r9", "mapped", 84)
+
+
+def test_what_an_extract_has_cut_is_kept(tmp_path):
+    ways = {
+        1: ([1, 2, 99, 4, 1], YES),
+        2: ([1, 2, 3], {}),
+        3: ([97, 98, 99, 97], YES),
+        4: (OUTER, {"building": "no"}),
+    }
+    relations = {8: ({2: "outer", 77: "outer"}, YES), 9: ({4: "outer", 77: "inner"}, YES)}
+    found = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways, relations))
+    expected = {"w1": "assumed", "w3": "none", "r8": "assumed", "r9": "mapped"}
+    assert dict(zip(found["id"], found["footprint"], strict=True)) == expected
+
+
+def test_a_building_drawn_in_an_editor_and_not_uploaded(tmp_path):
+    nodes = {-number: place for number, place in NODES.items()}
+    path = write_osm(tmp_path / "a.osm", nodes, {-1: ([-node for node in OUTER], YES)})
+    building = read_buildings(path).iloc[0]
+    assert (building["footprint"], square_steps(building)) == ("mapped", 100)
+
+
+@pytest.mark.parametrize(
+    ("outline", "height_m"), [({"height": 10}, 60), ({"height": 70}, 70), ({}, math.nan)]
+)
+def test_a_tower_mapped_as_a_part_raises_its_building(tmp_path, outline, height_m):
+    ways = {1: (OUTER, YES | outline), 2: (INNER, {"building:part": "yes", "height": 60})}
+    found = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways))
+    tallest_m = found["height_m"].max()
+    assert found["height_m"][0] == pytest.approx(height_m, nan_ok=True)
+    assert tallest_m >= 60
