@@ -3,7 +3,7 @@
 import hashlib
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,7 +26,8 @@ class Provenance:
 class Journal:
     """Collects while a job runs. Dictionaries serve as ordered sets."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_silent: bool = False) -> None:
+        self.is_silent = is_silent
         self.warnings: dict[str, None] = {}
         self.paths: dict[Path, None] = {}
 
@@ -38,13 +39,21 @@ class Journal:
 _open_journals: ContextVar[tuple[Journal, ...]] = ContextVar("geoemf_journals", default=())
 
 
-@contextmanager
-def recording() -> Iterator[Journal]:
+def recording() -> AbstractContextManager[Journal]:
     """Open a journal. Enclosing journals go on collecting too."""
-    journal = Journal()
-    token = _open_journals.set((*_open_journals.get(), journal))
+    return _opened(*_open_journals.get(), Journal())
+
+
+def held() -> AbstractContextManager[Journal]:
+    """Open a journal that keeps its warnings to itself, for a caller that passes them on later."""
+    return _opened(Journal(is_silent=True))
+
+
+@contextmanager
+def _opened(*journals: Journal) -> Iterator[Journal]:
+    token = _open_journals.set(journals)
     try:
-        yield journal
+        yield journals[-1]
     finally:
         _open_journals.reset(token)
 
@@ -52,7 +61,7 @@ def recording() -> Iterator[Journal]:
 def warn(message: str) -> None:
     """Tell the user, once a run, something that bears on the result."""
     journals = _open_journals.get()
-    is_new = not journals or message not in journals[0].warnings
+    is_new = not journals or not (journals[0].is_silent or message in journals[0].warnings)
     for journal in journals:
         journal.warnings[message] = None
     if is_new:

@@ -1,8 +1,11 @@
 """The `geoemf` program: its commands, and how errors, warnings and progress reach the terminal."""
 
 import importlib
+import importlib.util
+import os
 import pkgutil
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +17,9 @@ from geoemf.errors import GeoemfError
 
 BAD_INPUT = 2
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -36,8 +41,17 @@ for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
 
 
+def _use_bundled_proj_data() -> None:
+    """PostGIS and QGIS leave variables that point rasterio's own PROJ to a database of another version."""
+    rasterio = importlib.util.find_spec("rasterio")
+    if rasterio and rasterio.origin and Path(rasterio.origin).with_name("proj_data").is_dir():
+        for name in ("PROJ_LIB", "PROJ_DATA"):
+            os.environ.pop(name, None)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
+    _use_bundled_proj_data()
     try:
         with reporting_to_terminal():
             app(arguments, prog_name="geoemf")

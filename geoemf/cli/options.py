@@ -18,3 +18,20 @@ Dtm = Annotated[
 ]
 Lat = Annotated[str, typer.Option("--lat", metavar="LAT", help="WGS 84 latitude: 48.2475 or 48N1451.")]
 Lon = Annotated[str, typer.Option("--lon", metavar="LON", help="WGS 84 longitude: 20.29 or 20E1724.")]
+DtmCrs = Annotated[
+    str | None,
+    typer.Option("--dtm-crs", metavar="CRS", help="For rasters that state none, such as EPSG:23700."),
+]
+DtmUnit = Annotated[
+    str | None,
+    typer.Option("--dtm-unit", metavar="UNIT", help="Unit of the rasters' heights: m, ft or us-ft."),
+]
+SeaTiles = Annotated[
+    str,
+    typer.Option("--sea-tiles", metavar="NAMES", help="Tiles that are open sea, such as N42E007,N42E008."),
+]
+
+
+def split_names(names: str) -> list[str]:
+    """The items of a comma-separated option."""
+    return names.replace(",", " ").split()

@@ -3,7 +3,6 @@
 import codecs
 import os
 import unicodedata
-from contextlib import suppress
 from pathlib import Path
 
 from geoemf import ceilings
@@ -64,7 +63,7 @@ def decode(content: bytes, place: object, encoding: str | None = None) -> str:
                 f"{place} begins as {unicode_form.upper()} but is damaged at byte {error.start}. "
                 "Save it again as UTF-8."
             ) from error
-        text = "\0" if b"\0" in content else _decode_code_page(content, place, encoding)
+        text = "\0" if b"\0" in content else content.decode(code_page(content, place, encoding))
     if "\0" in text:
         raise InputError(f"{place} is not a text file. Check that it is the right file, or save it as UTF-8.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -83,10 +82,11 @@ def _marked_unicode_form(content: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(content: bytes, place: object, encoding: str | None) -> str:
+def code_page(content: bytes, place: object, encoding: str | None = None) -> str:
+    """The code page of text that is not Unicode: the user's choice, else CP1250 unless only CP1252 fits."""
     if chosen := encoding or os.environ.get("GEOEMF_ENCODING"):
         try:
-            return content.decode(chosen)
+            content.decode(chosen)
         except LookupError as error:
             raise InputError(
                 f"encoding = '{chosen}' is unknown. Use one such as cp1250 or cp1252."
@@ -95,18 +95,16 @@ def _decode_code_page(content: bytes, place: object, encoding: str | None) -> st
             raise InputError(
                 f"{place} is not in {chosen}. Name its code page, or save it as UTF-8."
             ) from error
-    readings = {}
-    for code_page in ("cp1250", "cp1252"):
-        with suppress(UnicodeDecodeError):
-            readings[code_page] = content.decode(code_page)
-    if not readings:
+        return chosen
+    fitting = [name for name in ("cp1250", "cp1252") if "\ufffd" not in content.decode(name, "replace")]
+    if not fitting:
         raise InputError(
             f"{place} is not in UTF-8, UTF-16, CP1250 or CP1252. Save it as UTF-8, or name its code page "
             "with [data] encoding or the variable GEOEMF_ENCODING."
         )
-    if len(readings) == 2:
+    if len(fitting) == 2:
         warn(
             f"{place} is not Unicode, and was read as CP1250 (Central European). If its accents look wrong, "
             'set encoding = "cp1252" under [data], or the variable GEOEMF_ENCODING.'
         )
-    return next(iter(readings.values()))
+    return fitting[0]

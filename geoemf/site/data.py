@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, ValidationInfo
 
 from geoemf.site.layer import LayerSource
 from geoemf.site.section import Section, SitePath, SitePaths
 
 
-def _path_or_table(value: Any) -> Any:
-    return value if isinstance(value, dict | LayerSource) else {"path": value}
+def _path_or_table(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, LayerSource):
+        return value
+    return {"encoding": info.data.get("encoding")} | (value if isinstance(value, dict) else {"path": value})
 
 
 Layer = Annotated[LayerSource, BeforeValidator(_path_or_table)]
@@ -18,6 +20,7 @@ Layer = Annotated[LayerSource, BeforeValidator(_path_or_table)]
 class DataSection(Section):
     """Everything is optional: a command does what the given data allows."""
 
+    encoding: str | None = None  # first, so that the layers below can take it over
     dtm: SitePaths = ()
     dtm_crs: str | None = None
     dtm_unit: Literal["m", "ft", "us-ft"] | None = None
@@ -34,5 +37,4 @@ class DataSection(Section):
     buildings: Layer | None = None
     stations: SitePaths = ()
     points: SitePath | None = None
-    encoding: str | None = None
     notice: str | None = None  # a credit or a caveat that every map and report shows

@@ -48,7 +48,8 @@ def _path(value: Any, info: ValidationInfo) -> Path:
     return locate_path(str(value).translate(_UNESCAPED), (info.context or {}).get("folder", Path()))
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
+    """Let one value stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -57,4 +58,4 @@ Latitude = Annotated[float, BeforeValidator(parse_latitude)]
 Longitude = Annotated[float, BeforeValidator(parse_longitude)]
 # Whether the file exists is for its reader to say: a command needs only some of the files.
 SitePath = Annotated[Path, BeforeValidator(_path)]
-SitePaths = Annotated[tuple[SitePath, ...], BeforeValidator(_as_list)]
+SitePaths = Annotated[tuple[SitePath, ...], BeforeValidator(as_list)]

@@ -8,18 +8,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rasterio.enums import Resampling
-from rasterio.errors import RasterioError
 
-from geoemf.errors import InputError
-from geoemf.terrain.sources import Source, open_raster
+from geoemf.terrain.cells import Pair, reading
+from geoemf.terrain.sources import Source
 from geoemf.terrain.voids import LONGEST_VOID_CELLS, fill_small_voids
 from geoemf.units import FloatArray
-
-# Values outside these are markers such as -9999 or -32768 that a header failed to declare.
-_LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
-
-Pair = tuple[int, int]  # along the rows, along the columns
 
 
 @dataclass(frozen=True)
@@ -135,29 +128,12 @@ def _spans(start: int, count: int, merge: int, offset: int, length: int) -> Iter
 def _read_spans(
     source: Source, spans: Iterable[tuple[_Span, _Span]]
 ) -> list[tuple[tuple[slice, slice], np.float32, NDArray[np.float32]]]:
-    # An undeclared void marker would spoil a mean, so such rasters are thinned instead.
-    resampling = Resampling.average if source.declares_nodata else Resampling.nearest
     parts = []
-    try:
-        with open_raster(source.uri) as raster:
-            for rows, columns in spans:
-                shape = (rows.target.stop - rows.target.start, columns.target.stop - columns.target.start)
-                window = (rows.source, columns.source)
-                stored = raster.read(
-                    1, window=window, out_shape=shape, out_dtype="float32", masked=True, resampling=resampling
-                ).filled(np.nan)
-                with np.errstate(over="ignore", invalid="ignore"):
-                    values_m = stored * np.float32(source.scale_m) + np.float32(source.offset_m)
-                is_marker = (stored == -32768) | (stored == -9999)
-                values_m[is_marker | (values_m < _LOWEST_LAND_M) | (values_m > _HIGHEST_LAND_M)] = np.nan
-                parts.append(
-                    ((rows.target, columns.target), np.float32(rows.share * columns.share), values_m)
-                )
-    except RasterioError as error:
-        raise InputError(
-            f"{source.file or source.uri} cannot be read ({error.__cause__ or error}). It may be damaged or cut "
-            "short: replace it."
-        ) from error
+    with reading(source) as read_m:
+        for rows, columns in spans:
+            shape = (rows.target.stop - rows.target.start, columns.target.stop - columns.target.start)
+            heights_m = read_m((rows.source, columns.source), shape)
+            parts.append(((rows.target, columns.target), np.float32(rows.share * columns.share), heights_m))
     return parts
 
 

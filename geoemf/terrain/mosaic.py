@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +12,10 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
+from geoemf import progress
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.geodesy import WGS84, transformer
 from geoemf.grid import Grid, Raster
-from geoemf.journal import record_input, warn
 from geoemf.parallel import map_threads
 from geoemf.terrain import tiles
 from geoemf.terrain.lattice import Lattice, group_sources
@@ -27,7 +26,6 @@ from geoemf.units import FloatArray
 
 _TILE_CELLS = 384
 _NODE_SPACING_M = 1000  # between exact transformations; interpolating them errs by about a centimetre
-_SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +61,16 @@ class Terrain:
                 "with 'geoemf dtm fetch'."
             )
         records = [tiles.TileRecord.read(Path(place)) for place in places if not is_url(place)]
+        attributions = [r.attribution for r in records] + [s.attribution for s in sources]
         declared_sea = {tiles.tile_name(*tiles.tile_corner(name)) for name in sea_tiles}
         return cls(
             locations=tuple(map(str, places)),
             lattices=tuple(group_sources(sources)),
             sea_tiles=frozenset(declared_sea.union(*(record.sea_tiles for record in records))),
             sea_area=sea_area,
-            is_surface_model=any(record.surface_model for record in records)
-            or any(_SURFACE_MODEL_NAME.search(Path(source.uri).name) for source in sources),
-            attributions=tuple(dict.fromkeys(record.attribution for record in records if record.attribution)),
+            is_surface_model=any(r.surface_model for r in records)
+            or any(s.is_surface_model for s in sources),
+            attributions=tuple(dict.fromkeys(filter(None, attributions))),
         )
 
     @property
@@ -93,7 +92,7 @@ class Terrain:
                 reader.fill(rows, columns, heights_m)
         gaps = np.flatnonzero(np.isnan(heights_m) & np.isfinite(lats + lons).ravel())
         heights_m[gaps[self._is_sea(lats.ravel()[gaps], lons.ravel()[gaps])]] = 0
-        _report(usage)
+        usage.report()
         return heights_m.reshape(lats.shape)
 
     def on_grid(self, grid: Grid, threads: int | None = None) -> Raster:
@@ -106,13 +105,15 @@ class Terrain:
             row, column = corner
             tile = grid.part(row, column, _TILE_CELLS, _TILE_CELLS)
             heights_m[row : row + tile.rows, column : column + tile.columns] = self._on_tile(tile, readers)
+            advance(1)
 
         corners = [
             (r, c) for r in range(0, grid.rows, _TILE_CELLS) for c in range(0, grid.columns, _TILE_CELLS)
         ]
         # Each new thread must set up PROJ again, which outweighs a few tiles.
-        map_threads(fill_tile, corners, threads if len(corners) > 16 else 1)
-        _report(usage)
+        with progress.tracking("Reading terrain", len(corners)) as advance:
+            map_threads(fill_tile, corners, threads if len(corners) > 16 else 1)
+        usage.report()
         return Raster(grid, heights_m)
 
     def _on_tile(self, tile: Grid, readers: list[LatticeReader]) -> FloatArray:
@@ -180,14 +181,3 @@ def _project(source: CRS | str, target: CRS, x: FloatArray, y: FloatArray) -> tu
         x.ravel().tolist() if x.size == 1 else x, y.ravel().tolist() if y.size == 1 else y
     )
     return np.reshape(new_x, x.shape), np.reshape(new_y, y.shape)
-
-
-def _report(usage: Usage) -> None:
-    for source in usage.sources.values():
-        if source.file:
-            record_input(source.file)
-    if count := len(usage.voids):
-        cells = (
-            "1 void cell of the terrain was" if count == 1 else f"{count:,} void cells of the terrain were"
-        )
-        warn(f"{cells} filled from the neighbours.")

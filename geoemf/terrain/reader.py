@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geoemf.terrain.lattice import Block, Lattice, Pair
+from geoemf.journal import record_input, warn
+from geoemf.terrain.cells import Pair
+from geoemf.terrain.lattice import Block, Lattice
 from geoemf.terrain.sampling import sample_block
 from geoemf.terrain.sources import Source
 from geoemf.units import FloatArray
@@ -22,6 +24,19 @@ class Usage:
 
     sources: dict[str, Source] = field(default_factory=dict)
     voids: set[tuple[int, int, int]] = field(default_factory=set)
+
+    def report(self) -> None:
+        """Enter them in the journal."""
+        for source in self.sources.values():
+            if source.file:
+                record_input(source.file)
+        if count := len(self.voids):
+            cells = (
+                "1 void cell of the terrain was"
+                if count == 1
+                else f"{count:,} void cells of the terrain were"
+            )
+            warn(f"{cells} filled from the neighbours.")
 
 
 @functools.lru_cache(maxsize=_CACHED_BLOCKS)

@@ -33,6 +33,10 @@ _METRES_PER_UNIT = {
     **{"dm": 0.1, "cm": 0.01, "mm": 0.001},
 }
 _METRES_PER_DEGREE = 111_200
+_SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
+
+SURFACE_TAG = "SURFACE_MODEL"
+ATTRIBUTION_TAG = "TIFFTAG_COPYRIGHT"
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class Source:
     scale_m: float
     offset_m: float
     declares_nodata: bool
+    is_surface_model: bool
+    attribution: str
 
     @property
     def cell_m(self) -> tuple[float, float]:
@@ -182,6 +188,8 @@ def _describe(
         scale_m=raster.scales[0] * metres,
         offset_m=raster.offsets[0] * metres,
         declares_nodata=raster.nodata is not None,
+        is_surface_model=SURFACE_TAG in raster.tags() or bool(_SURFACE_MODEL_NAME.search(Path(uri).name)),
+        attribution=raster.tags().get(ATTRIBUTION_TAG, ""),
     )
 
 

@@ -1,0 +1,35 @@
+"""Resampling terrain to one metric grid."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from geoemf.errors import MissingTerrainError
+from geoemf.grid import Raster
+from geoemf.journal import warn
+from geoemf.shapes import Bounds
+from geoemf.terrain.mosaic import Terrain
+from geoemf.terrain.survey import resampling_grid
+
+
+def build_dtm(
+    dtm: Terrain | str | Path | Sequence[str | Path],
+    *,
+    resolution_m: float = 50,
+    crs: str | None = None,
+    bounds_deg: Bounds | None = None,
+    threads: int | None = None,
+) -> Raster:
+    """The terrain on square cells in a metric CRS. Cells with no terrain are NaN."""
+    terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
+    grid = resampling_grid(terrain, resolution_m, crs, bounds_deg)
+    raster = terrain.on_grid(grid, threads)
+    empty_share = np.isnan(raster.values).mean()
+    if empty_share == 1:
+        raise MissingTerrainError(
+            f"{', '.join(terrain.locations)} has no terrain in that area. 'geoemf dtm info' shows what it covers."
+        )
+    if empty_share >= 0.005:
+        warn(f"{empty_share:.0%} of the cells lie outside the given terrain, and are left empty.")
+    return raster

@@ -1,0 +1,65 @@
+"""Effective heights round a point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geoemf import ceilings, journal
+from geoemf.errors import InputError
+from geoemf.geodesy import radial_azimuths_deg
+from geoemf.notation import parse_latitude, parse_longitude
+from geoemf.site.location import Location
+from geoemf.terrain.effective_height import heff15_m, heffd_m
+from geoemf.terrain.mosaic import Terrain
+from geoemf.terrain.siting import site_ground_asl_m
+from geoemf.units import FloatArray
+
+
+@dataclass(frozen=True)
+class EffectiveHeights:
+    """One value for each azimuth. `heffd_m` is NaN where no `target_km` was given."""
+
+    ground_asl_m: float
+    antenna_asl_m: float
+    azimuth_deg: FloatArray
+    heff15_m: FloatArray
+    target_km: float | None
+    heffd_m: FloatArray
+    provenance: journal.Provenance
+
+
+def effective_heights(
+    dtm: Terrain | str | Path | Sequence[str | Path],
+    *,
+    lat: float | str,
+    lon: float | str,
+    height_agl_m: float,
+    target_km: float | None = None,
+    ground_asl_m: float | None = None,
+    radials: int = 36,
+) -> EffectiveHeights:
+    """heff15 on evenly spaced radials from north, and heffd if the target's distance is given."""
+    _check_range("height_agl_m", height_agl_m, 0, 3000)
+    _check_range("target_km", target_km, 0, ceilings.RADIUS_KM.most)
+    _check_range("ground_asl_m", ground_asl_m, -500, 9000)
+    _check_range("radials", radials, 1, ceilings.RADIALS.most)
+    location = Location(lat=parse_latitude(lat), lon=parse_longitude(lon), ground_asl_m=ground_asl_m)
+    with journal.recording() as record:
+        terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
+        ground_m = site_ground_asl_m(terrain, location, height_agl_m)
+        antenna_m = ground_m + height_agl_m
+        azimuth_deg = radial_azimuths_deg(radials)
+        radial_fan = (terrain, location.lat, location.lon, antenna_m, azimuth_deg)
+        to_15_km_m = heff15_m(*radial_fan)
+        distance_km = np.nan if target_km is None else target_km
+        to_target_m = heffd_m(*radial_fan, target_km=distance_km, height_agl_m=height_agl_m)
+        return EffectiveHeights(
+            ground_m, antenna_m, azimuth_deg, to_15_km_m, target_km, to_target_m, record.provenance()
+        )
+
+
+def _check_range(name: str, value: float | None, low: float, high: float) -> None:
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{name} = {value:g} is outside the limits. Give a value from {low:g} to {high:g}.")
