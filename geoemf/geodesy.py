@@ -19,8 +19,9 @@ WGS84 = "EPSG:4326"
 EOV = "EPSG:23700"
 
 
-def _broadcast(*values: ArrayLike) -> list[FloatArray]:
-    return [np.array(value, dtype=float) for value in np.broadcast_arrays(*values)]
+def _broadcast(*values: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    first, second, third, fourth = (np.array(value, dtype=float) for value in np.broadcast_arrays(*values))
+    return first, second, third, fourth
 
 
 def destination(
@@ -41,7 +42,7 @@ def bearing_and_distance(
 
 def radial_azimuths_deg(count: int = 36) -> FloatArray:
     """Evenly spaced bearings, clockwise from north."""
-    return np.arange(count) * (360 / count)
+    return np.arange(count, dtype=np.float64) * 360 / count
 
 
 def stale_proj_hint() -> str:

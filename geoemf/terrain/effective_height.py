@@ -18,7 +18,8 @@ def _sample_points(
     lat: ArrayLike, lon: ArrayLike, azimuth_deg: ArrayLike, start_km: ArrayLike, end_km: ArrayLike, steps: int
 ) -> tuple[FloatArray, FloatArray]:
     distance_m = np.linspace(np.multiply(start_km, 1e3), np.multiply(end_km, 1e3), steps + 1, axis=-1)
-    return destination(*(np.expand_dims(value, -1) for value in (lat, lon, azimuth_deg)), distance_m)
+    lats, lons, azimuths_deg = (np.expand_dims(value, -1) for value in (lat, lon, azimuth_deg))
+    return destination(lats, lons, azimuths_deg, distance_m)
 
 
 def _step_count(length_km: float) -> int:
