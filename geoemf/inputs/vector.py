@@ -1,5 +1,6 @@
 """The one way in for vector layers: any GDAL format, archives and OpenStreetMap extracts."""
 
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -121,15 +122,16 @@ def texts(layer: pd.DataFrame, column: str) -> pd.Series:
     """A column as trimmed text, empty where it has no value or the layer lacks it. 7.0 becomes "7"."""
     if column not in layer:
         return pd.Series("", index=layer.index, dtype=object)
-    values = layer[column]
-    text = values.astype(str)
-    if not pd.api.types.is_integer_dtype(values):
-        text = text.str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-    return text.astype(object).where(values.notna(), "")
+    codes, distinct = pd.factorize(layer[column])
+    written = [
+        str(int(v) if isinstance(v, float) and v.is_integer() else v).strip() for v in distinct.tolist()
+    ]
+    written = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in written]
+    return pd.Series(np.array([*written, ""], dtype=object)[codes], index=layer.index, dtype=object)
 
 
 def _read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
-    if path.suffix.lower() in (".osm", ".pbf", ".o5m"):
+    if files.osm_format(path):
         from geoemf.inputs.layers import osm  # loads libosmium
 
         return osm.read_features(path, source, kind, bounds_deg)

@@ -32,8 +32,10 @@ class CellCensus:
         owner = self._burnt(census.shapes[rows], rows)
         people_grid = census.distribution.grid
         spread = people_grid.spread_over(grid).ravel() if people_grid else None
-        entries = zip(self._over_land(owner, spread), self._in_homes(), strict=True)
-        self._cell, self._settlement, self._share = (np.concatenate(pair) for pair in entries)
+        on_land, in_homes = self._over_land(owner, spread), self._in_homes()
+        self._cell = np.append(on_land[0], in_homes[0])
+        self._settlement = np.append(on_land[1], in_homes[1])
+        self._share = np.append(on_land[2], in_homes[2])
         self._elsewhere = None if spread is None else np.where(owner < 0, spread, 0)
         self._is_known_land = np.append(~np.isnan(census.population), False)[owner]
 
@@ -43,7 +45,9 @@ class CellCensus:
         settlements = self._census.distribution.settlements
         chosen = is_inside[self._cell]
         shares = np.bincount(self._settlement[chosen], self._share[chosen], len(settlements)).astype(float)
-        no_data_share = np.count_nonzero(is_inside & ~self._is_known) / max(np.count_nonzero(is_inside), 1)
+        no_data_share = np.count_nonzero(is_inside & ~self._is_known) / (
+            int(np.count_nonzero(is_inside)) or 1
+        )
         elsewhere = None if self._elsewhere is None else float(self._elsewhere.sum(where=is_inside))
         headcount = tally(settlements, shares, float(no_data_share), elsewhere)
         if what:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -126,7 +127,7 @@ class _Landing:
         steps = np.concatenate([np.hypot(*np.diff(self._lattice, axis=axis)).ravel() for axis in (1, 2)])
         self.cell_size = np.nanmax(steps, initial=0) / _LATTICE_CELLS  # of the window's, in the grid's
 
-    def __call__(self, rows: FloatArray, columns: FloatArray) -> FloatArray:
+    def __call__(self, rows: NDArray[np.floating], columns: NDArray[np.floating]) -> FloatArray:
         from scipy.ndimage import map_coordinates
 
         places = np.array([rows.ravel(), columns.ravel()])
@@ -140,7 +141,7 @@ class _Landing:
         found[:, is_at_rim] = self._exact(*places[:, is_at_rim])
         return found
 
-    def _exact(self, rows: FloatArray, columns: FloatArray) -> FloatArray:
+    def _exact(self, rows: Any, columns: Any) -> FloatArray:
         to_grid = transformer(self._window.crs, self._grid.crs)
         x, y = np.nan_to_num(to_grid.transform(*(self._window.transform @ (columns, rows))), posinf=np.nan)
         return np.array(~self._grid.transform @ (x, y))

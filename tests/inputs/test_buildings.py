@@ -2,6 +2,7 @@ import json
 import math
 
 import numpy as np
+import osmium
 import pyogrio
 import pytest
 import shapely
@@ -44,8 +45,6 @@ def test_no_building_of_a_real_layer_is_lost(name):
     "name", ["geneva.osm.pbf", "Helsinki.osm.pbf", "monaco.osm.pbf", "brno_vinohrady.osm"]
 )
 def test_a_real_extract_gives_all_that_gdal_finds_and_what_it_passes_over(name):
-    import osmium
-
     path = shared(f"buildings/{name}")
     buildings = read_buildings(path).set_index("id")
     assert buildings.is_valid.all()
@@ -182,3 +181,28 @@ def test_a_tower_mapped_as_a_part_raises_its_building(tmp_path, outline, height_
     tallest_m = found["height_m"].max()
     assert found["height_m"][0] == pytest.approx(height_m, nan_ok=True)
     assert tallest_m >= 60
+
+
+def test_an_overpass_answer_with_places_on_its_ways(tmp_path):
+    corners = "".join(
+        f'<nd ref="{x}{y}" lat="47.000{y}" lon="19.000{x}"/>' for x, y in ("11", "31", "33", "11")
+    )
+    text = f'<osm version="0.6"><way id="1">{corners}<tag k="building" v="yes"/></way></osm>'
+    (tmp_path / "interpreter").write_text(text, encoding="utf-8")
+    assert square_steps(read_buildings(tmp_path / "interpreter").iloc[0]) == 2
+
+
+def test_a_solid_of_a_city_model_gives_its_footprint(tmp_path):
+    west, south, east, _ = HOUSE.bounds
+    wall = shapely.Polygon([(west, south, 0), (east, south, 0), (east, south, 9), (west, south, 9)])
+    solid = shapely.MultiPolygon([shapely.force_3d(HOUSE, 0), wall, shapely.force_3d(HOUSE, 9)])
+    (tmp_path / "a.csv").write_text(
+        f'id,WKT\n1,"{solid.wkt.replace("MULTIPOLYGON", "POLYHEDRALSURFACE")}"\n', encoding="utf-8"
+    )
+    assert read_buildings(LayerSource(path=tmp_path / "a.csv", crs="EPSG:4326")).geometry[0].equals(HOUSE)
+
+
+def test_a_field_of_lists(tmp_path):
+    feature = {"type": "Feature", "properties": {"height": [3, 9]}, "geometry": HOUSE.__geo_interface__}
+    (tmp_path / "a.geojson").write_text(json.dumps(feature), encoding="utf-8")
+    assert read_buildings(tmp_path / "a.geojson")["height_m"].tolist() == [9]

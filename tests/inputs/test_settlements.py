@@ -52,7 +52,8 @@ def test_ozd_from_points_and_the_gazetteer(tmp_path):
 
 
 def test_the_gazetteers_rows_for_each_postcode_count_once(tmp_path):
-    data = f"settlements = {{ path = '{shared('places/hu_settlements.gpkg')}', columns = {{ population = 'dwellings' }} }}"
+    path = shared("places/hu_settlements.gpkg")
+    data = f"settlements = {{ path = '{path}', columns = {{ population = 'dwellings' }} }}"
     site = site_with(tmp_path, f"{data}\ngazetteer = '{shared('places/IrszHnk.csv')}'")
     settlements = site_population(site, (16, 45, 23, 49)).settlements
     assert (len(settlements), settlements["population"].sum()) == (3177, 9_584_627)

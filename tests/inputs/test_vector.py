@@ -9,6 +9,7 @@ from shapely import LineString, Point, box
 
 from geoemf import ceilings, journal
 from geoemf.errors import InputError
+from geoemf.geodesy import GEOD
 from geoemf.inputs.layers import gdal
 from geoemf.inputs.vector import read_area, read_layer, read_roads
 from geoemf.site.layer import LayerSource
@@ -99,6 +100,14 @@ def test_geojson_in_other_encodings(tmp_path, encoding):
     assert read_layer(path)["name"].tolist() == NAMES
 
 
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_a_folder_with_punctuation_in_its_name(tmp_path, suffix):
+    (tmp_path / "a").mkdir()
+    write_layer(tmp_path / f"a/b.{suffix}", SQUARES, name=NAMES)
+    folder = (tmp_path / "a").rename(tmp_path / "Fontos! 50% #1; új & régi")
+    assert read_layer(folder / f"b.{suffix}")["name"].tolist() == NAMES
+
+
 def test_a_zip_of_parcels_in_eov():
     parcels = read_layer(shared("places/eov/telek.zip"))
     assert len(parcels) == 55
@@ -172,6 +181,13 @@ def test_broken_rings_are_repaired_and_counted(tmp_path):
     assert "repaired in 2 " in next(iter(log.warnings))
 
 
+def test_a_feature_that_gdal_would_pass_over_is_named(tmp_path):
+    path = write_layer(tmp_path / "a.geojson", SQUARES)
+    path.write_bytes(path.read_bytes().replace(b'"Feature"', b'"feature"', 1))
+    with pytest.raises(InputError, match="feature 1 has the type 'feature'"):
+        read_layer(path)
+
+
 def test_a_border_given_as_lines_keeps_its_enclave(tmp_path):
     lines = [
         LineString([(0, 0), (4, 0), (4, 4)]),
@@ -192,8 +208,6 @@ def test_a_country_cut_at_180_has_no_seam(tmp_path):
 
 
 def test_the_area_of_hungary():
-    from geoemf.geodesy import GEOD
-
     area_m2, _ = GEOD.geometry_area_perimeter(read_area(shared("places/hu_border.gpkg"), what="border"))
     assert abs(area_m2) / 1e6 == pytest.approx(93_025, rel=1e-3)
 

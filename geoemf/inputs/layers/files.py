@@ -8,9 +8,10 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from geoemf import ceilings, journal
 from geoemf.errors import InputError
@@ -27,7 +28,7 @@ _SIDECARS = {
     ".csv": (".prj", ".csvt"),
     ".gpkg": (".gpkg-wal",),  # edits that QGIS has not yet folded into the file
 }
-_STREAMS = {".gz": gzip.open, ".bz2": bz2.open}
+_STREAMS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open}
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 _CHUNK_BYTES = 2**24
 
@@ -35,6 +36,17 @@ _CHUNK_BYTES = 2**24
 def sidecar(path: Path, suffix: str) -> Path | None:
     """The file of the same name with another suffix, in either case."""
     return next(filter(Path.is_file, (path.with_suffix(suffix), path.with_suffix(suffix.upper()))), None)
+
+
+def osm_format(path: Path) -> str | None:
+    """The format of an OpenStreetMap extract, which Overpass sends with no suffix. None for other files."""
+    suffix = path.suffix.lower()
+    if suffix in (".osm", ".pbf", ".o5m"):
+        return suffix[1:]
+    if suffix in ("", ".xml") and path.is_file():
+        with path.open("rb") as file:
+            return "osm" if b"<osm " in file.read(1000) else None
+    return None
 
 
 def choose(names: Sequence[str], source: LayerSource, kind: LayerKind) -> str:

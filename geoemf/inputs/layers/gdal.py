@@ -1,5 +1,6 @@
 """Features from any format that GDAL reads."""
 
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -7,11 +8,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 import pyogrio
-import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import ProjError
@@ -22,6 +23,7 @@ from geoemf.geodesy import WGS84, parse_crs, transformer
 from geoemf.inputs.layers.encodings import as_utf8_json, csv_encoding, shapefile_encoding
 from geoemf.inputs.layers.files import choose, sidecar
 from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
+from geoemf.inputs.layers.wkb import parse_wkb
 from geoemf.shapes import Bounds, halves_of, turns_of
 from geoemf.site.layer import LayerSource
 
@@ -32,7 +34,7 @@ _PACKED_TAGS = "other_tags"  # where GDAL and QGIS put the tags of an OpenStreet
 
 @dataclass(frozen=True)
 class _OpenLayer:
-    dataset: Path | bytes
+    dataset: str | bytes
     options: dict[str, Any]
     info: dict[str, Any]
 
@@ -49,7 +51,11 @@ class _OpenLayer:
             datetime_as_string=True,
             **self.options,
         )
-        fields = {name: value for name, value in zip(meta["fields"], values, strict=True) if name in columns}
+        fields = {
+            name: _joined(value) if str(dtype).startswith("list") else value
+            for name, dtype, value in zip(meta["fields"], meta["dtypes"], values, strict=True)
+            if name in columns
+        }
         return pd.DataFrame({**fields, "": wkb}, index=ids)
 
     @property
@@ -71,15 +77,12 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
         id_column = [name] if (name := layer.info["fid_column"]) and name not in fields else []
         used = match_columns(source, kind, fields + id_column).values() if not has_tags else [fields]
         table = _read_window(layer, [name for names in used for name in names], source, crs, bounds_deg)
-        wkb = table.pop("").to_numpy(dtype=object, na_value=None)
-        geometries = shapely.from_wkb(wkb, on_invalid="ignore")
-        is_unclosed = shapely.is_missing(geometries)
-        geometries[is_unclosed] = shapely.from_wkb(wkb[is_unclosed], on_invalid="fix")
+        geometries, is_repaired = parse_wkb(table.pop("").to_numpy(dtype=object, na_value=None))
     for name in id_column:
         table[name] = table.index
     if has_tags:
         _unpack_tags(table, [name for names in wanted_names(source, kind).values() for name in names])
-    return Features(table, geometries, crs, is_unclosed, np.zeros(len(table), dtype=bool))
+    return Features(table, geometries, crs, is_repaired, np.zeros(len(table), dtype=bool))
 
 
 @contextmanager
@@ -105,9 +108,12 @@ def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
 
 def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
     options: dict[str, Any] = {}
-    dataset: Path | bytes = path
+    # pyogrio takes "!" for the end of an archive's name, but hands GDAL's own kind of path on untouched.
+    dataset: str | bytes = (
+        f"/vsicached?file={quote(str(path))}" if re.search("[!;]", str(path)) else str(path)
+    )
     if path.suffix.lower() in (".geojson", ".json"):
-        dataset = as_utf8_json(path, source) or path
+        dataset = as_utf8_json(path, source) or dataset
     elif path.suffix.lower() == ".shp":
         if not sidecar(path, ".shx"):
             raise InputError(f"{source.path}: {path.stem}.shx is missing. Keep a shapefile's files together.")
@@ -115,12 +121,26 @@ def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
     elif path.suffix.lower() == ".csv":
         options["encoding"] = csv_encoding(path, source)
     if path.suffix.lower() not in (".geojson", ".json", ".shp"):  # these hold one layer, and are slow to open
-        names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
+        names = [name for name, geometry_type in pyogrio.list_layers(dataset) if geometry_type]
         is_file_name = source.layer == path.stem != source.path.stem and source.layer not in names
         options["layer"] = choose(
             names, source.model_copy(update={"layer": None}) if is_file_name else source, kind
         )
-    return _OpenLayer(dataset, options, pyogrio.read_info(dataset, force_feature_count=True, **options))
+    info = pyogrio.read_info(dataset, force_feature_count=True, **options)
+    if info["driver"] == "GeoJSON" and path.stat().st_size <= ceilings.TEXT_FILE_BYTES.most:
+        _refuse_skipped_features(dataset if isinstance(dataset, bytes) else path.read_bytes(), info, source)
+    return _OpenLayer(dataset, options, info)
+
+
+def _refuse_skipped_features(content: bytes, info: dict[str, Any], source: LayerSource) -> None:
+    """GDAL passes over a GeoJSON feature whose type is misspelt, and says nothing."""
+    if content.count(b'"geometry"') <= info["features"]:
+        return
+    for number, feature in enumerate(json.loads(content).get("features") or (), 1):
+        if isinstance(feature, dict) and feature.get("type") != "Feature":
+            raise InputError(
+                f'{source.path}: feature {number} has the type {feature.get("type")!r}. Write "type": "Feature".'
+            )
 
 
 def _crs(layer: _OpenLayer, source: LayerSource) -> CRS:
@@ -184,6 +204,11 @@ def _boxes(bounds_deg: Bounds | None, crs: CRS, extent: Bounds | None) -> list[B
     if extent:
         boxes = [box for box in boxes if box[0] <= extent[2] and box[2] >= extent[0]] or boxes[:1]
     return boxes
+
+
+def _joined(lists: Any) -> list[str | None]:
+    """A field of lists in the form that mappers give to several values."""
+    return [None if items is None else ";".join(map(str, items)) for items in lists]
 
 
 def _unpack_tags(table: pd.DataFrame, keys: list[str]) -> None:

@@ -6,6 +6,7 @@ are kept with what remains of them, and marked as partial.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from geoemf import ceilings
 from geoemf.errors import InputError
 from geoemf.geodesy import WGS84
 from geoemf.inputs.layers.conditions import names_in, rows_where
+from geoemf.inputs.layers.files import osm_format
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
 from geoemf.shapes import Bounds, may_touch, polygons_of
 from geoemf.site.layer import LayerSource
@@ -67,13 +69,13 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
 
 class _Extract:
     def __init__(self, path: Path, selection: OsmSelection, keys: list[str]) -> None:
-        self.file = osmium.io.File(str(path), path.suffix.lower()[1:])
+        self.file = osmium.io.File(str(path), osm_format(path) or "")
+        self.is_xml = osm_format(path) == "osm"
         self.selection = selection
         self.keys = keys
         self.factory = osmium.geom.WKBFactory()
         self.locations = osmium.index.create_map("flex_mem")
-        self.locator = osmium.NodeLocationsForWays(self.locations)
-        self.locator.ignore_errors()
+        self.locator: Any = None
         self.drawn: dict[int, tuple[float, float]] | None = None
 
     def objects(self) -> Iterator[_Found]:
@@ -84,13 +86,23 @@ class _Extract:
             yield _Found(f"n{node.id}", self._tags(node), place)
         if not lines and not areas:
             return
-        with osmium.io.Reader(self.file, osmium.osm.NODE) as reader:
-            osmium.apply(reader, self.locator)
+        self.locator = self._locator()
         for way in self._tagged(osmium.osm.WAY, {**lines, **areas}):
             line, is_partial = self._line(way)
             is_area = not lines or _matches(way.tags, areas)
             yield _Found(f"w{way.id}", self._tags(way), line, is_area, is_partial)
         yield from self._relations()
+
+    def _locator(self) -> Any:
+        """What gives ways their nodes' places. Overpass may have put them in already."""
+        first_way: Any = islice(osmium.FileProcessor(self.file, osmium.osm.WAY), 1) if self.is_xml else ()
+        if any(node.location.valid() for way in first_way for node in way.nodes):
+            return osmium.filter.EntityFilter(osmium.osm.WAY)
+        locator = osmium.NodeLocationsForWays(self.locations)
+        locator.ignore_errors()
+        with osmium.io.Reader(self.file, osmium.osm.NODE) as reader:
+            osmium.apply(reader, locator)
+        return locator
 
     def _tagged(self, entity: Any, wanted: TagFilter) -> Iterator[Any]:
         if wanted:
@@ -121,7 +133,7 @@ class _Extract:
         if node.ref >= 0:
             return None
         if self.drawn is None:  # an editor gives new nodes negative ids, which the library's index leaves out
-            nodes = osmium.FileProcessor(self.file, osmium.osm.NODE)
+            nodes: Any = osmium.FileProcessor(self.file, osmium.osm.NODE)
             self.drawn = {new.id: (new.lon, new.lat) for new in nodes if new.id < 0 and new.location.valid()}
         return self.drawn.get(node.ref)
 
