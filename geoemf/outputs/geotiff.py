@@ -53,8 +53,8 @@ def _covering(grid: Grid, crs: CRS) -> Grid:
     return Grid.covering(crs, bounds, grid.resolution_m)
 
 
-def in_system(raster: Raster, crs: CRS | None, nodata: float | None) -> Raster:
-    """The raster in the user's system if that is metric. Cells are copied, so no new value is made up."""
+def in_system(raster: Raster, crs: CRS | None, nodata: float | None, *, is_picture: bool = False) -> Raster:
+    """The raster in the user's system if that is metric. Only a picture is smoothed: results keep their values."""
     grid = raster.grid
     if crs is None or crs == grid.crs or crs.axis_info[0].unit_name != "metre":
         return raster
@@ -69,7 +69,7 @@ def in_system(raster: Raster, crs: CRS | None, nodata: float | None) -> Raster:
         dst_transform=target.transform,
         dst_crs=crs,
         dst_nodata=nodata,
-        resampling=Resampling.nearest,
+        resampling=Resampling.bilinear if is_picture else Resampling.nearest,
     )
     return Raster(target, values)
 

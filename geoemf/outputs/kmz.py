@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
+from affine import Affine
 from PIL import Image
-from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
 
 from geoemf.geodesy import WGS84, LocalFrame
@@ -138,7 +138,7 @@ def _add_overlay(document: Element, layer: RasterLayer, meridian: float) -> byte
         warped,
         src_transform=grid.transform,
         src_crs=grid.crs,
-        dst_transform=from_bounds(west, south, east, north, side, side),
+        dst_transform=Affine((east - west) / side, 0, west, 0, (south - north) / side, north),
         dst_crs=WGS84,
         resampling=Resampling.nearest,
     )

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # Digits that belong to a name, as in P.1546 or heff15, are no number.
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
-_WORD = re.compile(r"[^\W\d_]{3,}")
+_WORD = re.compile("[A-Za-z]{3,}")
 _UNIT_WORDS = {"dBW", "dBi", "dBd", "dBm", "MHz", "GHz", "kHz", "EIRP", "ERP"}
 NO_RESULT = "–"
 

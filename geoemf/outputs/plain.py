@@ -13,6 +13,8 @@ import numpy as np
 
 def plain(value: Any) -> Any:
     """Dictionaries, lists, text and finite numbers. What is missing or not finite becomes None."""
+    if type(value) in (str, int, bool):
+        return value
     if isinstance(value, enum.Enum):
         return plain(value.value)
     if isinstance(value, np.float32):

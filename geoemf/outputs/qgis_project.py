@@ -19,8 +19,10 @@ _VIEW_MARGIN = 0.06
 
 def _add_crs(parent: Element, crs: CRS) -> None:
     holder = add(parent, "spatialrefsys", nativeFormat="Wkt")
-    add(holder, "wkt", crs.to_wkt(WktVersion.WKT2_2019))
     code = crs.to_json_dict().get("id")
+    # The PROJ of an older QGIS does not know the azimuthal equidistant projection by its name in WKT 2.
+    is_local = not code and "Azimuthal Equidistant" in crs.to_wkt()
+    add(holder, "wkt", crs.to_wkt(WktVersion.WKT1_GDAL if is_local else WktVersion.WKT2_2019))
     add(holder, "authid", f"{code['authority']}:{code['code']}" if code else "")
     add(holder, "description", crs.name)
     add(holder, "geographicflag", str(crs.is_geographic).lower())
@@ -38,7 +40,8 @@ class _Project:
 
     def add_layer(self, name: str, title: str, source: str, crs: CRS, hidden: bool) -> Element:
         is_raster = source.endswith(".tif")
-        provider, identity = ("gdal", f"{name}_raster") if is_raster else ("ogr", name)
+        provider = "gdal" if is_raster else "ogr"
+        identity = f"geoemf_{provider}_{name}"  # QGIS discards an identity of ten letters or fewer
         checked = "Qt::Unchecked" if hidden else "Qt::Checked"
         listing = {"source": source, "providerKey": provider, "checked": checked, "expanded": int(not hidden)}
         add(self.tree, "layer-tree-layer", id=identity, name=title, **listing)

@@ -81,7 +81,7 @@ def _rules(layer: VectorLayer, names: Mapping[str, str]) -> list[tuple[str, str,
         else:
             filters.append(f"{above}{column} <= {float(entry.up_to)}")
             above = f"{column} > {float(entry.up_to)} AND "
-    filters.append("ELSE" if style.classes else "")
+    filters.append(f"NOT coalesce(({') OR ('.join(filters)}), false)" if style.classes else "")
     return [(text, *entry) for text, entry in zip(filters, style.legend(layer.features), strict=False)]
 
 

@@ -19,6 +19,8 @@ def cells(column: Series) -> list[Any]:
     """A column as Python numbers, text, truth values and None. Infinity stays: it is a result."""
     if column.dtype == "float32":
         column = column.astype(str).astype(float)  # 0.1, not 0.10000000149
+    if column.dtype == "float64":  # the bulk of every table
+        return [None if math.isnan(value) else value for value in column.tolist()]
     return [
         value if isinstance(value, float) and math.isinf(value) else plain(value) for value in column.tolist()
     ]

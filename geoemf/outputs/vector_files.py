@@ -64,7 +64,7 @@ def _prepare(layer: VectorLayer, crs: CRS, meridian: float, names: dict[str, str
     geometries = placement.for_file(layer, crs, meridian)
     table = pd.DataFrame(layer.features[list(names)]).rename(columns=names).reset_index(drop=True)
     for name in table.columns[table.dtypes == "object"]:
-        table[name] = table[name].convert_dtypes(convert_string=False)  # else numbers beside None become text
+        table[name] = table[name].convert_dtypes()  # else numbers beside None become text
     is_multi = layer.kind == "polygon" or (shapely.get_type_id(geometries) >= 4).any()
     has_z = layer.style.extrusion is not None or shapely.has_z(geometries).any()
     kind = ("Multi" if is_multi else "") + _SINGLE_TYPES[layer.kind] + (" Z" if has_z else "")

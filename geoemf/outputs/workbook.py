@@ -6,10 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from geoemf.outputs.bundle import Bundle
 from geoemf.outputs.markup import legal
@@ -19,6 +16,7 @@ from geoemf.outputs.tables import columns_of
 _SHEET_ROWS = 1_048_575  # the format's limit, less the header
 _SHEET_NAME_LENGTH = 31
 _WIDEST_COLUMN = 70
+_LONGEST_NUMBER = 10**15  # a spreadsheet keeps 15 digits, too few for some identifiers
 
 
 def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -32,52 +30,47 @@ def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if isinstance(value, float) and math.isinf(value):
-        value = str(value)
-    elif isinstance(value, list | dict) or (isinstance(value, int) and abs(value) >= 10**15):
-        value = str(value)  # a spreadsheet keeps 15 digits of a number, too few for some identifiers
-    if not isinstance(value, str):
-        return value
-    if not value.startswith(("=", "#")):
-        return legal(value)
-    cell = WriteOnlyCell(sheet, legal(value))
-    cell.data_type = "s"  # else it is a formula or an error code
-    return cell
+def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
+        sheet.write_rich_string(row, column, "<", "r", legal(text[2:]), *look)
+    else:
+        sheet.write_string(row, column, legal(text), *look)
+
+
+def _write_column(sheet: Any, column: int, values: Sequence[Any]) -> None:
+    for row, value in enumerate(values, 1):
+        if isinstance(value, bool):
+            sheet.write_boolean(row, column, value)
+        elif (isinstance(value, float) and math.isfinite(value)) or (
+            isinstance(value, int) and abs(value) < _LONGEST_NUMBER
+        ):
+            sheet.write_number(row, column, value)
+        elif value not in (None, ""):
+            _write_text(sheet, row, column, str(value))
 
 
 def _add_sheet(book: Workbook, name: str, headers: Sequence[str], columns: Sequence[Sequence[Any]]) -> None:
-    sheet = book.create_sheet(name)
-    sheet.freeze_panes = "A2"
-    head = []
-    for number, (header, column) in enumerate(zip(headers, columns, strict=True), 1):
-        lengths = (len(value) if isinstance(value, str) else 9 for value in column[:500])
-        width = max(len(header) + 4, max(lengths, default=0) + 2)
-        sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST_COLUMN)
-        cell = WriteOnlyCell(sheet, legal(header))
-        cell.data_type, cell.font, cell.alignment = "s", Font(bold=True), Alignment(horizontal="left")
-        cell.fill = PatternFill("solid", fgColor="DDE6EE")
-        head.append(cell)
+    sheet, heading = book.add_worksheet(name), book.add_format({"bold": True, "bg_color": "#dde6ee"})
+    sheet.freeze_panes(1, 0)
+    for column, (header, values) in enumerate(zip(headers, columns, strict=True)):
+        lengths = (len(value) if isinstance(value, str) else 9 for value in values[:500])
+        sheet.set_column(column, column, min(max(len(header) + 2, 0, *lengths) + 2, _WIDEST_COLUMN))
+        _write_text(sheet, 0, column, header, heading)
+        _write_column(sheet, column, values)
     if headers:
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{len(columns[0]) + 1}"
-    sheet.append(head)
-    for row in zip(*columns, strict=True):
-        sheet.append([_cell(sheet, value) for value in row])
+        sheet.autofilter(0, 0, len(columns[0]), len(headers) - 1)
 
 
 def write_workbook(path: Path, bundle: Bundle) -> None:
-    book = Workbook(write_only=True)
-    book.properties.creator = "geoemf"
-    _add_sheet(
-        book, "summary", ["key", "value"], list(zip(*_flattened(summary_document(bundle)), strict=True))
-    )
-    for name, table in bundle.tables.items():
-        for part, start in enumerate(range(0, max(len(table), 1), _SHEET_ROWS), 1):
-            suffix = f"_{part}" if part > 1 else ""
-            columns = columns_of(table.iloc[start : start + _SHEET_ROWS])
-            _add_sheet(
-                book, name[: _SHEET_NAME_LENGTH - len(suffix)] + suffix, list(map(str, table)), columns
-            )
     memory = io.BytesIO()
-    book.save(memory)
+    with Workbook(memory, {"in_memory": True}) as book:
+        keys_and_values = list(zip(*_flattened(summary_document(bundle)), strict=True))
+        _add_sheet(book, "summary", ["key", "value"], keys_and_values)
+        for name, table in bundle.tables.items():
+            for part, start in enumerate(range(0, max(len(table), 1), _SHEET_ROWS), 1):
+                suffix = f"_{part}" if part > 1 else ""
+                columns = columns_of(table.iloc[start : start + _SHEET_ROWS])
+                _add_sheet(
+                    book, name[: _SHEET_NAME_LENGTH - len(suffix)] + suffix, list(map(str, table)), columns
+                )
     path.write_bytes(memory.getbuffer())

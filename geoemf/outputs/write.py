@@ -100,7 +100,7 @@ def _write_maps(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) 
     systems = {layer.name: layer.raster.grid.crs for layer in bundle.rasters}
     shade = hillshade.hillshade(bundle.terrain) if isinstance(bundle.terrain, Raster) else None
     if shade:
-        stored = in_system(shade, options.crs, hillshade.NO_TERRAIN)
+        stored = in_system(shade, crs, hillshade.NO_TERRAIN, is_picture=True)
         write_geotiff(folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN))
         systems["hillshade"] = stored.grid.crs
     write_project(folder / "project.qgs", bundle, crs, systems, options.language)

@@ -52,7 +52,7 @@ async function buildMap() {
   map.attributionControl.setPrefix("Leaflet").addAttribution(markup(DATA.credits.join(" · ")));
   L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
 
-  const control = L.control.layers(null, null, { collapsed: IS_PHONE });
+  const control = L.control.layers(null, null, { collapsed: IS_PHONE, autoZIndex: false });
   addLayers(control);
   addBackgrounds(control);
   const panel = control.addTo(map).getContainer();

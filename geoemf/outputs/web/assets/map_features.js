@@ -46,7 +46,7 @@ function buildVectorLayer(layer, zIndex) {
   layer.features = readFeatures(layer);
   const renderer = (layer.features.length > MOST_SVG_PATHS ? L.canvas : L.svg)({ pane, padding: 0.3 });
   const shapesOf = ({ paths, symbol }) => {
-    const options = { ...pathStyle(layer.kind, symbol, 1), renderer, pane, symbol, smoothFactor: 0.4 };
+    const options = { ...pathStyle(layer.kind, symbol, 1), renderer, pane, symbol };
     if (layer.kind !== "point") return (layer.kind === "line" ? L.polyline : L.polygon)(paths, options);
     const isShaped = layer.features.length <= MOST_SHAPED_MARKERS;
     return paths.map(([place]) => (isShaped ? marker(place, symbol, pane) : L.circleMarker(place, options)));
