@@ -13,7 +13,7 @@ from geoemf.coverage.warp import DEGREE, disc_points, fit_warp
 from geoemf.geodesy import WGS84, LocalFrame, transformer
 from geoemf.grid import Grid
 from geoemf.parallel import map_threads
-from geoemf.terrain.mosaic import Terrain, _report
+from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.reader import LatticeReader, Usage
 from geoemf.terrain.tiles import tile_corner
 from geoemf.units import FloatArray
@@ -27,28 +27,41 @@ _COAST_REACH_M = 50_000.0
 _COAST_CELL_M = 1000.0
 
 
-def read_land(surroundings: Surroundings, frame: LocalFrame, settings: Settings, threads: int | None) -> Land:
-    """Everything within reach of the rays."""
-    reach_m = settings.ray_samples * settings.step_m
-    grid = Grid.around(frame, reach_m, settings.step_m)
+def read_land(
+    surroundings: Surroundings,
+    frame: LocalFrame,
+    settings: Settings,
+    threads: int | None = None,
+    toward_m: FloatArray | None = None,
+) -> Land:
+    """Everything within reach of the rays, or at least of the one path to `toward_m` east and north."""
+    grid = Grid.around(frame, settings.ray_samples * settings.step_m, settings.step_m)
     terrain = surroundings.terrain
-    ground = _own_pixels(terrain, frame, reach_m, settings.step_m, threads)
-    ground_m, warp = ground or _resampled(terrain, grid, threads)
-    clutter_m = surroundings.clutter.on_grid(grid).values if surroundings.clutter else np.zeros((0, 0))
-    zones = _zones(surroundings, frame, grid)
-    return Land(ground_m, warp, np.ascontiguousarray(clutter_m, np.float32), zones, settings.step_m)
+    ground_m, warp = _own_pixels(terrain, frame, grid, threads, toward_m) or _resampled(
+        terrain, grid, threads
+    )
+    zones, clutter_m = _zones(surroundings, frame, grid), np.zeros((0, 0), np.float32)
+    if surroundings.clutter:
+        clutter_m = np.array(surroundings.clutter.on_grid(grid).values, np.float32, order="C")
+        if zones.size:
+            clutter_m[(zones == SEA) & np.isnan(clutter_m)] = 0  # maps of land cover end at the coast
+    return Land(ground_m, warp, clutter_m, zones, settings.step_m)
 
 
 def _own_pixels(
-    terrain: Terrain, frame: LocalFrame, reach_m: float, step_m: float, threads: int | None
+    terrain: Terrain, frame: LocalFrame, grid: Grid, threads: int | None, toward_m: FloatArray | None
 ) -> tuple[Heights, FloatArray] | None:
     """The DTM's pixels as they are, if they form one image here. Resampling would round off every ridge."""
-    east_m, north_m = disc_points(reach_m)
+    east_m, north_m = disc_points(grid.north_m)
+    needed = slice(None)
+    if toward_m is not None:
+        needed = slice(len(east_m), None)
+        east_m, north_m = np.append([east_m, north_m], np.outer(toward_m, np.linspace(0, 1, 20)), axis=1)
     lat, lon = frame.to_lat_lon(east_m, north_m)
     usage = Usage()
     images = []
     for lattice in terrain.lattices:
-        reader = LatticeReader(lattice, step_m, usage)
+        reader = LatticeReader(lattice, grid.resolution_m, usage)
         x, y = transformer(WGS84, lattice.first.crs).transform(lon, lat)
         if lattice.first.crs.is_geographic:
             x = x[0] + (x - x[0] + 180) % 360 - 180
@@ -57,15 +70,15 @@ def _own_pixels(
         return None
     reader, rows, columns = images[0]
     margin = math.ceil(0.002 * max(np.ptp(rows), np.ptp(columns))) + 2  # the rim bulges between its points
-    top, left = math.floor(rows.min()) - margin, math.floor(columns.min()) - margin
-    shape = math.ceil(rows.max()) + margin - top, math.ceil(columns.max()) + margin - left
+    top, left = math.floor(rows[needed].min()) - margin, math.floor(columns[needed].min()) - margin
+    shape = math.ceil(rows[needed].max()) + margin - top, math.ceil(columns[needed].max()) + margin - left
     warp, error = fit_warp(east_m, north_m, rows - top - 0.5, columns - left - 0.5)
     if error > _WARP_TOLERANCE_PIXELS or math.prod(shape) > _MOST_PIXELS:
         return None
     heights_m = _read_pixels(reader, (top, left), shape, threads)
     if (terrain.sea_tiles or terrain.sea_area is not None) and np.isnan(heights_m).any():
         return None  # declared sea stands in for missing pixels, which only the mosaic knows
-    _report(usage)
+    usage.report()
     return heights_m, warp
 
 

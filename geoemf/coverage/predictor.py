@@ -64,7 +64,7 @@ class Predictor:
         """Values for receivers that share the rays of one sector."""
         angles = (sector + np.arange(SECTOR_RAYS + 1) / SECTOR_RAYS) * (2 * np.pi / sectors)
         steps_m = self.land.step_m * np.column_stack([np.sin(angles), np.cos(angles)])
-        rays = self.rays(steps_m, self.settings.ray_samples)
+        rays = self._rays(steps_m, self.settings.ray_samples)
         places, totals = self._model.places(rays), self._model.totals(rays)
         values = np.empty(len(receivers_m))
         for first in range(0, len(values), _CELLS_AT_ONCE):
@@ -85,13 +85,18 @@ class Predictor:
             steps = cells["steps"][0]
             cells["ray"], cells["sample"] = np.arange(LANES), steps
             steps_m = np.column_stack([cells["east_m"][0] / steps, cells["north_m"][0] / steps])
-            rays = self.rays(steps_m, int(steps.max()) + 1)
+            rays = self._rays(steps_m, int(steps.max()) + 1)
             points = np.empty((1, int(steps.max()) - 1), POINT)
             points["distance_km"] = np.arange(1, steps.max())[:, None]
             values[part] = self._values(cells, points, rays, self._model.totals(rays))[: len(part)]
         return values
 
-    def rays(self, steps_m: FloatArray, samples: int) -> Rays:
+    def own_profile(self, receiver_m: FloatArray) -> Rays:
+        """The one ray that ends at a receiver."""
+        steps = int(self._cells(receiver_m[None], 0, 1)["steps"][0, 0])
+        return self._rays(receiver_m[None] / steps, steps + 1)
+
+    def _rays(self, steps_m: FloatArray, samples: int) -> Rays:
         """Profiles that advance by [ray, metres east and north]."""
         shape = len(steps_m), samples
         distance_km, ground_m, top_m = np.empty((3, *shape))

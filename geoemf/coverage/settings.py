@@ -2,28 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Protocol, get_args
+from typing import Protocol
 
 from geoemf.errors import InputError, did_you_mean
 from geoemf.grid import Grid, Raster
 from geoemf.propagation.p1546.curves import Curves
+from geoemf.site.coverage import RANGES, ModelName
 from geoemf.terrain.mosaic import Terrain
 
-ModelName = Literal["p1812", "p1546", "los"]
 MODEL_TITLES = {"p1812": "ITU-R P.1812-8", "p1546": "ITU-R P.1546-6", "los": "Line of sight, 4/3 earth"}
 
 _LONGEST_DEFAULT_STEP_M = 100.0
-_RANGES = {
-    "radius_km": (0.01, 1000),
-    "resolution_m": (1, 10_000),
-    "profile_step_m": (1, 1000),
-    "time_percent": (1, 50),
-    "location_percent": (1, 99),
-    "location_spread_db": (0, 50),
-    "rx_height_m": (0, 3000),
-    "delta_n": (0, 156),
-    "n0": (200, 500),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,10 +33,10 @@ class Settings:
     warm_sea: bool = False
 
     def __post_init__(self) -> None:
-        if self.model not in get_args(ModelName):
+        if self.model not in MODEL_TITLES:
             raise InputError(f"model = '{self.model}' is unknown. {did_you_mean(self.model, MODEL_TITLES)}")
-        for name, (low, high) in _RANGES.items():
-            value = getattr(self, name)
+        for name, (low, high) in RANGES.items():
+            value = getattr(self, name, None)
             if value is not None and not low <= value <= high:
                 raise InputError(f"{name} = {value:g} is out of range: give {low:g} to {high:g}.")
         if self.resolution_m > self.radius_m:

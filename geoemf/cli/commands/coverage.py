@@ -1,0 +1,90 @@
+"""geoemf coverage"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geoemf.cli.options import Out, SiteFile, Threads
+from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
+from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
+from geoemf.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    from geoemf.jobs.coverage import Coverage
+
+
+def coverage(
+    site: SiteFile,
+    out: Out,
+    model: Annotated[str | None, typer.Option(metavar="p1812|p1546|los", help="Default: p1812.")] = None,
+    radius_km: Annotated[float | None, typer.Option(help="Default: 50.")] = None,
+    resolution_m: Annotated[float | None, typer.Option(help="The side of a cell. Default: 50.")] = None,
+    time_percent: TimePercent = None,
+    location_percent: LocationPercent = None,
+    rx_height_m: RxHeight = None,
+    antenna: AntennaName = None,
+    threshold_dbuvm: Annotated[
+        list[float] | None, typer.Option(help="Outline this field. Can be repeated. Default: the service's.")
+    ] = None,
+    measurements: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Compare with a table of lat, lon and field_dbuvm.")
+    ] = None,
+    exact: Annotated[bool, typer.Option("--exact", help="Compute each cell's whole profile. Slow.")] = False,
+    threads: Threads = None,
+    crs: Crs = None,
+    language: Language = "en",
+    export: Export = None,
+    online_maps: OnlineMaps = False,
+) -> None:
+    """A raster of field strength or line of sight over the terrain. Options prevail over the site file."""
+    options = output_options(crs, language, export, online_maps)
+    from geoemf.jobs.coverage import compute_coverage
+
+    result = compute_coverage(
+        site,
+        antenna=antenna,
+        thresholds_dbuvm=threshold_dbuvm or (),
+        measurements=measurements,
+        threads=threads,
+        model=model,
+        radius_km=radius_km,
+        resolution_m=resolution_m,
+        time_percent=time_percent,
+        location_percent=location_percent,
+        rx_height_m=rx_height_m,
+        exact=exact,
+    )
+    from geoemf.outputs.coverage import coverage_bundle
+    from geoemf.outputs.write import write_bundle
+
+    write_bundle(coverage_bundle(result, options.language), out, options)
+    _print_figures(result)
+    typer.echo(f"\nResults are in {out}: open map.html, or project.qgs in QGIS.")
+
+
+def _print_figures(result: "Coverage") -> None:
+    from geoemf.outputs.coverage_layers import area_label
+
+    rows = []
+    for area in result.areas:
+        people = area.headcount.people if area.headcount else None
+        remark = "cut off" if area.is_cut_off else ""
+        rows.append(
+            [area_label(area), f"{area.area_km2:,.1f}", "" if people is None else f"{people:,}", remark]
+        )
+    print_table(["Area", "km²", "People" if result.areas[0].headcount else "", ""], rows)
+    if comparison := result.comparison:
+        deviation = (
+            ""
+            if comparison.deviation_db is None
+            else f", standard deviation {comparison.deviation_db:.1f} dB"
+        )
+        typer.echo(
+            f"\nPrediction less measurement at {comparison.compared:,} points: "
+            f"mean {comparison.mean_error_db:+.1f} dB{deviation}"
+        )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(coverage)

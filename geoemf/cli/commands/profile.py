@@ -1,0 +1,55 @@
+"""geoemf profile"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geoemf import journal
+from geoemf.cli.options import Json, Lat, Lon, SiteFile
+from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
+from geoemf.errors import OutputError
+
+
+def profile(
+    site: SiteFile,
+    lat: Lat,
+    lon: Lon,
+    rx_height_m: RxHeight = None,
+    time_percent: TimePercent = None,
+    location_percent: LocationPercent = None,
+    antenna: AntennaName = None,
+    as_json: Json = False,
+    chart: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="PNG, SVG or PDF. Default, unless --json: NAME-profile.png here."),
+    ] = None,
+) -> None:
+    """One path from the site to a receiver: its profile, its Fresnel zone and the field by each model."""
+    from geoemf.jobs.profile import study_path
+    from geoemf.outputs.profile import profile_lines, profile_summary, write_profile_chart
+
+    study = study_path(
+        site,
+        lat=lat,
+        lon=lon,
+        antenna=antenna,
+        rx_height_m=rx_height_m,
+        time_percent=time_percent,
+        location_percent=location_percent,
+    )
+    typer.echo(json.dumps(profile_summary(study), indent=2) if as_json else "\n".join(profile_lines(study)))
+    if chart or not as_json:
+        target = chart or Path(f"{site.stem}-profile.png")
+        try:
+            write_profile_chart(study, target)
+            typer.echo(f"Wrote {target}", err=True)
+        except OutputError as error:
+            if chart:
+                raise
+            journal.warn(f"No chart was drawn: name a file with --chart. {error}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(profile)

@@ -1,0 +1,15 @@
+"""The options that `coverage` and `profile` share."""
+
+from typing import Annotated
+
+import typer
+
+TimePercent = Annotated[
+    float | None, typer.Option(help="Share of time that the field is exceeded. Default: 50.")
+]
+LocationPercent = Annotated[float | None, typer.Option(help="The same for locations. Default: 50.")]
+RxHeight = Annotated[float | None, typer.Option(help="The receiver above the ground. Default: 10.")]
+AntennaName = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Default: the first, with the other sectors of its frequency."),
+]

@@ -1,0 +1,75 @@
+"""From a site file to what a coverage raster or a profile needs."""
+
+import dataclasses
+import math
+from typing import Any
+
+from geoemf import journal
+from geoemf.antenna.model import Antenna
+from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.errors import InputError, did_you_mean
+from geoemf.inputs.antennas import load_antennas
+from geoemf.inputs.overlays import Rasters, section_clutter
+from geoemf.inputs.p1546_curves import site_curves
+from geoemf.inputs.terrain import require_terrain
+from geoemf.site.model import Site
+from geoemf.terrain.mosaic import Terrain
+from geoemf.terrain.siting import site_ground_asl_m
+
+_SAME_MAST_M = 100.0
+
+
+def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
+    """The defaults, under [coverage], under those overrides that are not None."""
+    names = [field.name for field in dataclasses.fields(Settings)]
+    for name in overrides:
+        if name not in names:
+            raise InputError(f"'{name}' is not a setting of coverage. {did_you_mean(name, names)}")
+    from_file = {name: value for name, value in site.coverage if name in names and value is not None}
+    return Settings(**from_file | {name: value for name, value in overrides.items() if value is not None})
+
+
+def site_surroundings(site: Site, purpose: str) -> Surroundings:
+    terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
+    if clutter and terrain.is_surface_model:
+        journal.warn(
+            "The terrain is a surface model, which already holds part of the trees and buildings. With clutter "
+            "on top they count twice, and fields come out too low. Use a bare-earth DTM, or no clutter."
+        )
+    sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None
+    return Surroundings(terrain, clutter, sea, site_curves(site))
+
+
+def chosen_antennas(site: Site, terrain: Terrain, name: str | None) -> tuple[Antenna, ...]:
+    """The named antenna, or else the first with the other sectors of its frequency. Each gets its ground."""
+    antennas, name = load_antennas(site), name or site.coverage.antenna
+    names = [antenna.name for antenna in antennas]
+    if name is not None and name not in names:
+        raise InputError(f"{site.source} has no antenna '{name}'. {did_you_mean(name, names)}")
+    first = antennas[names.index(name) if name else 0]
+    chosen = [first] if name else [antenna for antenna in antennas if _is_sector_of(antenna, first)]
+    if name is None and len(chosen) < len(antennas):
+        journal.warn(
+            f"{site.source} has {len(antennas)} antennas. This is {', '.join(a.name for a in chosen)}, at "
+            f"{first.frequency_mhz:g} MHz: choose another with --antenna."
+        )
+    return tuple(
+        dataclasses.replace(
+            antenna, lat=first.lat, lon=first.lon, ground_asl_m=_ground_m(site, terrain, antenna)
+        )
+        for antenna in chosen
+    )
+
+
+def _is_sector_of(antenna: Antenna, first: Antenna) -> bool:
+    apart_m = math.hypot(antenna.east_m - first.east_m, antenna.north_m - first.north_m)
+    return antenna.frequency_mhz == first.frequency_mhz and apart_m <= _SAME_MAST_M
+
+
+def _ground_m(site: Site, terrain: Terrain, antenna: Antenna) -> float:
+    changes: dict[str, float | None] = {}
+    if antenna.is_on_own_mast:
+        changes = {"lat": antenna.lat, "lon": antenna.lon, "ground_asl_m": None}
+    if antenna.ground_asl_m is not None:
+        changes["ground_asl_m"] = antenna.ground_asl_m
+    return site_ground_asl_m(terrain, site.location.model_copy(update=changes), antenna.height_agl_m)

@@ -1,0 +1,157 @@
+"""One path from a site to a receiver: its profile, and the field by each model."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geoemf import ceilings, journal
+from geoemf.antenna.model import Antenna
+from geoemf.coverage.ground import read_land
+from geoemf.coverage.layout import SEA, Land
+from geoemf.coverage.predictor import Predictor
+from geoemf.coverage.profile import Profile
+from geoemf.coverage.settings import MODEL_TITLES, Settings, Surroundings
+from geoemf.errors import InputError, MissingTerrainError
+from geoemf.geodesy import LocalFrame
+from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
+from geoemf.inputs.site_file import as_site
+from geoemf.journal import Provenance
+from geoemf.notation import parse_latitude, parse_longitude
+from geoemf.site.model import Site
+from geoemf.terrain.siting import misplacement_hint
+from geoemf.units import FloatArray
+
+_SHORTEST_M = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathStudy:
+    """`fields_dbuvm` has `free_space`, `p1812` and `p1546`; a model that does not reach the case has None."""
+
+    site: Site
+    antenna: Antenna
+    settings: Settings
+    lat: float
+    lon: float
+    azimuth_deg: float
+    profile: Profile
+    pattern_attenuation_db: float
+    fields_dbuvm: dict[str, float | None]
+    provenance: Provenance
+
+
+def study_path(
+    site: Site | str | Path,
+    *,
+    lat: float | str,
+    lon: float | str,
+    antenna: str | None = None,
+    **overrides: Any,
+) -> PathStudy:
+    """Of several sectors, the strongest toward the receiver. `overrides` are as for `compute_coverage`."""
+    with journal.recording() as record:
+        site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
+        surroundings = site_surroundings(site, "a profile")
+        antennas = chosen_antennas(site, surroundings.terrain, antenna)
+        frame = LocalFrame(antennas[0].lat, antennas[0].lon)
+        receiver_m = np.array(frame.to_local(lat, lon))
+        _check_receiver(surroundings, lat, lon, math.hypot(*receiver_m))
+        settings = _for_path(site_settings(site, overrides), math.hypot(*receiver_m))
+        land = read_land(surroundings, frame, settings, toward_m=receiver_m)
+
+        azimuth_deg = math.degrees(math.atan2(*receiver_m)) % 360
+        profiles = [
+            _profile(Predictor(surroundings, land, one, settings), one, receiver_m) for one in antennas
+        ]
+        _require_data(profiles[0], frame, receiver_m, surroundings)
+        losses_db = [
+            float(one.attenuation_db(azimuth_deg, path.elevation_deg))
+            for one, path in zip(antennas, profiles, strict=True)
+        ]
+        best = int(np.argmax([one.erp_dbw for one in antennas] - np.array(losses_db)))
+        free_space = profiles[best].free_space_dbuvm + antennas[best].erp_dbw - 30 - losses_db[best]
+        return PathStudy(
+            site=site,
+            antenna=antennas[best],
+            settings=settings,
+            lat=lat,
+            lon=lon,
+            azimuth_deg=azimuth_deg,
+            profile=profiles[best],
+            pattern_attenuation_db=losses_db[best],
+            fields_dbuvm={
+                "free_space": free_space,
+                **_fields(surroundings, land, antennas[best], settings, receiver_m),
+            },
+            provenance=record.provenance(),
+        )
+
+
+def _check_receiver(surroundings: Surroundings, lat: float, lon: float, distance_m: float) -> None:
+    terrain, where = surroundings.terrain, f"the receiver at {lat:.6f}, {lon:.6f}"
+    if np.isnan(terrain.heights_m(lat, lon)):
+        raise MissingTerrainError(
+            f"{misplacement_hint(terrain, lat, lon)}{terrain.missing_error(where, lat, lon)}"
+        )
+    ceilings.RADIUS_KM.check(distance_m / 1000, f"The path to {where}")
+    if distance_m < _SHORTEST_M:
+        raise InputError(
+            f"The mast is only {distance_m:.0f} m from {where}. Give a point {_SHORTEST_M:g} m away or more."
+        )
+
+
+def _for_path(settings: Settings, distance_m: float) -> Settings:
+    """The raster's step is kept, so that both give the same field."""
+    return replace(
+        settings,
+        model="los",
+        exact=True,
+        radius_km=distance_m / 1000,
+        resolution_m=1,
+        profile_step_m=settings.step_m,
+    )
+
+
+def _profile(predictor: Predictor, antenna: Antenna, receiver_m: FloatArray) -> Profile:
+    rays = predictor.own_profile(receiver_m)
+    return Profile(
+        distance_km=rays.distance_km[0],
+        ground_m=rays.ground_m[0],
+        clutter_m=rays.top_m[0] - rays.ground_m[0],
+        is_sea=rays.zones[0] == SEA,
+        tx_asl_m=predictor.ends.tx_asl_m,
+        rx_asl_m=float(rays.ground_m[0, -1]) + predictor.ends.rx_height_m,
+        frequency_mhz=antenna.frequency_mhz,
+    )
+
+
+def _require_data(
+    profile: Profile, frame: LocalFrame, receiver_m: FloatArray, surroundings: Surroundings
+) -> None:
+    gaps_km = profile.distance_km[np.isnan(profile.ground_m)]
+    if not gaps_km.size:
+        return
+    where = f"the path, first at {gaps_km[0]:.1f} km"
+    lat, lon = frame.to_lat_lon(*np.outer(receiver_m, gaps_km / profile.length_km))
+    if surroundings.clutter and not np.isnan(surroundings.terrain.heights_m(lat, lon)).any():
+        raise InputError(
+            f"The clutter raster has no value on {where}. Give one as [coverage] clutter_default_m."
+        )
+    raise surroundings.terrain.missing_error(where, lat, lon)
+
+
+def _fields(
+    surroundings: Surroundings, land: Land, antenna: Antenna, settings: Settings, receiver_m: FloatArray
+) -> dict[str, float | None]:
+    fields: dict[str, float | None] = {}
+    for model in ("p1812", "p1546"):
+        try:
+            predictor = Predictor(surroundings, land, antenna, replace(settings, model=model))
+            fields[model] = float(predictor.exactly(receiver_m[None])[0])
+        except InputError as error:
+            journal.warn(f"{MODEL_TITLES[model]} is left out: {error}")
+            fields[model] = None
+    return fields

@@ -1,0 +1,176 @@
+"""A coverage result as a bundle for the writers."""
+
+import dataclasses
+import functools
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoemf.coverage.areas import ServedArea
+from geoemf.coverage.comparison import Comparison
+from geoemf.coverage.settings import MODEL_TITLES
+from geoemf.grid import Raster
+from geoemf.jobs.coverage import Coverage
+from geoemf.outputs import coverage_layers, palette
+from geoemf.outputs.bundle import Bundle, RasterLayer
+from geoemf.outputs.style import Ramp, Step
+from geoemf.terrain.visibility import Sight
+
+_FIELD_UNIT = "dB(µV/m)"
+_RAMP_STEPS = 6
+_RAMP_STEP_DB = 10
+
+
+def coverage_bundle(result: Coverage, language: str = "en") -> Bundle:
+    """`language` is that of the chart of measurements."""
+    tables = {
+        "areas": pd.DataFrame([_area_figures(area) for area in result.areas]).astype({"population": "Int64"})
+    }
+    if result.areas[0].headcount:
+        tables["settlements"] = pd.concat([_settlements(area) for area in result.areas], ignore_index=True)
+    files = {}
+    if result.comparison:
+        tables["measurements"] = _measurements(result.comparison)
+        files["measurements.png"] = functools.partial(_write_comparison, result, language)
+    terrain = result.surroundings.terrain
+    return Bundle(
+        command="coverage",
+        title=result.site.location.name,
+        subtitle="Line of sight" if result.settings.model == "los" else "Field strength over terrain",
+        summary=_summary(result),
+        provenance=result.provenance,
+        models=(MODEL_TITLES[result.settings.model],),
+        facts=_facts(result),
+        notice=result.site.data.notice or "",
+        credits=terrain.attributions,
+        tables=tables,
+        layers=coverage_layers.layers(result, tables),
+        rasters=(_sight_layer(result) if result.settings.model == "los" else _field_layer(result),),
+        terrain=terrain,
+        site=result.frame,
+        files=files,
+    )
+
+
+def _summary(result: Coverage) -> dict[str, Any]:
+    settings, surroundings = result.settings, result.surroundings
+    keys = ("name", "lat", "lon", "ground_asl_m", "height_agl_m", "frequency_mhz", "erp_w", "polarization")
+    return {
+        "antennas": [{key: getattr(antenna, key) for key in keys} for antenna in result.antennas],
+        "settings": dataclasses.asdict(settings) | {"profile_step_m": settings.step_m},
+        "has_clutter": surroundings.clutter is not None,
+        "is_surface_model": surroundings.terrain.is_surface_model,
+        "no_result_share": result.gap.share if result.gap else 0.0,
+        "is_cut_off": any(area.is_cut_off for area in result.areas),
+        "areas": [_area_figures(area) for area in result.areas],
+        "measurements": _comparison_figures(result.comparison) if result.comparison else None,
+    }
+
+
+def _area_figures(area: ServedArea) -> dict[str, Any]:
+    return {
+        "threshold_dbuvm": area.threshold_dbuvm,
+        "area_km2": round(area.area_km2, 4),
+        "population": area.headcount.people if area.headcount else None,
+        "population_no_data_share": round(area.headcount.no_data_share, 4) if area.headcount else None,
+        "is_cut_off": area.is_cut_off,
+        "rim_share": round(area.rim_share, 4),
+    }
+
+
+def _comparison_figures(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "compared": comparison.compared,
+        "left_out": len(comparison.measurements) - comparison.compared,
+        "mean_error_db": round(comparison.mean_error_db, 2),
+        "deviation_db": comparison.deviation_db and round(comparison.deviation_db, 2),
+        "rms_error_db": round(comparison.rms_error_db, 2),
+    }
+
+
+def _settlements(area: ServedArea) -> pd.DataFrame:
+    assert area.headcount
+    table = pd.DataFrame(area.headcount.settlements[["name", "population", "share", "served"]])
+    table.insert(0, "threshold_dbuvm", math.nan if area.threshold_dbuvm is None else area.threshold_dbuvm)
+    return table.round({"population": 0, "share": 4, "served": 0}).astype(
+        {"population": "Int64", "served": "Int64"}
+    )
+
+
+def _measurements(comparison: Comparison) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            **{
+                key: [getattr(point, key) for point in comparison.measurements]
+                for key in ("name", "lat", "lon")
+            },
+            "height_agl_m": comparison.height_agl_m,
+            "distance_km": comparison.distance_km.round(3),
+            "measured_dbuvm": comparison.measured_dbuvm,
+            "predicted_dbuvm": comparison.predicted_dbuvm.round(2),
+            "error_db": comparison.error_db.round(2),
+        }
+    )
+
+
+def _write_comparison(result: Coverage, language: str, path: Path) -> None:
+    from geoemf.outputs.coverage_charts import comparison_figure
+
+    assert result.comparison
+    title = f"{result.site.location.name}, {MODEL_TITLES[result.settings.model]}"
+    comparison_figure(result.comparison, title, language).savefig(path)
+
+
+def _facts(result: Coverage) -> tuple[tuple[str, str], ...]:
+    settings, antenna, area = result.settings, result.antennas[0], result.areas[0]
+    facts = [("Receiver height", f"{settings.rx_height_m:g} m")]
+    if settings.model != "los":
+        facts = [
+            ("Model", MODEL_TITLES[settings.model]),
+            ("Frequency", f"{antenna.frequency_mhz:g} MHz"),
+            ("ERP", f"{max(one.erp_dbw for one in result.antennas):.1f} dBW"),
+            *facts,
+            ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
+        ]
+    at_least = "≥ " * area.is_cut_off
+    facts.append((coverage_layers.area_label(area), f"{at_least}{area.area_km2:,.1f} km²"))
+    if area.headcount and area.headcount.people is not None:
+        facts.append(("People in it", f"{at_least}{area.headcount.people:,}"))
+    return tuple(facts)
+
+
+def _tags(result: Coverage) -> dict[str, str]:
+    settings = result.settings
+    tags = {"MODEL": MODEL_TITLES[settings.model], "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
+    if settings.model != "los":
+        tags["FREQUENCY_MHZ"] = f"{result.antennas[0].frequency_mhz:g}"
+        tags["TIME_PERCENT"], tags["LOCATION_PERCENT"] = (
+            f"{settings.time_percent:g}",
+            f"{settings.location_percent:g}",
+        )
+    return tags | {"RADIUS_KM": f"{settings.radius_km:g}"}
+
+
+def _field_layer(result: Coverage) -> RasterLayer:
+    """The colours change at each threshold, and go on in even steps above the last."""
+    edges = [area.threshold_dbuvm or 0.0 for area in result.areas]
+    while len(edges) < _RAMP_STEPS:
+        edges.append((round(edges[-1] / _RAMP_STEP_DB) + 1) * _RAMP_STEP_DB)
+    ramp = Ramp.stepped(edges)
+    return RasterLayer("field", "Field strength", result.raster, ramp, _FIELD_UNIT, tags=_tags(result))
+
+
+def _sight_layer(result: Coverage) -> RasterLayer:
+    values = result.raster.values
+    sight = np.where(np.isnan(values), np.float32(Sight.UNKNOWN), values).astype(np.uint8)
+    steps = (
+        Step(Sight.HIDDEN.value, "Hidden", None),
+        Step(Sight.VISIBLE.value, "In line of sight", palette.GREEN),
+    )
+    raster, ramp = Raster(result.raster.grid, sight), Ramp(steps, is_categorical=True)
+    return RasterLayer(
+        "visible", "Line of sight", raster, ramp, nodata=Sight.UNKNOWN.value, tags=_tags(result)
+    )

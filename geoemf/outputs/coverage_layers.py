@@ -1,0 +1,119 @@
+"""The vector layers of a coverage result."""
+
+import math
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoemf.coverage.areas import ServedArea
+from geoemf.coverage.outlines import circle
+from geoemf.geodesy import WGS84
+from geoemf.jobs.coverage import Coverage
+from geoemf.outputs import palette
+from geoemf.outputs.bundle import VectorLayer
+from geoemf.outputs.style import Band, Category, Field, Style, Symbol
+
+_ERROR_BANDS = (
+    Band(-6, "Predicted over 6 dB too low", Symbol(fill=palette.BLUE, width_px=1)),
+    Band(6, "Within 6 dB", Symbol(fill=palette.WHITE, width_px=1)),
+    Band(math.inf, "Predicted over 6 dB too high", Symbol(fill=palette.VERMILION, width_px=1)),
+)
+
+
+def area_label(area: ServedArea) -> str:
+    return "In line of sight" if area.threshold_dbuvm is None else f"≥ {area.threshold_dbuvm:g} dB(µV/m)"
+
+
+def layers(result: Coverage, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorLayer, ...]:
+    """From the top down. Attributes come from the `tables`, so that the figures agree."""
+    found = [
+        _site(result),
+        _measurements(tables["measurements"]) if result.comparison else None,
+        _edge(result),
+        _gap(result) if result.gap else None,
+        _settlements(result, tables["settlements"]) if result.areas[0].headcount else None,
+        _areas(result, tables["areas"]),
+    ]
+    return tuple(layer for layer in found if layer)
+
+
+def _site(result: Coverage) -> VectorLayer:
+    frame = result.frame
+    features = gpd.GeoDataFrame(
+        {"name": [result.site.location.name]}, geometry=[shapely.Point(frame.lon, frame.lat)], crs=WGS84
+    )
+    symbol = Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=14)
+    return VectorLayer(
+        "site", "Site", "point", features, Style(symbol, label_column="name", title_column="name")
+    )
+
+
+def _measurements(table: pd.DataFrame) -> VectorLayer:
+    features = gpd.GeoDataFrame(table, geometry=shapely.points(table["lon"], table["lat"]), crs=WGS84)
+    tooltip = (
+        Field("measured_dbuvm", "Measured", "dB(µV/m)", 1),
+        Field("predicted_dbuvm", "Predicted", "dB(µV/m)", 1),
+        Field("error_db", "Error", "dB", 1),
+    )
+    style = Style(Symbol(fill=palette.GREY), "error_db", _ERROR_BANDS, title_column="name", tooltip=tooltip)
+    return VectorLayer("measurements", "Measurements", "point", features, style, frames_view=False)
+
+
+def _edge(result: Coverage) -> VectorLayer:
+    lines = {"radius": shapely.MultiLineString([circle(result.settings.radius_m)])}
+    classes = [Category("radius", "End of the calculation", Symbol(palette.INK, width_px=1, dashed=True))]
+    if result.areas[0].rim_share:
+        lines["cut_off"] = result.areas[0].rim_arcs
+        classes.append(
+            Category("cut_off", "Cut off: coverage goes on", Symbol(palette.VERMILION, width_px=4))
+        )
+    features = gpd.GeoDataFrame(
+        {"kind": list(lines)}, geometry=list(lines.values()), crs=result.raster.grid.crs
+    )
+    return VectorLayer("edge", "Edge", "line", features, Style(column="kind", classes=tuple(classes)))
+
+
+def _gap(result: Coverage) -> VectorLayer:
+    assert result.gap
+    features = gpd.GeoDataFrame(
+        {"share": [result.gap.share]}, geometry=[result.gap.outline], crs=result.raster.grid.crs
+    )
+    symbol = Symbol(palette.VERMILION, palette.GREY, fill_opacity=0.55, width_px=1, dashed=True)
+    return VectorLayer("no_result", "No result: data missing", "polygon", features, Style(symbol))
+
+
+def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
+    """Those of the widest area, whose rows come first in the table."""
+    headcount = result.areas[0].headcount
+    assert headcount
+    shapes = headcount.settlements.geometry.to_numpy()
+    are_points = shapely.get_dimensions(shapes) == 0
+    if are_points.any():
+        shapes = shapely.point_on_surface(shapes)
+    features = gpd.GeoDataFrame(table[: len(shapes)], geometry=np.asarray(shapes), crs=WGS84)
+    style = Style(
+        Symbol(palette.INK, width_px=0.5, size_px=5),
+        label_column="name",
+        label_rank_column="population",
+        title_column="name",
+        tooltip=(Field("population", "Population", decimals=0), Field("served", "People served", decimals=0)),
+    )
+    kind = "point" if are_points.any() else "polygon"
+    return VectorLayer("settlements", "Settlements", kind, features, style, frames_view=False)  # type: ignore[arg-type]
+
+
+def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
+    labels = [area_label(area) for area in result.areas]
+    outlines = [area.outline for area in result.areas]
+    features = gpd.GeoDataFrame(table.assign(name=labels), geometry=outlines, crs=result.raster.grid.crs)
+    colours = palette.spread(palette.VIRIDIS, len(labels))
+    classes = tuple(
+        Category(label, label, Symbol(colour, colour, fill_opacity=0.5, width_px=0.5))
+        for label, colour in zip(labels, colours, strict=True)
+    )
+    tooltip = (Field("area_km2", "Area", "km²", 1), Field("population", "Population", decimals=0))
+    style = Style(column="name", classes=classes, title_column="name", tooltip=tooltip, hidden=True)
+    return VectorLayer("areas", "Served areas", "polygon", features, style)

@@ -1,0 +1,87 @@
+"""A path's figures as JSON, as lines to print and as a chart."""
+
+from pathlib import Path
+from typing import Any
+
+from geoemf.coverage.settings import MODEL_TITLES
+from geoemf.errors import InputError
+from geoemf.jobs.profile import PathStudy
+from geoemf.outputs.plain import plain
+from geoemf.outputs.staging import staged_file
+
+_CHART_TYPES = (".png", ".svg", ".pdf")
+_FIELD_TITLES = {"free_space": "Free space", **MODEL_TITLES}
+
+
+def profile_summary(study: PathStudy) -> dict[str, Any]:
+    profile, settings = study.profile, study.settings
+    return plain(
+        {
+            "antenna": study.antenna.name,
+            "frequency_mhz": profile.frequency_mhz,
+            "lat": study.lat,
+            "lon": study.lon,
+            "rx_height_m": settings.rx_height_m,
+            "time_percent": settings.time_percent,
+            "location_percent": settings.location_percent,
+            "distance_km": round(profile.length_km, 4),
+            "azimuth_deg": round(study.azimuth_deg, 3),
+            "elevation_deg": round(profile.elevation_deg, 3),
+            "pattern_attenuation_db": round(study.pattern_attenuation_db, 2),
+            "is_line_of_sight": profile.is_line_of_sight,
+            "fresnel_clearance": round(profile.fresnel_clearance, 3),
+            "tightest_km": round(profile.distance_km[profile.tightest], 3),
+            "fields_dbuvm": {model: field and round(field, 2) for model, field in study.fields_dbuvm.items()},
+            "profile": {
+                "distance_km": profile.distance_km.round(6),
+                "ground_m": profile.ground_m.round(2),
+                "clutter_m": profile.clutter_m.round(2),
+            },
+            "warnings": study.provenance.warnings,
+        }
+    )
+
+
+def _sight(study: PathStudy) -> str:
+    profile = study.profile
+    clearance_m, along_km = profile.clearance_m[profile.tightest], profile.distance_km[profile.tightest]
+    verdict = "yes, clear by" if profile.is_line_of_sight else "no, blocked by"
+    return f"{verdict} {abs(clearance_m):.1f} m ({abs(profile.fresnel_clearance):.2f} Fresnel radii) at {along_km:.2f} km"
+
+
+def _fields(study: PathStudy) -> dict[str, str]:
+    return {
+        _FIELD_TITLES[model]: "–" if field is None else f"{field:.1f} dB(µV/m)"
+        for model, field in study.fields_dbuvm.items()
+    }
+
+
+def profile_lines(study: PathStudy) -> list[str]:
+    profile, settings, antenna = study.profile, study.settings, study.antenna
+    facts = {
+        "Antenna": f"{antenna.name}, {antenna.frequency_mhz:g} MHz, {profile.tx_asl_m:.0f} m above sea level",
+        "Receiver": f"{settings.rx_height_m:g} m above the ground, {profile.rx_asl_m:.0f} m above sea level",
+        "Path": f"{profile.length_km:.2f} km, bearing {study.azimuth_deg:.1f}°, elevation {profile.elevation_deg:z.2f}°",
+        "ERP toward it": f"{antenna.erp_dbw - study.pattern_attenuation_db:.1f} dBW",
+        "Line of sight": _sight(study),
+    }
+    heading = (
+        f"Field for {settings.time_percent:g} % of time and {settings.location_percent:g} % of locations"
+    )
+    return [
+        *(f"{label:<16}{value}" for label, value in facts.items()),
+        "",
+        heading,
+        *(f"{label:<16}{value:>14}" for label, value in _fields(study).items()),
+    ]
+
+
+def write_profile_chart(study: PathStudy, path: Path) -> None:
+    if path.suffix.lower() not in _CHART_TYPES:
+        raise InputError(f"{path}: give the chart a name that ends in {', '.join(_CHART_TYPES)}.")
+    from geoemf.outputs.coverage_charts import profile_figure
+
+    title = f"{study.site.location.name[:50]} to {study.lat:.5f}, {study.lon:.5f}, {study.profile.frequency_mhz:g} MHz"
+    subtitle = "     ".join(f"{label}: {value}" for label, value in _fields(study).items())
+    with staged_file(path) as temporary:
+        profile_figure(study.profile, title, subtitle).savefig(temporary)
