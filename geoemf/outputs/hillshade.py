@@ -9,7 +9,7 @@ from geoemf.outputs.bundle import Bundle
 
 NO_TERRAIN = 0
 _FLAT_GREY = 238
-_CELLS_ACROSS = 1000
+_CELLS_ACROSS = 850
 _VIEWS_ACROSS = 1.9  # a wide screen shows this much more than the results
 _FINEST_M = 20.0  # finer cells would show the facets of a usual terrain model
 

@@ -86,8 +86,8 @@ def _add_properties(root: Element, bundle: Bundle) -> None:
     add(metadata, "abstract", "\n".join(filter(None, [bundle.subtitle, *remarks, f"geoemf {__version__}"])))
 
 
-def write_project(path: Path, bundle: Bundle, crs: CRS, systems: dict[str, CRS], language: str) -> None:
-    """`systems` holds the coordinate system of each GeoTIFF beside the project, by its name."""
+def write_project(path: Path, bundle: Bundle, crs: CRS, shade_crs: CRS | None, language: str) -> None:
+    """`shade_crs` is the system of hillshade.tif, if there is one."""
     project = _Project(bundle.title, crs)
     if bundle.layers:
         from geoemf.outputs.vector_files import stored_names
@@ -98,11 +98,11 @@ def write_project(path: Path, bundle: Bundle, crs: CRS, systems: dict[str, CRS],
             qml.add_vector_style(element, vector, stored_names(vector))
     for raster in bundle.rasters:
         source = f"./{raster.name}.tif"
-        element = project.add_layer(raster.name, raster.title, source, systems[raster.name], raster.hidden)
+        element = project.add_layer(raster.name, raster.title, source, raster.raster.grid.crs, raster.hidden)
         qml.add_raster_style(element, raster)
-    if "hillshade" in systems:
+    if shade_crs:
         title = translate("Hillshade", language)
-        element = project.add_layer("hillshade", title, "./hillshade.tif", systems["hillshade"], False)
+        element = project.add_layer("hillshade", title, "./hillshade.tif", shade_crs, False)
         qml.add_grey_style(element, 0, 255)
         project.tree[-1].set("expanded", "0")
     _add_view(project.root, bundle, crs)

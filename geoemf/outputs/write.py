@@ -32,14 +32,18 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
         in_memory = [layer for layer in shown.rasters if not layer.blocks]
         rasters_written = aside.submit(_write_rasters, folder, in_memory, shown.notice)
         shown = replace(shown, terrain=hillshade.background_heights(shown))
+        shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
+        shade_written = shade and aside.submit(_write_shade, folder, shade, crs)
         _write_tables(folder, bundle)
         _write_layers(folder, shown, crs, options)
-        _write_maps(folder, shown, crs, options)
+        _write_pages(folder, shown, shade, options)
         for name, write in bundle.files.items():
             write(folder / name)
         if bundle.report and options.report:
             bundle.report(folder / "report.pdf", shown, options)
         rasters_written.result()
+        shade_crs = shade_written.result() if shade_written else None
+        write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
 
 
@@ -94,16 +98,16 @@ def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions
         write_kmz(folder / "layers.kmz", bundle, options.language)
 
 
-def _write_maps(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) -> None:
+def _write_shade(folder: Path, shade: Raster, crs: CRS) -> CRS:
+    """In the project's own system if it can be, since QGIS smooths only what it need not warp."""
+    stored = in_system(shade, crs, hillshade.NO_TERRAIN, is_picture=True)
+    write_geotiff(folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN))
+    return stored.grid.crs
+
+
+def _write_pages(folder: Path, bundle: Bundle, shade: Raster | None, options: OutputOptions) -> None:
     from geoemf.outputs.web.map_page import write_map
 
-    systems = {layer.name: layer.raster.grid.crs for layer in bundle.rasters}
-    shade = hillshade.hillshade(bundle.terrain) if isinstance(bundle.terrain, Raster) else None
-    if shade:
-        stored = in_system(shade, crs, hillshade.NO_TERRAIN, is_picture=True)
-        write_geotiff(folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN))
-        systems["hillshade"] = stored.grid.crs
-    write_project(folder / "project.qgs", bundle, crs, systems, options.language)
     write_map(folder / "map.html", bundle, shade, options)
     if bundle.scene:
         from geoemf.outputs.web.scene_page import write_scene

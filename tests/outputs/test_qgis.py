@@ -44,7 +44,7 @@ def test_a_moved_project_opens_in_order_and_draws(projects, case):
     assert {"Ózd", AWKWARD[0], AWKWARD[3]} <= set(project["labels"])
     picture = np.array(Image.open(project["folder"] / "qgis.png").convert("RGB"), int)
     # The field's top class, yellow, lies east of its lowest, purple: on both sides of 180° at Fiji.
-    red, green, blue = picture[picture.shape[0] // 2 + 20].T
+    _, green, blue = picture[picture.shape[0] // 2 + 20].T
     assert 0 < np.flatnonzero(blue - green > 40).mean() < np.flatnonzero(green - blue > 100).mean()
 
 

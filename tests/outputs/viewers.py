@@ -55,7 +55,8 @@ def readouts(page, selector):
     return page.locator(selector).evaluate(
         """(box) => [...box.querySelectorAll('.readout')].map((block) => ({
             title: block.querySelector('h2')?.textContent ?? '',
-            ...Object.fromEntries([...block.querySelectorAll('tr')].map((row) => [...row.cells].map((c) => c.textContent))),
+            ...Object.fromEntries(
+                [...block.querySelectorAll('tr')].map((row) => [...row.cells].map((cell) => cell.textContent))),
         }))"""
     )
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoemf.geodesy import WGS84, transformer
 from geoemf.grid import Grid, Raster
@@ -21,6 +22,7 @@ _MERCATOR_LIMIT_DEG = 85.0
 _MOST_CELLS = 6e6
 _MOST_CELLS_IN_FULL_PRECISION = 1.5e6
 _BUDGET_BYTES = 3.4e6
+_ROWS_AT_ONCE = 16  # what stays in the processor's cache
 _LARGEST_COUNT = 2**29
 _NO_RESULT = -_LARGEST_COUNT
 
@@ -45,27 +47,34 @@ def shade_data(shade: Raster, meridian: float) -> dict[str, Any]:
     return {**_placed(shade.grid, meridian), "greys": packed(shade.values)}
 
 
+def _encoded(layer: RasterLayer, values: NDArray[Any], decimals: int) -> dict[str, Any]:
+    """Each cell's class (0 no result, 1 outside the ramp) apart from its value, which rounding could reclass."""
+    classes, counts = np.empty(values.shape, np.int32), np.empty(values.shape, np.int32)
+    for start in range(0, len(values), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        part = values[rows].astype(float)
+        is_missing = np.isnan(part) if layer.nodata is None else part == layer.nodata
+        part[is_missing] = 0
+        classes[rows] = np.where(is_missing, 0, layer.ramp.step_indices(part) + 2)
+        counts[rows] = np.rint(np.clip(part * 10.0**decimals, -_LARGEST_COUNT, _LARGEST_COUNT))
+    return {"classes": packed(classes), **({} if layer.ramp.is_categorical else {"counts": packed(counts)})}
+
+
 def _raster_data(layer: RasterLayer, meridian: float, stride: int) -> dict[str, Any]:
-    grid, ramp = layer.raster.grid, layer.ramp
+    grid = layer.raster.grid
     rows, columns = (np.minimum(np.arange(0, size, stride) + stride // 2, size - 1) for size in grid.shape)
     values = layer.raster.values if stride == 1 else layer.raster.values[np.ix_(rows, columns)]
-    is_missing = np.isnan(values) if layer.nodata is None else values == layer.nodata
     decimals = layer.decimals - (layer.decimals > 0 and values.size > _MOST_CELLS_IN_FULL_PRECISION)
-    data = {
+    return {
         **_placed(grid, meridian, stride),
+        **_encoded(layer, values, decimals),
         "title": layer.title,
         "unit": layer.unit,
         "hidden": layer.hidden,
         "decimals": decimals,
         "isThinned": stride > 1 or bool(layer.blocks and layer.blocks.grid.resolution_m < grid.resolution_m),
-        "steps": [{"label": step.label, "colour": step.colour} for step in ramp.steps],
-        # 0 is no result and 1 lies below the ramp. Rounded values could fall in the wrong class.
-        "classes": packed(np.where(is_missing, 0, ramp.step_indices(values) + 2)),
+        "steps": [{"label": step.label, "colour": step.colour} for step in layer.ramp.steps],
     }
-    if not ramp.is_categorical:
-        counts = np.multiply(np.where(is_missing, 0, values), 10.0**decimals, dtype=float)
-        data["counts"] = packed(np.rint(np.clip(counts, -_LARGEST_COUNT, _LARGEST_COUNT, out=counts)))
-    return data
 
 
 def rasters_data(layers: Sequence[RasterLayer], meridian: float) -> list[dict[str, Any]]:

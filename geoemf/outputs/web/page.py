@@ -30,13 +30,16 @@ def asset(*file_names: str) -> str:
 
 def packed(values: NDArray[Any]) -> dict[str, Any]:
     """Whole numbers for page.js: differences from the one before, byte plane by byte plane, deflated."""
-    steps = np.diff(values.ravel().astype(np.int32, copy=False), prepend=np.int32(0))
-    folded = ((steps << 1) ^ (steps >> 31)).astype("<u4")  # 0, -1, 1, -2 become 0, 1, 2, 3
-    planes = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
+    low, high = (int(values.min()), int(values.max())) if values.size else (0, 0)
+    width = next(width for width in (1, 2, 4) if high - low < 256**width)
+    # Differences may wrap round, since the sum in the page wraps back.
+    narrow = (values if values.dtype.kind in "iu" else values.astype(np.int32)).astype(f"<i{width}").ravel()
+    steps = np.diff(narrow, prepend=np.array(low).astype(narrow.dtype))
+    folded = (steps << 1) ^ (steps >> (8 * width - 1))  # 0, -1, 1, -2 become 0, 1, 2, 3
     # Searching for longer matches costs time, and finds none in the noise of a field.
     deflater = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    data = deflater.compress(folded.view(np.uint8).reshape(-1, 4).T[:planes].tobytes()) + deflater.flush()
-    return {"planes": planes, "data": base64.b64encode(data).decode()}
+    data = deflater.compress(folded.view(np.uint8).reshape(-1, width).T.tobytes()) + deflater.flush()
+    return {"planes": width, "low": low, "data": base64.b64encode(data).decode()}
 
 
 def _listed_once(texts: list[str]) -> dict[str, Any]:

@@ -14,15 +14,17 @@ function element(tag, attributes, ...children) {
 }
 
 // The inverse of `packed` in page.py.
-async function unpack({ planes, data }) {
+async function unpack({ planes, low, data }) {
   const deflated = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0));
   const stream = new Response(deflated).body.pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   const values = new Int32Array(bytes.length / planes);
+  const mask = 256 ** planes - 1;
   for (let index = 0, value = 0; index < values.length; index++) {
     let folded = 0;
     for (let plane = 0; plane < planes; plane++) folded |= bytes[plane * values.length + index] << (8 * plane);
-    values[index] = value = (value + ((folded >>> 1) ^ -(folded & 1))) | 0;
+    value = (value + ((folded >>> 1) ^ -(folded & 1))) & mask;
+    values[index] = low + value;
   }
   return values;
 }
