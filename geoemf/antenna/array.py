@@ -9,7 +9,7 @@ import numpy as np
 
 from geoemf.antenna.array_kernel import add_column_field
 from geoemf.antenna.array_layout import lay_out
-from geoemf.antenna.cut import Cut, signed_deg
+from geoemf.antenna.cut import Cut
 from geoemf.antenna.elements import Elements
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import (
@@ -22,10 +22,13 @@ from geoemf.antenna.table import (
     tabulate,
 )
 from geoemf.errors import InputError
+from geoemf.site.antenna import Polarization
 from geoemf.site.antenna_array import ArraySection
 from geoemf.units import FloatArray, from_db, to_db, wavelength_m
 
 _BEAMWIDTH_DEG_WAVELENGTHS = 51.0  # of an evenly fed line
+_MOST_WAVELENGTHS = 100.0  # beyond this, lobes are too narrow for the finest table
+_FLAT_TOP_DB = 0.01  # hides the ripple that sampling leaves on a broad lobe
 
 
 @dataclass(frozen=True)
@@ -95,18 +98,19 @@ class _Radiators:
         """Its power, azimuth and downtilt. Of equal lobes, the one nearest to the horizon and to north."""
         azimuths_deg, elevations_deg, power = self._sphere
         around = np.linspace(-1, 1, 41)
-        coarse_deg = _strongest_deg(elevations_deg, power.max(axis=1))
-        elevations_deg = np.clip(coarse_deg + around * (elevations_deg[1] - elevations_deg[0]), -90, 90)
-        power = self.power(azimuths_deg, elevations_deg)
-        elevation_deg = _strongest_deg(elevations_deg, power.max(axis=1))
-        azimuths_deg = _strongest_deg(azimuths_deg, power.max(axis=0)) + around * azimuths_deg[1]
-        power = self.power(azimuths_deg, np.array([elevation_deg]))[0]
-        return float(power.max()), _strongest_deg(azimuths_deg, power) % 360, 0.0 - elevation_deg
+        row_deg = elevations_deg[np.argmax(power.max(axis=1))]
+        near_deg = np.clip(row_deg + around * (elevations_deg[1] - elevations_deg[0]), -90, 90)
+        power = np.concatenate([power, self.power(azimuths_deg, near_deg)])
+        elevations_deg = np.concatenate([elevations_deg, near_deg])
+        row, column = np.unravel_index(np.argmax(power), power.shape)
+        strongest = self.power(azimuths_deg[column] + around * azimuths_deg[1], elevations_deg[[row]]).max()
+        azimuth_deg = _middle_of_top_deg(azimuths_deg, power.max(axis=0)) % 360
+        return float(strongest), azimuth_deg, _middle_of_top_deg(-elevations_deg, power.max(axis=1))
 
 
-def _strongest_deg(angles_deg: FloatArray, power: FloatArray) -> float:
-    tops_deg = signed_deg(angles_deg[power >= power.max() * (1 - 1e-9)])
-    return round(float(tops_deg[np.argmin(np.abs(tops_deg))]), 6)
+def _middle_of_top_deg(angles_deg: FloatArray, power: FloatArray) -> float:
+    below_peak_db = -to_db(np.maximum(power / power.max(), 1e-6))
+    return round(Cut.from_samples(angles_deg, np.maximum(below_peak_db, _FLAT_TOP_DB)).peak_deg, 2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -136,35 +140,33 @@ class ArrayPattern(Pattern):
         """The diagonal of the box around the elements' centres."""
         return float(np.linalg.norm(np.ptp(self.elements[0].offsets_m, axis=0)))
 
-    def polarization_parts(self) -> dict[str, "ArrayPattern"]:
+    def polarization_parts(self) -> dict[Polarization, "ArrayPattern"]:
         """The "H" and "V" parts of a mixed system, each in dB below the whole system's peak; else nothing."""
         if len(self.elements) == 1:
             return {}
-        parts = zip("HV", self.panels, self.elements, strict=True)
+        letters: tuple[Polarization, ...] = ("H", "V")
+        parts = zip(letters, self.panels, self.elements, strict=True)
         return {letter: replace(self, panels=(panel,), elements=(group,)) for letter, panel, group in parts}
 
-    def _attenuation_db(
-        self, azimuths_deg: FloatArray, elevations_deg: FloatArray, method: PatternMethod
+    def exact_db(
+        self, azimuths_deg: FloatArray, elevations_deg: FloatArray, method: PatternMethod = "sum"
     ) -> FloatArray:
+        """Attenuation as [elevation, azimuth], from the sum of fields and not from the table."""
         power = _Radiators(self.elements, self.wavelength_m).power(azimuths_deg, elevations_deg, method)
         return -to_db(np.clip(power, from_db(-DEEPEST_NULL_DB), 1))
 
     def horizontal_cut(self) -> Cut:
         azimuths_deg = azimuth_nodes_deg(0.5)[:-1]
-        return Cut(
-            azimuths_deg, self._attenuation_db(azimuths_deg, np.array([-self.peak_downtilt_deg]), "sum")[0]
-        )
+        return Cut(azimuths_deg, self.exact_db(azimuths_deg, np.array([-self.peak_downtilt_deg]))[0])
 
     def vertical_cut(self) -> Cut:
         downtilts_deg = elevation_nodes_deg(0.1)
-        sides = self._attenuation_db(self.peak_azimuth_deg + np.array([0.0, 180.0]), -downtilts_deg, "sum")
+        sides = self.exact_db(self.peak_azimuth_deg + np.array([0.0, 180.0]), -downtilts_deg)
         return Cut.from_samples(np.concatenate([downtilts_deg, 180 - downtilts_deg]), sides.T.flatten())
 
     def _tabulate(self, method: PatternMethod) -> PatternTable:
         steps_deg = _Radiators(self.elements, self.wavelength_m).steps_deg(per_beam=25)
-        table = tabulate(
-            lambda azimuths, elevations: self._attenuation_db(azimuths, elevations, method), *steps_deg
-        )
+        table = tabulate(lambda azimuths, elevations: self.exact_db(azimuths, elevations, method), *steps_deg)
         if method == "sum" or not self.is_from_cuts:
             return table
         # Stronger panels can also cancel more, and the envelope must never fall below the sum.
@@ -183,6 +185,7 @@ def synthesise(layout: ArraySection, panels: Sequence[Panel], frequency_mhz: flo
     groups = []
     for panel, share in zip(panels, shares, strict=True):
         group = lay_out(layout, panel.pattern, wavelength)
+        _check_size(group, wavelength)
         alone = Elements(panel.pattern, np.zeros((1, 3)), np.eye(3)[None], np.ones(1, complex), np.ones(1))
         radiated = share * from_db(panel.gain_dbi) * _Radiators((alone,), wavelength).mean_power
         mean_power = _Radiators((group,), wavelength).mean_power
@@ -201,3 +204,12 @@ def synthesise(layout: ArraySection, panels: Sequence[Panel], frequency_mhz: flo
         wavelength_m=wavelength,
         peak_deg=(azimuth_deg, downtilt_deg),
     )
+
+
+def _check_size(group: Elements, wavelength_m: float) -> None:
+    wavelengths = np.ptp(group.offsets_m, axis=0).max() / wavelength_m
+    if wavelengths > _MOST_WAVELENGTHS:
+        raise InputError(
+            f"the array spans {wavelengths:.0f} wavelengths, above the limit of {_MOST_WAVELENGTHS:.0f}. "
+            "Check that bay_spacing_m and rk_m are in metres."
+        )

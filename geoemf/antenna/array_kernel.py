@@ -29,11 +29,14 @@ def add_column_field(
     """
     is_level = rotation[2, 2] == 1.0
     facing_deg = math.degrees(math.atan2(rotation[1, 0], rotation[1, 1]))
+    sines, cosines = np.empty(azimuths_deg.size), np.empty(azimuths_deg.size)
+    for column in range(azimuths_deg.size):
+        azimuth = math.radians(azimuths_deg[column])
+        sines[column], cosines[column] = math.sin(azimuth), math.cos(azimuth)
     for row in range(elevations_deg.size):
         level, up = math.cos(math.radians(elevations_deg[row])), math.sin(math.radians(elevations_deg[row]))
         for column in range(azimuths_deg.size):
-            azimuth = math.radians(azimuths_deg[column])
-            east, north = level * math.sin(azimuth), level * math.cos(azimuth)
+            east, north = level * sines[column], level * cosines[column]
             if is_level:
                 own_azimuth_deg, own_elevation_deg = azimuths_deg[column] - facing_deg, elevations_deg[row]
             else:

@@ -10,6 +10,7 @@ from geoemf.units import FloatArray
 
 _HALF_POWER_DB = 3.0
 _WIDEST_STEP_DEG = 45.0
+_WIDEST_TOP_DEG = 30.0  # beyond this a flat top is a plateau, whose middle means nothing
 
 
 def signed_deg(angle_deg: ArrayLike) -> FloatArray:
@@ -77,7 +78,9 @@ class Cut:
         angles, is_top = np.roll(self.angles_deg, -start), np.roll(is_top, -start)
         edges = np.diff(is_top.astype(int), prepend=0, append=0)
         first, last = angles[edges[:-1] == 1], angles[edges[1:] == -1]
-        middles = signed_deg(first + (last - first) % 360 / 2)
+        widths = (last - first) % 360
+        is_plateau_ahead = (widths > _WIDEST_TOP_DEG) & (-first % 360 <= widths)
+        middles = np.where(is_plateau_ahead, 0.0, signed_deg(first + widths / 2))
         return round(float(middles[np.argmin(np.abs(middles))]), 6) + 0.0
 
     def beamwidth_deg(self, peak_deg: float) -> float | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from geoemf.site.antenna import AntennaSection
+from geoemf.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, from_db
 
 # Usual steps of FM and TV transmitters' catalogues, not any one maker's.
 USUAL_RATINGS_W = (
@@ -48,3 +49,11 @@ def feed_line(section: AntennaSection) -> FeedLine:
         other_loss_db=feeder.other_loss_db,
         transmitter_ratings_w=feeder.transmitter_ratings_w or USUAL_RATINGS_W,
     )
+
+
+def erp_per_watt(gain_dbi: float, is_gain_in_dbd: bool) -> float:
+    """1.64 and 2.15 dB differ by 0.002 dB, enough for 100 W into 10 dBd to break a licence for 1 kW.
+
+    So a gain in dBd gives the ERP exactly, and one in dBi gives the EIRP exactly.
+    """
+    return from_db(gain_dbi - DIPOLE_GAIN_DBI) if is_gain_in_dbd else from_db(gain_dbi) / EIRP_PER_ERP

@@ -1,17 +1,18 @@
 """An antenna in place: the one model that coverage, plans and exposure share."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geoemf.antenna.analytic import Isotropic
 from geoemf.antenna.array import ArrayPattern
+from geoemf.antenna.cut import Cut
 from geoemf.antenna.elements import Elements
-from geoemf.antenna.feed import FeedLine
+from geoemf.antenna.feed import FeedLine, erp_per_watt
 from geoemf.antenna.pattern import Pattern, PatternMethod
-from geoemf.antenna.table import PatternTable, rotation_matrix
+from geoemf.antenna.table import PatternTable, azimuth_nodes_deg, rotation_matrix
 from geoemf.site.antenna import Polarization
 from geoemf.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, FloatArray, from_db, to_db, wavelength_m
 
@@ -44,6 +45,7 @@ class Antenna:
     electrical_tilt_deg: tuple[float, float] | None = None  # least and greatest; None: the pattern's own
 
     gain_dbi: float | None = None
+    is_gain_in_dbd: bool = False  # see erp_per_watt
     transmitters: int = 1
     feed: FeedLine = field(default_factory=FeedLine)
     duty_cycle: float = 1.0
@@ -72,7 +74,9 @@ class Antenna:
     @property
     def input_power_w(self) -> float | None:
         """At the antenna's connector, from all transmitters; None if the gain is not known."""
-        return None if self.gain_dbi is None else self.eirp_w / from_db(self.gain_dbi)
+        return (
+            None if self.gain_dbi is None else self.erp_w / erp_per_watt(self.gain_dbi, self.is_gain_in_dbd)
+        )
 
     @property
     def transmitter_power_w(self) -> float | None:
@@ -146,3 +150,19 @@ class Antenna:
         steps = math.floor(reach_deg / _BEAM_SEARCH_STEP_DEG)
         elevations_deg = np.arange(-steps, steps + 1) * _BEAM_SEARCH_STEP_DEG
         return self.attenuation_db(azimuths_deg[..., None], elevations_deg).min(axis=-1).round(9)
+
+    def horizontal_cut(self) -> Cut:
+        """`horizontal_attenuation_db` all round, from true north."""
+        azimuths_deg = azimuth_nodes_deg(min(self.table().azimuth_step_deg, 0.5))[:-1]
+        return Cut(azimuths_deg, self.horizontal_attenuation_db(azimuths_deg))
+
+    def vertical_cut(self, azimuth_deg: float | None = None) -> Cut:
+        """The vertical circle through a true bearing, by default that of the peak."""
+        bearing_deg = self.main_azimuth_deg if azimuth_deg is None else azimuth_deg
+        angles_deg = azimuth_nodes_deg(_BEAM_SEARCH_STEP_DEG)[:-1]
+        return Cut(angles_deg, self.attenuation_db(bearing_deg, -angles_deg).round(9))
+
+    def polarization_parts(self) -> dict[Polarization, "Antenna"]:
+        """The "H" and "V" parts of a mixed array, each attenuated from the whole one's ERP; else nothing."""
+        parts = self.array.polarization_parts() if self.array else {}
+        return {letter: replace(self, pattern=part, polarization=letter) for letter, part in parts.items()}

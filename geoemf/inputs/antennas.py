@@ -7,7 +7,7 @@ from typing import Any
 from geoemf import journal
 from geoemf.antenna.analytic import model_pattern
 from geoemf.antenna.array import Panel, synthesise
-from geoemf.antenna.feed import FeedLine, feed_line
+from geoemf.antenna.feed import FeedLine, erp_per_watt, feed_line
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.two_cuts import listed_pattern
@@ -23,6 +23,7 @@ from geoemf.site.model import Site
 from geoemf.units import EIRP_PER_ERP, from_db
 
 _MODEL_KEYS = ("model", "horizontal_beamwidth_deg", "vertical_beamwidth_deg", "front_to_back_db")
+_LOW_GAIN_DB = 2.0  # such as one panel's gain typed as the system's
 
 
 class PatternLibrary:
@@ -95,7 +96,7 @@ def build_antenna(
     name, pattern, feed = section.name or default_name, library.of_antenna(section), feed_line(section)
     gain_dbi = _gain_dbi(section, pattern)
     least_tilt_deg, most_tilt_deg = section.downtilt_deg
-    _warn_of_idle_keys(section, pattern, name)
+    _warn_of_doubtful_keys(section, pattern, name)
     return Antenna(
         name=name,
         operator=section.operator,
@@ -111,6 +112,7 @@ def build_antenna(
         downtilt_swing_deg=(most_tilt_deg - least_tilt_deg) / 2,
         electrical_tilt_deg=section.electrical_tilt_deg if pattern.has_vertical else None,
         gain_dbi=gain_dbi,
+        is_gain_in_dbd=_is_gain_in_dbd(section),
         transmitters=section.transmitters,
         feed=feed,
         duty_cycle=section.duty_cycle,
@@ -145,7 +147,12 @@ def _erp_w(section: AntennaSection, gain_dbi: float | None, feed: FeedLine) -> f
             f"a transmitter's power needs the antenna's gain, and {lack}. Give gain_dbi or gain_dbd."
         )
     power_w = (section.power_w or 0.0) if section.power_dbm is None else from_db(section.power_dbm - 30)
-    return section.transmitters * power_w * from_db(gain_dbi - feed.total_loss_db) / EIRP_PER_ERP
+    input_power_w = section.transmitters * power_w * from_db(-feed.total_loss_db)
+    return input_power_w * erp_per_watt(gain_dbi, _is_gain_in_dbd(section))
+
+
+def _is_gain_in_dbd(section: AntennaSection) -> bool:
+    return section.gain_dbi is None and bool(section.given("gain_dbd", "array"))
 
 
 def _polarization(section: AntennaSection) -> Polarization:
@@ -176,13 +183,24 @@ def _position(section: AntennaSection, frame: LocalFrame) -> dict[str, Any]:
     }
 
 
-def _warn_of_idle_keys(section: AntennaSection, pattern: Pattern, name: str) -> None:
+def _warn_of_doubtful_keys(section: AntennaSection, pattern: Pattern, name: str) -> None:
     if section.attenuation_db and section.azimuth_deg % 360:
         journal.warn(f"{name}: attenuation_db is from true north, so azimuth_deg does not turn it.")
     if section.attenuation_db and min(section.attenuation_db) > 1:
         journal.warn(
             f"{name}: attenuation_db is {min(section.attenuation_db):g} dB or more on every radial, so none "
             "has the stated ERP. The values should be below the antenna's own maximum."
+        )
+    stated_dbi, computed_dbi = section.stated_gain_dbi, pattern.gain_dbi
+    if (
+        not section.pattern
+        and stated_dbi is not None
+        and computed_dbi is not None
+        and stated_dbi < computed_dbi - _LOW_GAIN_DB
+    ):
+        journal.warn(
+            f"{name}: the stated gain of {stated_dbi:.2f} dBi is used, but the antenna as described has about "
+            f"{computed_dbi:.1f} dBi. Check that it is the whole antenna's."
         )
     if section.electrical_tilt_deg and not pattern.has_vertical:
         journal.warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")

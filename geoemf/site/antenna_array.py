@@ -29,7 +29,7 @@ class ArraySection(Section):
     panel_type: str | None = None
     panel_v: Panel | None = None  # for mixed polarisation; `panel` is then the horizontal part
     v_power_share: Number = Field(0.5, gt=0, lt=1)
-    directions_deg: Annotated[tuple[Bearing, ...], _OneOrMany] = Field((0.0,), min_length=1)
+    directions_deg: Annotated[tuple[Bearing, ...], _OneOrMany] = Field((0.0,), min_length=1, max_length=64)
     bays: Annotated[tuple[Count, ...], _OneOrMany] = (1,)
     bay_spacing_m: Number | None = Field(None, gt=0, le=100)
     rk_m: Annotated[tuple[Annotated[Number, Field(ge=0, le=50)], ...], _OneOrMany] = (0.0,)

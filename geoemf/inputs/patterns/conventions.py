@@ -1,7 +1,9 @@
 """Where a file's angles start, and which way they run."""
 
 from dataclasses import dataclass
+from typing import get_args
 
+from geoemf.errors import InputError, did_you_mean
 from geoemf.site.antenna_pattern import HorizontalConvention, VerticalConvention
 from geoemf.units import FloatArray
 
@@ -22,6 +24,12 @@ class Conventions:
 
     vertical: VerticalConvention | None = None
     horizontal: HorizontalConvention | None = None
+
+    def __post_init__(self) -> None:
+        choices = {"vertical": get_args(VerticalConvention), "horizontal": get_args(HorizontalConvention)}
+        for plane, known in choices.items():
+            if (word := getattr(self, plane)) not in (None, *known):
+                raise InputError(f"the {plane} convention '{word}' is unknown. {did_you_mean(word, known)}")
 
     def over(self, default: "Conventions") -> "Conventions":
         """These, and the default where these say nothing."""

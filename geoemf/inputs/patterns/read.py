@@ -16,6 +16,7 @@ from geoemf.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, sp
 from geoemf.inputs.patterns.checks import check_coverage_of_angles, check_peak
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.lines import StatedCuts, split_lines
+from geoemf.inputs.sheets import read_sheets
 from geoemf.inputs.text import decode, read_bytes
 from geoemf.units import FloatArray
 
@@ -49,7 +50,8 @@ def read_pattern_file(
 ) -> PatternFile:
     """`stated` holds the conventions that the user has stated, which prevail over the format's."""
     stated = stated or Conventions()
-    text = decode(read_bytes(path, "pattern file"), path, encoding)
+    content = read_bytes(path, "pattern file")
+    text = _spreadsheet_text(path) if content.startswith(b"PK\x03\x04") else decode(content, path, encoding)
     if ngmn.recognises(text):
         pattern = ngmn.parse(path, text, stated)
         check_peak(pattern, path, stated)
@@ -62,6 +64,13 @@ def read_pattern_file(
         f"{path} is not an antenna pattern in a known format: {', '.join(_TEXT_FORMATS)} or NGMN. "
         "Ask the maker for an MSI file, or write rows of angle and attenuation in dB."
     )
+
+
+def _spreadsheet_text(path: Path) -> str:
+    """The first sheet that is not empty, a row a line."""
+    rows = next((dict(sheet.rows()) for sheet in read_sheets(path, None) if sheet.opening), {})
+    lines = ("\t".join(map(str, rows.get(number, ()))) for number in range(1, max(rows, default=0) + 1))
+    return "\n".join(line.replace("\n", " ") for line in lines)
 
 
 def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:
