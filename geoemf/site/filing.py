@@ -48,7 +48,6 @@ class FilingSection(Section):
     contract_term: Text | None = None
     emission_class: Text | None = None
     antenna_type: Text | None = None
-    feeder_type: Text | None = None
     administration: Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")] | None = None  # ITU symbol, such as HNG
     transmitter: TransmitterSection = Field(default_factory=TransmitterSection)
     standby: TransmitterSection = Field(default_factory=TransmitterSection)

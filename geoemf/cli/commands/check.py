@@ -1,0 +1,29 @@
+"""geoemf check"""
+
+import json
+
+import typer
+
+from geoemf.cli.options import Json, SiteFile, Threads
+
+BROKEN_RULE = 1
+
+
+def check(site: SiteFile, as_json: Json = False, threads: Threads = None) -> None:
+    """The authority's check of a plan. Exit status 1 if a rule is broken."""
+    from geoemf.cli.plan_text import print_check
+    from geoemf.jobs.plan import compute_plan
+    from geoemf.outputs.plan_summary import check_summary
+
+    result = compute_plan(site, threads=threads)
+    if as_json:
+        document = check_summary(result.check) | {"warnings": result.provenance.warnings}
+        typer.echo(json.dumps(document, indent=2, ensure_ascii=False))
+    else:
+        print_check(result)
+    if result.check.passed is False:
+        raise typer.Exit(BROKEN_RULE)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)

@@ -1,0 +1,72 @@
+"""All that a site file gives for a broadcast plan."""
+
+import functools
+
+from geoemf import journal
+from geoemf.antenna.model import Antenna
+from geoemf.broadcast.field import Propagation
+from geoemf.broadcast.planned import PlanInputs
+from geoemf.broadcast.services import BANDS_MHZ, Planning, in_band
+from geoemf.broadcast.values import PlanningValues, shipped_values
+from geoemf.errors import InputError, did_you_mean
+from geoemf.inputs.antennas import load_antennas
+from geoemf.inputs.p1546_curves import site_curves
+from geoemf.inputs.settlements import site_population
+from geoemf.inputs.stations import read_stations
+from geoemf.inputs.terrain import site_terrain
+from geoemf.inputs.toml_file import read_toml
+from geoemf.inputs.vector import read_area, read_roads
+from geoemf.site.model import Site
+
+
+def site_planning(site: Site) -> Planning:
+    """The planning values, with the user's changes, and the choices of [plan]."""
+    path = site.plan.values
+    return Planning(
+        read_toml(path, PlanningValues, site.data.encoding) if path else shipped_values(), site.plan
+    )
+
+
+def read_plan_inputs(site: Site) -> PlanInputs:
+    data, antennas = site.data, load_antennas(site)
+    planned = planned_antenna_index(site, antennas)
+    return PlanInputs(
+        location=site.location,
+        antenna=antennas[planned],
+        other_antennas=antennas[:planned] + antennas[planned + 1 :],
+        planning=site_planning(site),
+        model=Propagation(site_curves(site)),
+        terrain=site_terrain(site),
+        stations=read_stations(data.stations, data.encoding).require_sound() if data.stations else None,
+        border=read_area(data.border, what="border") if data.border else None,
+        target_area=read_area(data.target_area, what="target area") if data.target_area else None,
+        population_in=functools.partial(site_population, site),
+        roads_in=lambda bounds: read_roads(data.roads, bounds) if data.roads else None,
+    )
+
+
+def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
+    """The antenna that [plan] names, or else the first in the service's band."""
+    choices, names = site.plan, [antenna.name for antenna in antennas]
+    if choices.antenna is not None and choices.antenna not in names:
+        advice = did_you_mean(choices.antenna, names)
+        raise InputError(
+            f"{site.source}: [plan] antenna = '{choices.antenna}' names no [[antenna]]. {advice}"
+        )
+    named = [index for index, name in enumerate(names) if choices.antenna in (None, name)]
+    fitting = [index for index in named if in_band(choices.service, antennas[index].frequency_mhz)]
+    if not fitting:
+        low_mhz, high_mhz = BANDS_MHZ[choices.service]
+        raise InputError(
+            f"{site.source}: frequency_mhz = {antennas[named[0]].frequency_mhz:g} is outside the band of service = "
+            f'"{choices.service}", {low_mhz} to {high_mhz} MHz. Correct it, or set [plan] service to one of '
+            f"{', '.join(BANDS_MHZ)}."
+        )
+    if not choices.service.startswith("fm"):  # television's band spans FM's
+        fitting.sort(key=lambda index: in_band("fm-stereo", antennas[index].frequency_mhz))
+    if len(fitting) > 1:
+        journal.warn(
+            f"The plan is for the antenna '{names[fitting[0]]}'. The others count only for intermodulation and "
+            "exposure. Name another as [plan] antenna, or describe the panels of one transmitter as [antenna.array]."
+        )
+    return fitting[0]

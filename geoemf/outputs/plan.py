@@ -1,0 +1,64 @@
+"""A plan as the writers take it."""
+
+import numpy as np
+
+from geoemf.broadcast.contour_kernels import RANGE_KM
+from geoemf.broadcast.plan import Plan
+from geoemf.geodesy import radial_azimuths_deg
+from geoemf.jobs.plan import PlanResult
+from geoemf.outputs import itu_notice
+from geoemf.outputs.bundle import Bundle, RadialReadout
+from geoemf.outputs.plan_layers import plan_layers
+from geoemf.outputs.plan_summary import plan_summary
+from geoemf.outputs.plan_tables import plan_tables
+
+
+def plan_bundle(result: PlanResult) -> Bundle:
+    plan, site, terrain = result.plan, result.site, result.plan.inputs.terrain
+    tables = plan_tables(result)
+    notice = itu_notice.notice_text(plan, site.filing.administration).encode(itu_notice.ENCODING)
+    return Bundle(
+        command="plan",
+        title=site.location.name,
+        subtitle="Broadcast coverage plan",
+        summary=plan_summary(result),
+        provenance=result.provenance,
+        models=_models(plan),
+        facts=_facts(plan),
+        notice=site.data.notice or "",
+        credits=terrain.attributions if terrain else (),
+        tables=tables,
+        layers=plan_layers(plan, tables),
+        terrain=terrain,
+        site=plan.frame,
+        readouts=(_field_readout(plan),),
+        files={"itu_notice.txt": lambda path: path.write_bytes(notice)},
+    )
+
+
+def _models(plan: Plan) -> tuple[str, ...]:
+    origin = "the ITU's tables" if plan.inputs.model.curves.has_sea else "the closed form"
+    summation = "Power sum" if plan.service.digital else "Simplified multiplication method"
+    return (
+        f"ITU-R P.1546-6 land curves, from {origin}; every path is taken as land",
+        *([summation] if plan.service_area.candidates or plan.affected else []),
+        *(["Line of sight over a 4/3 earth"] if plan.shadow else []),
+    )
+
+
+def _facts(plan: Plan) -> tuple[tuple[str, str], ...]:
+    service = plan.contours["service"]
+    return (
+        ("Frequency", f"{plan.station.frequency_mhz:g} MHz"),
+        ("ERP", f"{plan.station.erp_dbw:z.1f} dBW"),
+        ("Service area", f"{service.area_km2:,.1f} km²"),
+        *([] if service.population is None else [("People served", f"{service.population:,}")]),
+        ("Limited by", "noise only" if plan.service_area.is_noise_limited else "interference"),
+    )
+
+
+def _field_readout(plan: Plan) -> RadialReadout:
+    azimuths_deg = radial_azimuths_deg(72)
+    distances_km = np.geomspace(0.05, min(max(3 * plan.contours["emin"].edges_km.max(), 120), RANGE_KM), 80)
+    fields_dbuvm = plan.field_dbuvm(azimuths_deg[:, None], distances_km)
+    return RadialReadout("Field strength", "dB(µV/m)", azimuths_deg, distances_km, fields_dbuvm)
