@@ -38,7 +38,7 @@ def hillshade(heights: Raster) -> Raster:
     exaggeration = float(np.clip(np.sqrt(resolution_m / 30), 1, 4))  # coarse cells flatten slopes
     southward, eastward = np.gradient(heights.values.astype(np.float32) * exaggeration, resolution_m)
     light = (1 + (eastward + southward) * np.float32(0.5**0.5)) / np.sqrt(1 + eastward**2 + southward**2)
-    grey = np.clip(_FLAT_GREY + (light - 1) * np.where(light > 1, 55, 135), 110, 254)
+    grey = np.clip(_FLAT_GREY + (light - 1) * np.where(light > 1, 50, 110), 130, 254)
     # Steps of two cannot be seen, and halve what a page has to carry.
     grey = np.where(np.isnan(grey), NO_TERRAIN, np.round(grey / 2) * 2)
     return Raster(heights.grid, grey.astype(np.uint8))

@@ -17,7 +17,7 @@ from geoemf.geodesy import WGS84, LocalFrame
 from geoemf.grid import Raster
 from geoemf.outputs import palette, placement
 from geoemf.outputs.bundle import Bundle, RasterLayer, Scene, VectorLayer
-from geoemf.outputs.language import names, tooltip_columns, translate
+from geoemf.outputs.language import titles, tooltip_columns, translate
 from geoemf.outputs.markup import add, serialised
 from geoemf.outputs.style import RASTER_OPACITY, ZONE_OPACITY, Symbol
 
@@ -90,12 +90,12 @@ def _add_layer(document: Element, layer: VectorLayer, bundle: Bundle, language: 
         mode, zero_m = _datum(scene)
         tops_m = features[style.extrusion.top_column].to_numpy(dtype=float, na_value=np.nan) - zero_m
     folder = _add_feature(document, "Folder", layer.title, style.hidden)
-    titles = names(features, style.title_column or style.label_column)
+    names = titles(features, style)
     columns, symbols = tooltip_columns(features, style, language), style.symbol_indices(features)
     for index, geometry in enumerate(placement.geometries_in(layer, WGS84)):
         rows = [(field.label, column[index]) for field, column in zip(style.tooltip, columns, strict=True)]
-        balloon = _balloon(titles[index] or layer.title, rows)
-        mark = _add_feature(folder, "Placemark", titles[index], style.hidden, balloon)
+        balloon = _balloon(names[index] or layer.title, rows)
+        mark = _add_feature(folder, "Placemark", names[index], style.hidden, balloon)
         add(mark, "styleUrl", f"#{layer.name}-{symbols[index]}")
         parts = [part for part in shapely.get_parts(geometry) if not part.is_empty]
         holder = add(mark, "MultiGeometry") if len(parts) > 1 else mark

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Digits that belong to a name, as in P.1546 or heff15, are no number.
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
 _WORD = re.compile("[A-Za-z]{3,}")
-_UNIT_WORDS = {"dBW", "dBi", "dBd", "dBm", "MHz", "GHz", "kHz", "EIRP", "ERP"}
+_UNIT_WORDS = {"dBW", "dBi", "dBd", "dBm", "MHz", "GHz", "kHz", "EIRP", "ERP", "ITU"}
 NO_RESULT = "–"
 
 
@@ -70,20 +70,24 @@ def shown(value: Any, field: Field, language: str) -> str:
     if not isinstance(value, int | float):
         return str(value)
     if field.decimals is not None:
-        number = f"{value:z{',' if abs(value) >= 1e4 else ''}.{field.decimals}f}"
+        grouping = "" if field.unit in ("MHz", "m") else ","
+        number = f"{value:z{grouping}.{field.decimals}f}"
     else:
         number = f"{value:.4g}" if abs(value) < 1000 else str(round(value))
     gap = " " if field.unit not in ("", "°") else ""
     return number.translate(_marks(language)) + gap + field.unit
 
 
+def _category_labels(style: Style) -> dict[Any, str]:
+    return {entry.value: entry.label for entry in style.classes if isinstance(entry, Category)}
+
+
 def tooltip_columns(features: DataFrame, style: Style, language: str) -> list[list[str]]:
     """The text of each tooltip line for each feature. A category is given by its label in the legend."""
-    labels = {entry.value: entry.label for entry in style.classes if isinstance(entry, Category)}
     columns = []
     for field in style.tooltip:
         values = features[field.column].tolist() if len(features) else []
-        known = labels if field.column == style.column else {}
+        known = _category_labels(style) if field.column == style.column else {}
         columns.append(
             [
                 (isinstance(value, str) and known.get(value)) or shown(value, field, language)
@@ -102,6 +106,15 @@ def names(features: DataFrame, column: str | None) -> list[str]:
         "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
         for value in values
     ]
+
+
+def titles(features: DataFrame, style: Style) -> list[str]:
+    """What heads each feature's tooltip: its name, or for a layer with no names its category."""
+    column = style.title_column or style.label_column or (style.column if style.tooltip else None)
+    if column == style.column and column and len(features):
+        labels = _category_labels(style)
+        return [labels.get(plain(value), "") for value in features[column].tolist()]
+    return names(features, column)
 
 
 def _labelled(items: tuple[Any, ...], language: str) -> tuple[Any, ...]:

@@ -141,7 +141,7 @@ def _add_labels(parent: Element, kind: str, style: Style, names: Mapping[str, st
         offsetType=1,
         centroidInside=1,
     )
-    add(settings, "rendering", drawLabels=1, obstacle=int(is_marker), labelPerPart=0)
+    add(settings, "rendering", drawLabels=1, obstacle=int(is_marker), obstacleFactor=2, labelPerPart=0)
     if style.label_rank_column in names:
         rank = f"coalesce({_quoted(names[style.label_rank_column])}, 0)"
         _add_expressions(settings, "dd_properties", {"Priority": f"min(8, 1.5 * log10(max({rank}, 1)))"})

@@ -133,7 +133,7 @@ class Ramp:
     is_categorical: bool = False
 
     @classmethod
-    def stepped(cls, edges: Sequence[float], colours: tuple[str, ...] = palette.VIRIDIS) -> Ramp:
+    def stepped(cls, edges: Sequence[float], colours: tuple[str, ...] = palette.SIGNAL) -> Ramp:
         """A step from each edge to the next, and one above the last. The first edge may be -math.inf."""
 
         def label(low: float, high: float) -> str:

@@ -127,7 +127,7 @@ def test_kmz_holds_the_zone_and_buildings_at_their_heights(tmp_path, is_flat, mo
 
 @pytest.mark.parametrize("frame", [OZD, FIJI])
 def test_kmz_overlay_is_warped_to_degrees(tmp_path, frame):
-    wide = replace(bundles.field_layer(frame, 100_000, 500), ramp=Ramp.stepped([0, 100]))
+    wide = replace(bundles.field_layer(frame, 100_000, 500), ramp=Ramp.stepped([0, 100], palette.VIRIDIS))
     root, files = kml(tmp_path, replace(map_bundle(frame), rasters=(wide,)))
     picture = np.array(Image.open(io.BytesIO(files["files/field.png"])))
     north, south, east, west = (float(edge.text) for edge in root.find(".//{*}LatLonBox"))

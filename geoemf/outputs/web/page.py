@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from geoemf import __version__
 from geoemf.outputs.bundle import Bundle, VectorLayer
-from geoemf.outputs.language import decimal_mark, names, tooltip_columns, translate
+from geoemf.outputs.language import decimal_mark, titles, tooltip_columns, translate
 
 _ASSETS = Path(__file__).with_name("assets")
 WORDS = (
@@ -61,7 +61,7 @@ def described(layer: VectorLayer, language: str) -> dict[str, Any]:
         "symbols": [asdict(symbol) for symbol in style.symbols],
         "symbolIndices": packed(style.symbol_indices(features)),
         "legend": [{"label": label, "symbol": asdict(symbol)} for label, symbol in style.legend(features)],
-        "titles": _listed_once(names(features, style.title_column or style.label_column)),
+        "titles": _listed_once(titles(features, style)),
         "fields": [
             {"label": field.label, **_listed_once(column)}
             for field, column in zip(style.tooltip, columns, strict=True)

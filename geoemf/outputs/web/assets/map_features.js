@@ -123,7 +123,7 @@ function drawLabels() {
   const screen = L.bounds(map.containerPointToLayerPoint([0, 0]), map.containerPointToLayerPoint(map.getSize()));
   const shown = DATA.layers.filter((layer) => map.hasLayer(layer.drawn));
   const taken = shown
-    .filter((layer) => layer.kind === "point" && layer.features.length <= 20)
+    .filter((layer) => layer.kind === "point" && layer.features.length <= MOST_SHAPED_MARKERS)
     .flatMap((layer) => layer.features.map(({ paths }) => map.latLngToLayerPoint(paths[0][0])))
     .map((spot) => L.bounds(spot.subtract([5, 5]), spot.add([5, 5])));
   const labels = [];
@@ -140,7 +140,7 @@ function drawLabels() {
         .map((offset) => L.bounds(spot.add(offset).subtract([3, 0]), spot.add(offset).add([width + 3, 16])))
         .find((trial) => screen.contains(trial) && !taken.some((other) => other.overlaps(trial)));
       if (!box) continue;
-      taken.push(box);
+      taken.push(gap ? box : L.bounds(box.min.subtract([10, 9]), box.max.add([10, 9]))); // areas' names get air
       labels.push(element("span", { class: "map-label", style: `left:${box.min.x + 3}px;top:${box.min.y}px` }, text));
     }
   }

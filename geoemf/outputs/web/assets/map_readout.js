@@ -60,12 +60,12 @@ function listenToPointer() {
   const tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 0.97 });
   const popup = L.popup({ minWidth: 200, maxWidth: IS_PHONE ? 260 : 320, maxHeight: 0.62 * innerHeight });
   popup.options.autoPanPaddingTopLeft = IS_PHONE ? [8, 110] : [290, 10];
-  popup.options.autoPanPaddingBottomRight = IS_PHONE ? [8, 8] : [270, 10];
+  popup.options.autoPanPaddingBottomRight = IS_PHONE ? [8, 8] : [286, 10];
   map.on("click", ({ latlng, originalEvent }) => {
     const place = originalEvent ? map.mouseEventToLatLng(originalEvent) : latlng;
     const [first, ...others] = readoutsAt(place);
     tooltip.close();
-    popup.setLatLng(place).setContent(element("div", {}, first, placeReadout(place), ...others.slice(0, 2))).openOn(map);
+    popup.setLatLng(place).setContent(element("div", {}, first, placeReadout(place), ...others.slice(0, IS_PHONE ? 0 : 2))).openOn(map);
   });
   map.on("mousemove", ({ originalEvent }) => {
     const place = map.mouseEventToLatLng(originalEvent);
