@@ -28,7 +28,7 @@ def _steps_km(least_km: float, growth: float) -> FloatArray:
 
 # The same steps whatever the interferers, so that adding one can only move an edge inward.
 FINE_STEPS_KM = _steps_km(0.1, 0.02)
-COARSE_STEPS_KM = _steps_km(0.5, 0.2)
+COARSE_STEPS_KM = _steps_km(0.25, 0.1)
 
 
 def station_rows(stations: Sequence[Station]) -> FloatArray:

@@ -1,0 +1,76 @@
+"""geoemf optimise"""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from geoemf.cli.options import Json, SiteFile, Threads
+from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    from geoemf.jobs.optimise import Optimum
+
+
+def optimise(
+    site: SiteFile,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Also write the optimised station's plan.")
+    ] = None,
+    as_json: Json = False,
+    threads: Threads = None,
+    crs: Crs = None,
+    language: Language = "en",
+    export: Export = None,
+    online_maps: OnlineMaps = False,
+    no_report: NoReport = False,
+) -> None:
+    """The greatest ERP on each radial, and the antenna's best power and rotation."""
+    options = output_options(crs, language, export, online_maps, no_report)
+    from geoemf.jobs.optimise import optimise_plan
+    from geoemf.outputs.optimum import optimum_bundle, optimum_summary
+    from geoemf.outputs.plain import plain
+    from geoemf.outputs.write import write_bundle
+
+    optimum = optimise_plan(site, threads=threads)
+    if out:
+        write_bundle(optimum_bundle(optimum), out, options)
+    if as_json:
+        document = optimum_summary(optimum) | {"warnings": optimum.provenance.warnings}
+        typer.echo(json.dumps(plain(document), indent=2, ensure_ascii=False))
+    else:
+        _print_optimum(optimum)
+
+
+def _print_optimum(optimum: "Optimum") -> None:
+    from geoemf.cli.plan_text import print_plan
+    from geoemf.outputs.optimum import max_erp_table
+
+    radials = max_erp_table(optimum).fillna("")
+    rows = (
+        [str(azimuth), *(f"{erp_dbw:z.2f}" for erp_dbw in levels_dbw), rule, name]
+        for azimuth, *levels_dbw, rule, name in radials.itertuples(index=False)
+    )
+    print_table(list(radials), rows)
+    turn = f"Turn the antenna {optimum.turn_deg}° clockwise. " if optimum.turn_deg else ""
+    typer.echo(f"\n{turn}In its [[antenna]], in place of the power now given, write:")
+    _print_keys(optimum.antenna_keys)
+    if optimum.plan_keys:
+        typer.echo("and in [plan]:")
+        _print_keys(optimum.plan_keys)
+    typer.echo()
+    print_plan(optimum.result)
+
+
+def _print_keys(keys: dict[str, Any]) -> None:
+    for key, value in keys.items():
+        typer.echo(
+            textwrap.fill(f"{key} = {json.dumps(value)}", 100, initial_indent="  ", subsequent_indent="    ")
+        )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(optimise)
