@@ -1,5 +1,6 @@
 """The authority's check of a plan, rule by rule."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ from geoemf.broadcast.assignment import Assignment
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.reference_points import LEAST_POINTS
 from geoemf.broadcast.station import AZIMUTHS_DEG
+from geoemf.exposure.results import ExposureAssessment
 from geoemf.site.filing import FilingSection
 
 Verdict = Literal["passed", "broken", "not_checked", "not_applicable"]
@@ -75,15 +77,6 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class ExposureVerdict:
-    """The outcome of the site's exposure check, and its most exposed place."""
-
-    passed: bool | None
-    quotient: float | None = None
-    name: str = ""
-
-
-@dataclass(frozen=True)
 class Check:
     """`left_out` holds keys of `omissions.OMISSIONS`, and `missing_facts` keys of [filing]. Neither breaks a rule."""
 
@@ -107,7 +100,7 @@ class Check:
         return not self.with_verdict("not_checked")
 
 
-def check_plan(plan: Plan, exposure: ExposureVerdict, filing: FilingSection) -> Check:
+def check_plan(plan: Plan, exposure: ExposureAssessment, filing: FilingSection) -> Check:
     if plan.assignment:
         findings = [
             *_restrictions(plan, plan.assignment),
@@ -117,7 +110,7 @@ def check_plan(plan: Plan, exposure: ExposureVerdict, filing: FilingSection) -> 
     else:
         findings = [Finding(rule, "not_checked", reason="no_assignment") for rule in _ASSIGNMENT_RULES]
     findings += [_intermodulation(plan), _reference_points(plan), _exposure(exposure)]
-    left_out = (*plan.left_out, *(["exposure_undecided"] if exposure.passed is None else []))
+    left_out = (*plan.left_out, *([_why_undecided(exposure)] if exposure.passed is None else []))
     return Check(tuple(findings), left_out, _missing_facts(filing))
 
 
@@ -227,14 +220,26 @@ def _reference_points(plan: Plan) -> Finding:
     return Finding(rule, "passed")
 
 
-def _exposure(exposure: ExposureVerdict) -> Finding:
+def _exposure(exposure: ExposureAssessment) -> Finding:
+    """The margin is that of the greatest quotient found at a point or in a building."""
     if exposure.passed is None:
-        return Finding("exposure", "not_checked", reason="exposure_undecided")
+        return Finding("exposure", "not_checked", reason=_why_undecided(exposure))
     verdict: Verdict = "passed" if exposure.passed else "broken"
-    if not exposure.quotient:
-        return Finding("exposure", verdict)
-    return Finding(
-        "exposure", verdict, round(-10 * float(np.log10(exposure.quotient)), 2), "dB", name=exposure.name
+    quotient, name = 0.0, ""
+    for table, column in ((exposure.points, "name"), (exposure.buildings, "id")):
+        if table is not None and table["quotient"].max() > quotient:
+            worst = table.iloc[table["quotient"].argmax()]
+            quotient, name = worst["quotient"], str(worst[column])
+    if not 0 < quotient < math.inf:
+        return Finding("exposure", verdict, name=name)
+    return Finding("exposure", verdict, math.floor(-1000 * math.log10(quotient)) / 100, "dB", name=name)
+
+
+def _why_undecided(exposure: ExposureAssessment) -> str:
+    return (
+        "no_exposure_places"
+        if exposure.points is None and exposure.buildings is None
+        else "exposure_undecided"
     )
 
 

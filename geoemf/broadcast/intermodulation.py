@@ -114,7 +114,7 @@ def site_carriers(inputs: PlanInputs, planned: Station, others: Sequence[Station
 
     own = dataclasses.replace(planned, name=inputs.antenna.name)
     carriers = _carriers_of(own, power_dbm(inputs.antenna), planning, is_planned=True)
-    for antenna in inputs.other_antennas:
+    for antenna in (other for other in inputs.antennas if other is not inputs.antenna):
         station = Station(antenna.name, antenna.lat, antenna.lon, antenna.frequency_mhz, antenna.erp_dbw)
         carriers += _carriers_of(station, power_dbm(antenna), planning, is_planned=False)
     lat, lon = np.reshape([(station.lat, station.lon) for station in others], (-1, 2)).T

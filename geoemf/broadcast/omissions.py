@@ -29,5 +29,6 @@ OMISSIONS = {
     "shadow_incomplete": "The DTM does not cover all of the Emin contour, so part of the shadow is unknown.",
     "few_reference_points": "There are fewer than three reference points. Add [[plan.reference_point]].",
     "no_roads": "Proposed reference points are not tied to roads. Give [data] roads, or confirm them on site.",
+    "no_exposure_places": "Exposure is checked only as an approach distance. Give [data] buildings or points.",
     "exposure_undecided": "The exposure check could not reach a verdict. See 'geoemf exposure'.",
 }

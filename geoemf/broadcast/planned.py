@@ -29,9 +29,9 @@ class PlanInputs:
 
     location: Location
     antenna: Antenna
+    antennas: tuple[Antenna, ...]  # all of the site's, the planned one among them
     planning: Planning
     model: Propagation
-    other_antennas: tuple[Antenna, ...] = ()
     terrain: Terrain | None = None
     stations: tuple[Station, ...] | None = None
     border: Any = None

@@ -25,7 +25,7 @@ from geoemf.units import EARTH_RADIUS_M, FloatArray
 
 LEAST_POINTS = 3
 _PROPOSED_POINTS = 4
-_SEPARATIONS_DEG = (60, 30, 10)
+_DEMANDS = ((60, 3.0), (30, 0.0), (10, 0.0))  # degrees apart, and metres of clearance
 _MOST_CANDIDATES = 10_000
 _MOST_TRIALS = 200
 _PROFILE_STEP_M = 25.0
@@ -89,9 +89,10 @@ class Survey:
         merit = self._merit(east_m, north_m, azimuth_deg)
         if self.terrain:
             merit -= 100 * (self.terrain.heights_m(lat, lon) == 0)  # probably the sea
-        is_open = np.ones(len(lat), bool) if border is None else lies_in(border, lat, lon)
+        is_at_home = np.ones(len(lat), bool) if border is None else lies_in(border, lat, lon)
         chosen: list[ReferencePoint] = []
-        for separation_deg in _SEPARATIONS_DEG:
+        for separation_deg, least_clearance_m in _DEMANDS:
+            is_open = is_at_home.copy()
             for _ in range(_MOST_TRIALS):
                 apart_deg = np.abs((azimuth_deg[:, None] - [p.azimuth_deg for p in chosen] + 180) % 360 - 180)
                 eligible = np.flatnonzero(is_open & (apart_deg >= separation_deg).all(axis=1))
@@ -100,7 +101,7 @@ class Survey:
                 best = eligible[merit[eligible].argmax()]
                 is_open[best] = False
                 point = self._judge("", lat[best], lon[best], is_proposed=True, road=road_names[best])
-                chosen += [point] if point.is_sound else []
+                chosen += [point] if point.is_sound and (point.clearance_m or 0) >= least_clearance_m else []
             if len(chosen) >= LEAST_POINTS:
                 break
         clockwise = sorted(chosen, key=lambda point: point.azimuth_deg)

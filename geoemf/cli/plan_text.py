@@ -43,6 +43,7 @@ def print_plan(result: PlanResult) -> None:
     names = ", ".join(limiting[:5]) + (f" and {len(limiting) - 5} more" if len(limiting) > 5 else "")
     typer.echo(f"\nThe service contour is limited by {names or 'noise only'}.")
     print_target(plan)
+    typer.echo(f"The public must keep {result.exposure.distance.stated_distance_m} m away in the main beam.")
     typer.echo(f"{verdict_sentence(result.check)} 'geoemf check' lists the rules.")
 
 

@@ -29,11 +29,10 @@ def site_planning(site: Site) -> Planning:
 
 def read_plan_inputs(site: Site) -> PlanInputs:
     data, antennas = site.data, load_antennas(site)
-    planned = planned_antenna_index(site, antennas)
     return PlanInputs(
         location=site.location,
-        antenna=antennas[planned],
-        other_antennas=antennas[:planned] + antennas[planned + 1 :],
+        antenna=antennas[planned_antenna_index(site, antennas)],
+        antennas=antennas,
         planning=site_planning(site),
         model=Propagation(site_curves(site)),
         terrain=site_terrain(site),

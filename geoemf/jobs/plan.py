@@ -4,21 +4,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geoemf import journal
-from geoemf.broadcast.check import Check, ExposureVerdict, check_plan
+from geoemf.broadcast.check import Check, check_plan
 from geoemf.broadcast.form import SummaryForm, summary_form
 from geoemf.broadcast.plan import Plan, calculate
+from geoemf.exposure.results import ExposureAssessment
 from geoemf.inputs.plan_inputs import read_plan_inputs
 from geoemf.inputs.site_file import as_site
+from geoemf.jobs.exposure import assess_exposure
 from geoemf.journal import Provenance
 from geoemf.site.model import Site
 
 
 @dataclass(frozen=True)
 class PlanResult:
-    """A plan, the authority's check of it, and its summary form."""
+    """A plan, the exposure check of its site, the authority's check of both, and the summary form."""
 
     site: Site
     plan: Plan
+    exposure: ExposureAssessment
     check: Check
     form: SummaryForm
     provenance: Provenance
@@ -28,6 +31,8 @@ def compute_plan(site: Site | str | Path, *, threads: int | None = None) -> Plan
     """Every calculation that the site file's data allows. `check.left_out` lists the others."""
     with journal.recording() as log:
         site = as_site(site)
-        plan = calculate(read_plan_inputs(site), threads)
-        check = check_plan(plan, ExposureVerdict(None), site.filing)
-        return PlanResult(site, plan, check, summary_form(plan, site.filing), log.provenance())
+        inputs = read_plan_inputs(site)
+        plan = calculate(inputs, threads)
+        exposure = assess_exposure(site, zones=False, antennas=inputs.antennas, threads=threads)
+        check = check_plan(plan, exposure, site.filing)
+        return PlanResult(site, plan, exposure, check, summary_form(plan, site.filing), log.provenance())

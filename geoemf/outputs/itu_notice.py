@@ -1,6 +1,5 @@
 """The planned station as an ITU notice. The layout follows other programs' files: the ITU has not validated it."""
 
-import dataclasses
 import unicodedata
 from collections.abc import Iterator, Mapping
 
@@ -9,7 +8,6 @@ from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.notation import split_dms
 from geoemf.units import FloatArray, to_db
 
-ENCODING = "iso-8859-1"
 CAVEAT = "Not validated by the ITU: check this notice with the ITU's validator before submitting it."
 _KINDS = {
     "fm-stereo": ("T01", "GE84"),
@@ -26,7 +24,6 @@ _FM_SYSTEMS = {
     ("fm-stereo", 50): (3, 180),
 }
 _RECEPTION_MODES = {"fixed": "FX", "portable": "PO", "indoor": "PI", "mobile": "MO"}
-_NEAREST_LETTERS = str.maketrans("őűŐŰ", "öüÖÜ")
 
 
 def notice_text(plan: Plan, administration: str | None) -> str:
@@ -56,7 +53,7 @@ def notice_text(plan: Plan, administration: str | None) -> str:
     body = [*_entries(keys), *_section("ANT_HGT", _by_radial("t_eff_hgt", plan.heights.heff15_m, 0))]
     for part, (peak_dbw, erp_dbw) in parts.items() if is_directional else ():
         body += _section(f"ANT_DIAGR_{part}", _by_radial("t_attn", peak_dbw - erp_dbw, 1))
-    head = _section("HEAD", {"t_char_set": ENCODING.upper(), "t_adm": administration or ""})
+    head = _section("HEAD", {"t_char_set": "ISO-8859-1", "t_adm": administration or ""})
     return "\n".join([*head, "<NOTICE>", *body, "</NOTICE>", *_section("TAIL", {"t_num_notices": 1}), ""])
 
 
@@ -81,12 +78,9 @@ def _packed(angle_deg: float, degree_digits: int) -> str:
 
 
 def _one_line(name: str) -> str:
-    """In the notice's character set: a letter outside it loses its accent."""
-    letters = " ".join(unicodedata.normalize("NFC", name).translate(_NEAREST_LETTERS).split())
-    plain = "".join(
-        c if ord(c) < 256 else unicodedata.normalize("NFKD", c)[0] for c in letters if c.isprintable()
-    )
-    return plain.encode(ENCODING, "replace").decode(ENCODING)
+    """Without accents: the notice's character set lacks some, and plain ASCII reads the same in every program."""
+    letters = unicodedata.normalize("NFKD", " ".join(name.split()))
+    return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
 
 
 def _erp_by_polarization(plan: Plan) -> dict[str, tuple[float, FloatArray]]:
@@ -95,10 +89,8 @@ def _erp_by_polarization(plan: Plan) -> dict[str, tuple[float, FloatArray]]:
     if antenna.polarization != "M":
         return {antenna.polarization: (station.erp_dbw, station.radial_erp_dbw)}
     parts = {}
-    for part, pattern in (antenna.array.polarization_parts() if antenna.array else {}).items():
-        erp_dbw = station.erp_dbw - dataclasses.replace(antenna, pattern=pattern).horizontal_attenuation_db(
-            AZIMUTHS_DEG
-        )
+    for part, radiator in antenna.polarization_parts().items():
+        erp_dbw = station.erp_dbw - radiator.horizontal_attenuation_db(AZIMUTHS_DEG)
         parts[str(part)] = (float(erp_dbw.max()), erp_dbw)
     return parts or dict.fromkeys("HV", (station.erp_dbw - to_db(2.0), station.radial_erp_dbw - to_db(2.0)))
 

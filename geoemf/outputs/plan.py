@@ -6,8 +6,8 @@ from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.plan import Plan
 from geoemf.geodesy import radial_azimuths_deg
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs import itu_notice
 from geoemf.outputs.bundle import Bundle, RadialReadout
+from geoemf.outputs.itu_notice import notice_text
 from geoemf.outputs.plan_layers import plan_layers
 from geoemf.outputs.plan_summary import plan_summary
 from geoemf.outputs.plan_tables import plan_tables
@@ -16,7 +16,7 @@ from geoemf.outputs.plan_tables import plan_tables
 def plan_bundle(result: PlanResult) -> Bundle:
     plan, site, terrain = result.plan, result.site, result.plan.inputs.terrain
     tables = plan_tables(result)
-    notice = itu_notice.notice_text(plan, site.filing.administration).encode(itu_notice.ENCODING)
+    notice = notice_text(plan, site.filing.administration).encode("ascii")
     return Bundle(
         command="plan",
         title=site.location.name,

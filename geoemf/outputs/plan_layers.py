@@ -23,13 +23,14 @@ from geoemf.terrain.visibility import Sight
 
 _FIELD_UNIT = "dB(µV/m)"
 _SMALLEST_SHADOW_CELLS = 12
+_SHADOW_COLOUR = "#5e3c99"
 _CONTOUR_STYLES = {
-    "service": ("Service contour", Symbol(palette.VERMILION, width_px=3)),
+    "service": ("Service contour", Symbol(palette.VERMILION, width_px=4)),
     "service_without_image": (
         "Service contour without the image channel",
         Symbol(palette.VERMILION, dashed=True),
     ),
-    "emin": ("Emin contour", Symbol(palette.BLUE, width_px=2)),
+    "emin": ("Emin contour", Symbol(palette.BLUE, width_px=1.6)),
     "urban": ("Urban contour", Symbol(palette.BLUE, dashed=True)),
     "city": ("Large-city contour", Symbol(palette.INK, dashed=True)),
 }
@@ -175,8 +176,8 @@ def _test_points(table: pd.DataFrame) -> VectorLayer:
 
 
 def _contours(plan: Plan) -> VectorLayer:
-    """The largest first, so that a click finds the smallest."""
-    contours = dict(sorted(plan.contours.items(), key=lambda pair: -pair[1].area_km2))
+    """The largest first, so that a click finds the smallest; the thin Emin line lies on an equal service contour."""
+    contours = dict(sorted(plan.contours.items(), key=lambda pair: (-pair[1].area_km2, pair[0] == "emin")))
     columns = {
         "contour": list(contours),
         "threshold_dbuvm": [contour.threshold_dbuvm for contour in contours.values()],
@@ -301,8 +302,10 @@ def _shadow(shadow: Shadow) -> VectorLayer:
         {"sight": [kinds[int(value)] for _, value in found]}, geometry=polygons, crs=grid.crs
     )
     classes = (
-        Category("hidden", "Out of sight of the antenna", Symbol(palette.INK, palette.INK, 0.22, width_px=0)),
-        Category("unknown", "No terrain data", Symbol(palette.PURPLE, palette.PURPLE, 0.3, width_px=0)),
+        Category(
+            "hidden", "Out of sight of the antenna", Symbol(_SHADOW_COLOUR, _SHADOW_COLOUR, 0.3, width_px=0)
+        ),
+        Category("unknown", "No terrain data", Symbol(palette.ORANGE, palette.ORANGE, 0.3, width_px=0)),
     )
-    style = Style(column="sight", classes=classes if shadow.unknown_share else classes[:1])
+    style = Style(column="sight", classes=classes if shadow.unknown_share else classes[:1], hidden=True)
     return VectorLayer("shadow", "Terrain shadow", "polygon", table, style, False)

@@ -44,6 +44,12 @@ def plan_summary(result: PlanResult) -> dict[str, Any]:
             "products": products.product_count,
             "hits": len(products.hits),
         },
+        "exposure": {
+            "approach_distance_m": round(result.exposure.distance.approach_distance_m, 3),
+            "stated_distance_m": result.exposure.distance.stated_distance_m,
+            "passed": result.exposure.passed,
+            **result.exposure.counts,
+        },
         "check": check_summary(result.check),
         "planning_values": {
             name: {"source": group.source, "verified": group.verified}

@@ -154,7 +154,12 @@ def caused_table(plan: Plan) -> pd.DataFrame:
     def row(entry: AffectedStation) -> tuple[object, ...]:
         station, worst, (lat, lon) = entry.station, entry.worst_radial, entry.contour
         distance_m = bearing_and_distance(plan.station.lat, plan.station.lon, station.lat, station.lon)[1]
-        fields = entry.assigned_dbuvm[worst], entry.planned_dbuvm[worst], entry.worst_change_db
+        fields = (
+            entry.assigned_dbuvm[worst],
+            entry.planned_dbuvm[worst],
+            entry.worst_change_db,
+            entry.change_db.mean(),
+        )
         place = _RADIALS_DEG[worst], entry.edges_km[worst], lat[worst], lon[worst]
         return (
             station.name,
@@ -167,7 +172,7 @@ def caused_table(plan: Plan) -> pd.DataFrame:
 
     columns = [
         *("name", "frequency_mhz", "distance_km", "azimuth_deg", "contour_km", "lat", "lon"),
-        *("assigned_dbuvm", "planned_dbuvm", "change_db", "complete"),
+        *("assigned_dbuvm", "planned_dbuvm", "change_db", "mean_change_db", "complete"),
     ]
     return _rounded(pd.DataFrame([row(entry) for entry in plan.affected or ()], columns=columns))
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from geoemf.site.restrictions import Sector, parse_restrictions
-from geoemf.site.section import Latitude, Longitude, Number, Section, SitePath
+from geoemf.site.section import Latitude, Longitude, Number, Section, SitePath, as_list
 
 RADIALS = 36
 ServiceName = Literal["fm-stereo", "fm-mono", "tv-analogue", "dvb-t", "dvb-t2", "dab"]
@@ -17,21 +17,17 @@ HEFF_RANGE_M = (-3000.0, 5000.0)
 
 
 def _one_for_each_radial(value: Any) -> Any:
-    values = value if isinstance(value, list | tuple) else [value]
+    values = as_list(value)
     if len(values) not in (1, RADIALS):
         raise ValueError(f"{len(values)} values: give one, or {RADIALS} for 0°, 10° … 350°.")
     return tuple(values) * (RADIALS // len(values))
 
 
 def _sectors(value: Any) -> tuple[Sector, ...]:
-    texts = value if isinstance(value, list | tuple) else [value]
+    texts = as_list(value)
     if not all(isinstance(text, str | Sector) for text in texts):
         raise ValueError('give text such as "100°-120°/3 dB; 300°-330°/4 dB".')
     return parse_restrictions(";".join(map(str, texts)))
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _upper_case(value: Any) -> Any:
@@ -131,16 +127,16 @@ class PlanSection(Section):
     precision_offset: bool = False
     vision_sound_ratio_db: Number = Field(10.0, ge=0, le=30)
     image_protection_db: Annotated[
-        tuple[Annotated[Number, Field(ge=-100, le=100)], ...], BeforeValidator(_listed)
+        tuple[Annotated[Number, Field(ge=-100, le=100)], ...], BeforeValidator(as_list)
     ] = ()
     reception: Reception | None = None
     modulation: Annotated[str, BeforeValidator(_upper_case)] | None = None
     sfn: str = ""
     assigned: AssignedSection | None = None
-    reference_points: Annotated[tuple[ReferencePointSection, ...], BeforeValidator(_listed)] = Field(
+    reference_points: Annotated[tuple[ReferencePointSection, ...], BeforeValidator(as_list)] = Field(
         (), alias="reference_point", max_length=1000
     )
-    receivers: Annotated[tuple[ReceiverSection, ...], BeforeValidator(_listed)] = Field(
+    receivers: Annotated[tuple[ReceiverSection, ...], BeforeValidator(as_list)] = Field(
         (), alias="receiver", max_length=1000
     )
     intermodulation: IntermodulationSection = Field(default_factory=IntermodulationSection)
