@@ -49,4 +49,4 @@ def _null_filling_amplitudes(bays: int, fill: float) -> FloatArray:
     """
     half_sum = (1 - fill**2 * math.cos(2 * math.pi / bays)) / (1 - fill**2)  # of r and 1/r
     ratio = half_sum - math.sqrt(max(half_sum**2 - 1, 0))
-    return ratio ** np.arange(bays)[::-1]
+    return np.power(ratio, np.arange(bays, dtype=np.float64)[::-1])

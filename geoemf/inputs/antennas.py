@@ -23,7 +23,8 @@ from geoemf.site.model import Site
 from geoemf.units import EIRP_PER_ERP, from_db
 
 _MODEL_KEYS = ("model", "horizontal_beamwidth_deg", "vertical_beamwidth_deg", "front_to_back_db")
-_LOW_GAIN_DB = 2.0  # such as one panel's gain typed as the system's
+_LOW_ARRAY_GAIN_DB = 1.0  # such as one panel's gain typed as the system's
+_LOW_MODEL_GAIN_DB = 3.0
 
 
 class PatternLibrary:
@@ -97,6 +98,7 @@ def build_antenna(
     gain_dbi = _gain_dbi(section, pattern)
     least_tilt_deg, most_tilt_deg = section.downtilt_deg
     _warn_of_doubtful_keys(section, pattern, name)
+    _warn_of_low_gain(section, pattern, name)
     return Antenna(
         name=name,
         operator=section.operator,
@@ -191,16 +193,17 @@ def _warn_of_doubtful_keys(section: AntennaSection, pattern: Pattern, name: str)
             f"{name}: attenuation_db is {min(section.attenuation_db):g} dB or more on every radial, so none "
             "has the stated ERP. The values should be below the antenna's own maximum."
         )
+    if section.electrical_tilt_deg and not pattern.has_vertical:
+        journal.warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")
+
+
+def _warn_of_low_gain(section: AntennaSection, pattern: Pattern, name: str) -> None:
+    """Of a model or an array; a file's gain is checked against its cuts."""
     stated_dbi, computed_dbi = section.stated_gain_dbi, pattern.gain_dbi
-    if (
-        not section.pattern
-        and stated_dbi is not None
-        and computed_dbi is not None
-        and stated_dbi < computed_dbi - _LOW_GAIN_DB
-    ):
+    if section.pattern or stated_dbi is None or computed_dbi is None:
+        return
+    if stated_dbi < computed_dbi - (_LOW_ARRAY_GAIN_DB if section.array else _LOW_MODEL_GAIN_DB):
         journal.warn(
             f"{name}: the stated gain of {stated_dbi:.2f} dBi is used, but the antenna as described has about "
             f"{computed_dbi:.1f} dBi. Check that it is the whole antenna's."
         )
-    if section.electrical_tilt_deg and not pattern.has_vertical:
-        journal.warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")

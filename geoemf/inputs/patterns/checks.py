@@ -10,6 +10,7 @@ from geoemf.errors import InputError
 from geoemf.inputs.patterns.conventions import HOW_TO_STATE, Conventions
 
 _FARTHEST_PEAK_DEG = 45.0
+_UNUSUAL_UPTILT_DEG = 2.0
 _STRONGER_BEHIND_DB = 3.0
 # Two cuts give the directivity only roughly, and real antennas have losses.
 _GAIN_ABOVE_DIRECTIVITY_DB = 2.0
@@ -23,6 +24,11 @@ def check_peak(pattern: Pattern, path: Path, stated: Conventions) -> None:
     cut = pattern.vertical if isinstance(pattern, CutPattern) else None
     if cut and (cut.front_half() is None or cut.at(peak_deg) > _STRONGER_BEHIND_DB):
         peak_deg = cut.peak_deg
+    if -_FARTHEST_PEAK_DEG <= peak_deg <= -_UNUSUAL_UPTILT_DEG:
+        journal.warn(
+            f"{path}: the beam points {-peak_deg:g}° above the horizon. If the data sheet shows a downtilt, the "
+            "file's angles run the other way: state its vertical_convention."
+        )
     if abs(peak_deg) <= _FARTHEST_PEAK_DEG:
         return
     if abs(peak_deg) > 180 - _FARTHEST_PEAK_DEG:

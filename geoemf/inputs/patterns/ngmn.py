@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoemf.antenna.cut import signed_deg
+from geoemf.antenna.cut import Cut, signed_deg
 from geoemf.antenna.sphere import SpherePattern
 from geoemf.errors import InputError
 from geoemf.inputs.patterns.conventions import Conventions
@@ -60,8 +60,10 @@ def _pattern(path: Path, document: dict[str, Any], stated: Conventions) -> Spher
     )
     if azimuths_deg.size * elevations_deg.size > len(rows) or min(azimuths_deg.size, elevations_deg.size) < 2:
         raise ValueError("its angles should form a full grid of theta and phi")
-    if np.abs(elevations_deg).max() > 90:
-        raise ValueError(f"its theta values pass a pole when read as {conventions.vertical}")
+    if elevations_deg[[0, -1]].tolist() != [-90, 90]:
+        raise ValueError(f"its theta values should run from pole to pole, read as {conventions.vertical}")
+    if not Cut.from_samples(azimuths_deg, np.zeros(azimuths_deg.size)).is_closed:
+        raise ValueError("its phi values should go all round")
     grid = np.full((elevations_deg.size, azimuths_deg.size), np.inf)
     np.minimum.at(grid, (row, column), _total_attenuation_db(columns))
     if not np.isfinite(grid).all():

@@ -1,71 +1,100 @@
-"""A plain table: angle and attenuation, and optionally a third column for the vertical cut."""
+"""A plain table of angles and attenuations, as CSV or a spreadsheet."""
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
-from geoemf import journal
-from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, from_losses
-from geoemf.units import FloatArray
+from geoemf.errors import InputError
+from geoemf.inputs.column_names import plain_name
+from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, from_losses, read_pairs
+from geoemf.inputs.sheets import Cells, read_sheets
+from geoemf.inputs.tables import Table
 
 _MOST_TITLE_LINES = 20
-_FIELD_WORDS = re.compile(r"field|e/emax|térerő")
-_GAIN_WORDS = re.compile(r"gain|dbi|dbd|nyereség")
-_VERTICAL_WORDS = re.compile(r"vertical|elevation|tilt|függőleges|eleváció")
-_HORIZONTAL_WORDS = re.compile(r"horizontal|azimut|vízszintes|irány")
+# Headers in English and Hungarian, without accents. The first kind that fits a header is its column's.
+_COLUMN_WORDS = {
+    "angle": r"^(?!.*(att|loss|gain|field|db|csill)).*(angle|azimut|bearing|eleva|tilt|deg|szog|irany|fok)",
+    "vertical": r"vertical|fuggoleges|^v(_|$)|elevation",
+    "horizontal": r"horizontal|vizszintes|^h(_|$)|azimut",
+    "value": r"att|loss|gain|field|e_?emax|db|csill|nyereseg|terero",
+}
+_VERTICAL_ANGLE = re.compile(r"vertical|elevation|tilt|fuggoleges|elevacio")
 
 
-def recognises(lines: Sequence[Line]) -> bool:
-    return _first_row(lines) is not None
+def parse(path: Path, lines: Sequence[Line], encoding: str | None) -> StatedCuts | None:
+    """None if the file is no such table. With no header it must have just two columns."""
+    for sheet in read_sheets(path, encoding):
+        for header in sheet.opening:
+            if names := _columns(header[1]):
+                return _from_table(Table(path, sheet, header, names), names)
+    starts = (
+        index for index, line in enumerate(lines[:_MOST_TITLE_LINES]) if re.match(r'"?[+-]?\d', line.text)
+    )
+    start = next(starts, None)
+    if start is None:
+        return None
+    if start and re.search(rf"gain|field|{_VERTICAL_ANGLE.pattern}", plain_name(lines[start - 1].text)):
+        raise lines[start - 1].error("is not a known header. Write one like: angle, attenuation_db.")
+    return _from_bare_rows(lines[start:])
 
 
-def _first_row(lines: Sequence[Line]) -> int | None:
-    starts = (index for index, line in enumerate(lines[:_MOST_TITLE_LINES]) if len(line.numbers(2) or []) > 1)
-    return next(starts, None)
+def _columns(header: Cells) -> dict[str, str]:
+    """Each header's kind, if the row names an angle and a value."""
+    kinds = {}
+    for cell in header:
+        name = plain_name(str(cell))
+        if kind := next((kind for kind, known in _COLUMN_WORDS.items() if re.search(known, name)), None):
+            kinds[name] = kind
+    return kinds if "angle" in kinds.values() and len(set(kinds.values())) > 1 else {}
 
 
-def parse(lines: Sequence[Line]) -> list[StatedCuts]:
-    """The header, if there is one, tells fields and gains from losses, and which cut comes first."""
-    start = _first_row(lines) or 0
-    header = lines[start - 1].text.lower() if start else ""
-    columns = len(lines[start].row(2, 3))
-    if columns == 3 and not (_VERTICAL_WORDS.search(header) and _HORIZONTAL_WORDS.search(header)):
-        raise lines[start].error("has three numbers. Name the columns: angle, horizontal, vertical.")
-    table = np.array([_row(line, columns) for line in lines[start:]])
-    cuts = [Samples(table[:, 0], _attenuation_db(values, header, lines[start])) for values in table.T[1:]]
-    vertical_at, horizontal_at = _position(_VERTICAL_WORDS, header), _position(_HORIZONTAL_WORDS, header)
-    first, second = cuts[0], cuts[1] if columns == 3 else None
-    is_vertical_first = vertical_at < horizontal_at
-    return [
-        StatedCuts(
-            horizontal=second if is_vertical_first else first,
-            vertical=first if is_vertical_first else second,
-            vertical_convention="horizon-up" if re.search("elevation|eleváció", header) else "horizon-down",
+def _from_table(table: Table, names: dict[str, str]) -> StatedCuts:
+    kinds = list(names.values())
+    if len(set(kinds)) < len(kinds) or ("value" in kinds and len(kinds) > 2):
+        raise InputError(
+            f"{table.place}: it is not clear which of {', '.join(names)} hold the pattern. Keep angle and "
+            "attenuation_db, or angle, horizontal_db and vertical_db."
         )
+    angle_name = plain_name(table.headers[table.indices["angle"]])
+    cuts = {kind: _samples(table, kind) for kind in kinds if kind != "angle"}
+    if "value" in cuts:
+        cuts["vertical" if _VERTICAL_ANGLE.search(angle_name) else "horizontal"] = cuts["value"]
+    return StatedCuts(
+        horizontal=cuts.get("horizontal"),
+        vertical=cuts.get("vertical"),
+        vertical_convention="horizon-up" if "eleva" in angle_name else "horizon-down",
+    )
+
+
+def _samples(table: Table, column: str) -> Samples | None:
+    """An empty cell is an angle that this cut does not have."""
+    rows = [
+        (row.number("angle", -360, 360), row.number(column, -999, 999))
+        for row in table.rows
+        if row.text(column)
     ]
+    if not rows:
+        return None
+    angles_deg, values = np.array(rows).T
+    header = table.headers[table.indices[column]].lower()
+    if re.search(r"field|e/emax|térerő", header) and "db" not in header:
+        return Samples(angles_deg, from_field_ratios(values, table.path))
+    if re.search(r"gain|db[id]|nyereség", header):
+        return Samples(angles_deg, -values)
+    return Samples(angles_deg, from_losses(values, table.path))
 
 
-def _position(words: re.Pattern[str], header: str) -> int:
-    """Where the last of the words stands, which is in the column of values and not that of angles."""
-    return max((found.start() for found in words.finditer(header)), default=len(header))
-
-
-def _row(line: Line, columns: int) -> list[float]:
-    values = line.row(columns, columns)
-    if abs(values[0]) > 360 or max(map(abs, values)) > 1000:
-        raise line.error("is out of range. An angle lies within ±360°, and a level within ±1000 dB.")
-    return values
-
-
-def _attenuation_db(values: FloatArray, header: str, first_row: Line) -> FloatArray:
-    if _FIELD_WORDS.search(header) and "db" not in header:
-        return from_field_ratios(values, first_row.path)
-    if _GAIN_WORDS.search(header):
-        return -values
-    if values.min() > 0 and values.max() == 1:
-        journal.warn(
-            f"{first_row.path}: the values were read as dB of attenuation, but end at 1 as relative fields do. "
-            "If they are fields, name the column 'field'."
+def _from_bare_rows(lines: Sequence[Line]) -> StatedCuts:
+    path = lines[0].path
+    if len(lines[0].numbers(2) or []) > 2:
+        raise lines[0].error("has more than two numbers. Add a header: angle, horizontal_db, vertical_db.")
+    angles_deg, values = read_pairs(lines)
+    if values.min() >= 0 and values.max() == 1:
+        raise InputError(
+            f"{path}: values from 0 to 1 may be relative fields or dB. Add a header that says which: "
+            "'angle, field' or 'angle, attenuation_db'."
         )
-    return from_losses(values, first_row.path)
+    horizontal = Samples(angles_deg, from_losses(values, path))
+    return StatedCuts(horizontal=horizontal, vertical=None, vertical_convention="horizon-down")

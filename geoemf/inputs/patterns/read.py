@@ -16,10 +16,10 @@ from geoemf.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, sp
 from geoemf.inputs.patterns.checks import check_coverage_of_angles, check_peak
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.lines import StatedCuts, split_lines
-from geoemf.inputs.sheets import read_sheets
 from geoemf.inputs.text import decode, read_bytes
 from geoemf.units import FloatArray
 
+_ZIP_MARK = b"PK\x03\x04"  # XLSX and ODS, which can hold only a plain table
 # From the most distinctive to the least.
 _TEXT_FORMATS = {
     "NSMA": nsma,
@@ -27,7 +27,6 @@ _TEXT_FORMATS = {
     "EDX": edx,
     "SPLAT!": splat,
     "Radio Mobile": radio_mobile,
-    "CSV": plain,
 }
 
 
@@ -51,7 +50,7 @@ def read_pattern_file(
     """`stated` holds the conventions that the user has stated, which prevail over the format's."""
     stated = stated or Conventions()
     content = read_bytes(path, "pattern file")
-    text = _spreadsheet_text(path) if content.startswith(b"PK\x03\x04") else decode(content, path, encoding)
+    text = "" if content.startswith(_ZIP_MARK) else decode(content, path, encoding)
     if ngmn.recognises(text):
         pattern = ngmn.parse(path, text, stated)
         check_peak(pattern, path, stated)
@@ -59,18 +58,13 @@ def read_pattern_file(
     lines = split_lines(path, text)
     for name, reader in _TEXT_FORMATS.items():
         if lines and reader.recognises(lines):
-            return PatternFile(name, tuple(_from_cuts(cuts, path, stated) for cuts in reader.parse(lines)))
+            return PatternFile(name, tuple(_from_cuts(one, path, stated) for one in reader.parse(lines)))
+    if cuts := plain.parse(path, lines, encoding):
+        return PatternFile("CSV", (_from_cuts(cuts, path, stated),))
     raise InputError(
-        f"{path} is not an antenna pattern in a known format: {', '.join(_TEXT_FORMATS)} or NGMN. "
+        f"{path} is not an antenna pattern in a known format: {', '.join(_TEXT_FORMATS)}, NGMN or CSV. "
         "Ask the maker for an MSI file, or write rows of angle and attenuation in dB."
     )
-
-
-def _spreadsheet_text(path: Path) -> str:
-    """The first sheet that is not empty, a row a line."""
-    rows = next((dict(sheet.rows()) for sheet in read_sheets(path, None) if sheet.opening), {})
-    lines = ("\t".join(map(str, rows.get(number, ()))) for number in range(1, max(rows, default=0) + 1))
-    return "\n".join(line.replace("\n", " ") for line in lines)
 
 
 def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:

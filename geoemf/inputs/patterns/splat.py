@@ -19,9 +19,9 @@ def _kind(lines: Sequence[Line]) -> str | None:
     first, rows = lines[0].numbers() or [], [line.numbers(2) or [] for line in lines[1:4]]
     if not all(len(row) == 2 and 0 <= row[1] <= 1.01 for row in rows):
         return None
-    if len(first) == 1 and ("," not in lines[0].text or len(lines[1].numbers() or []) == 2):
+    if len(first) == 1 and ("," not in lines[0].text or len(lines[1].text.split()) == 2):
         return "az"
-    return "el" if len(first) == 2 and -90 <= rows[0][0] < min(first[0], 0) else None
+    return "el" if len(first) == 2 and -90 <= rows[0][0] < min(first[0], rows[1][0], 0) else None
 
 
 def parse(lines: Sequence[Line]) -> list[StatedCuts]:

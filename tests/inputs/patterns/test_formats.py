@@ -58,6 +58,8 @@ VARIANTS = {
     "EDX in dB": samples.edx(unit=2),
     "CSV with a title": "Panel 2, rev. 3\n\n" + samples.plain(),
     "CSV in quotes": re.sub(r"[^,\n]+", lambda cell: f'"{cell[0].replace(".", ",")}"', samples.plain()),
+    "CSV with a column of notes": re.sub(r"\n", ",note\n", samples.plain()),
+    "CSV with the angle last": re.sub(r"(.*),(.*),(.*)", r"\2,\3,\1", samples.plain()),
     "CSV with the vertical first": re.sub(r"(.*),(.*),(.*)", r"\1,\3,\2", samples.plain()),
     **{f"NGMN {system}": samples.ngmn(f"SPCS_{system}") for system in ("Polar", "CCW", "Geo")},
     "NGMN with listed angles": samples.ngmn(is_listed=True),
@@ -82,6 +84,7 @@ def test_a_spreadsheet_is_read_as_its_csv(tmp_path):
     "text",
     [
         rows(TENS, horizontal_db(TENS), ","),
+        "30,0\n32,0.01\n34,0.05\n36,0.12\n" + rows(TENS, horizontal_db(TENS), ","),
         "".join(
             f"{angle:.0f},{loss:.0f}\n" for angle, loss in zip(DEGREES, horizontal_db(DEGREES), strict=True)
         ),
@@ -89,7 +92,7 @@ def test_a_spreadsheet_is_read_as_its_csv(tmp_path):
         "angle\tgain (dBi)\n" + rows(TENS, 16 - horizontal_db(TENS), "\t"),
         samples.radio_mobile(360),
     ],
-    ids=["no header", "whole numbers", "fields", "gains", "Radio Mobile"],
+    ids=["no header", "opening like SPLAT", "whole numbers", "fields", "gains", "Radio Mobile"],
 )
 def test_a_horizontal_cut_alone_attenuates_nothing_with_elevation(tmp_path, text):
     with pytest.warns(GeoemfWarning, match="no vertical cut"):
@@ -157,6 +160,11 @@ def test_a_peak_far_from_the_front_horizon_is_refused_until_the_user_vouches_for
         read(tmp_path, text, "horizon-down")
 
 
+def test_a_beam_above_the_horizon_is_doubted(tmp_path):
+    with pytest.warns(GeoemfWarning, match="4° above the horizon"):
+        read(tmp_path, msi(vertical=lambda a: vertical_db(-a)))
+
+
 def test_an_antenna_that_faces_backward_in_both_cuts_keeps_its_beam(tmp_path):
     (pattern,) = read(
         tmp_path, msi(horizontal=lambda a: lobe_db(a, 180, 60), vertical=lambda a: lobe_db(a, 176, 12))
@@ -180,9 +188,15 @@ FAULTS = {
     samples.radio_mobile().replace("-", ""): "sign",
     samples.edx()[:-200]: "does not fit",
     samples.edx(2).replace("16.0, 2", "16.0, 1"): "whether they are dB",
-    "angle,loss\n0,0\n10,1,5\n20,3\n": "line 3",
+    "angle,loss\n0,0\n10,1,5\n20,3\n": "row 3",
+    "angle,loss\n0,nan\n10,1\n20,3\n30,5\n": "row 2",
+    "0 nan\n10 1\n20 3\n30 5\n": "line 1",
+    "angle gain\n" + rows(TENS, 30 - horizontal_db(TENS)): "not a known header",
+    "angle,loss,gain\n0,0,1\n": "not clear which",
+    rows(TENS, samples.ratios(horizontal_db(TENS))): "relative fields or dB",
     samples.ngmn()[:-200]: "broken JSON",
     samples.ngmn().replace("[0, 10, 350]", "[0, 5, 355]"): "sampling asks for",
+    samples.ngmn().replace("[-90, 2, 90]", "[0, 1, 90]"): "pole to pole",
     '{"a": 1}': "lacks 'Coordinate_System'",
 }
 
