@@ -1,14 +1,19 @@
 """Limits by name or from a user's file, and tables of measured values."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from geoemf.errors import InputError
+from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE, LimitClasses
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names, completed
+from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
 from geoemf.exposure.limits.sums import Reading
+from geoemf.exposure.notes import note
 from geoemf.inputs.tables import Row, read_table
 from geoemf.inputs.text import require_file
 from geoemf.inputs.toml_file import read_toml
+from geoemf.site.model import Site
 
 _FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}
 _ALIASES = {
@@ -64,3 +69,43 @@ def read_readings(path: Path, encoding: str | None = None) -> dict[str, list[Rea
     if not places:
         raise InputError(f"{path} has no rows. Add one for each frequency that was measured.")
     return places
+
+
+def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitClasses:
+    """The classes that [exposure] asks for, each checked to cover the frequencies."""
+    options, notes = site.exposure, []
+
+    def read(key: str, reference: str | Path) -> LimitSet:
+        limits = read_limits(reference, f"{site.source}, [exposure] {key}")
+        try:
+            LimitClass(key, (limits,)).density_limits(frequencies_mhz)
+        except InputError as error:
+            raise InputError(f"{site.source}, [exposure] {key}: {error}") from None
+        return limits
+
+    general = read("limits", options.limits)
+    classes = {PUBLIC: LimitClass(PUBLIC, (general,))}
+    if sensitive := options.sensitive_limits or general.sensitive:
+        classes[SENSITIVE] = LimitClass(
+            SENSITIVE, _with_sensitive((general, read("sensitive_limits", sensitive)))
+        )
+    by_use = {}
+    for use, reference in options.limits_by_use.items():
+        limits = read(f"limits_by_use.{use}", reference)
+        name = by_use[use.strip().casefold()] = f"use-{use.strip().casefold()}"
+        classes[name] = LimitClass(name, _with_sensitive((limits,)))
+    if options.occupational_limits:
+        classes[OCCUPATIONAL] = LimitClass(
+            OCCUPATIONAL, (read("occupational_limits", options.occupational_limits),)
+        )
+    elif general.occupational:
+        try:
+            classes[OCCUPATIONAL] = LimitClass(OCCUPATIONAL, (read("limits", general.occupational),))
+        except InputError:
+            notes.append(note("no-occupational-limits", limits=general.occupational))
+    return LimitClasses(classes, by_use, tuple(notes))
+
+
+def _with_sensitive(sets: tuple[LimitSet, ...]) -> tuple[LimitSet, ...]:
+    """A set that comes in two classes, named for one kind of place, means its stricter class."""
+    return (*sets, bundled_limits(sets[-1].sensitive)) if sets[-1].sensitive else sets

@@ -75,5 +75,7 @@ def judge_readings(limits: str | Path, table: str | Path, encoding: str | None =
         for name, readings in read_readings(Path(table), encoding).items():
             sums = tuple(apply_sums(limit_set, readings))
             places.append(JudgedPlace(name, max(total.quotient for total in sums), sums))
-        passed = all(place.quotient <= 1 + 1e-12 for place in places)  # rounding must not fail the limit itself
+        passed = all(
+            place.quotient <= 1 + 1e-12 for place in places
+        )  # rounding must not fail the limit itself
         return Judgement(limit_set, tuple(places), passed, record.provenance())

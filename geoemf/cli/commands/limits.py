@@ -97,7 +97,10 @@ def _print_set(limits: LimitSet, as_json: bool) -> None:
                 ["f", *columns],
                 [
                     [f"{row.lowest:g} – {row.highest:g} {row.unit}"]
-                    + [row.formulas[q].text + "*" * (q in row.unverified) if q in row.formulas else "" for q in columns]
+                    + [
+                        row.formulas[q].text + "*" * (q in row.unverified) if q in row.formulas else ""
+                        for q in columns
+                    ]
                     for row in rows
                 ],
             )
@@ -127,7 +130,12 @@ def _print_judgement(name: str, measured: Path, encoding: str | None, as_json: b
     print_table(
         ["place", "sum", "value", "quotient"],
         [
-            [place.name, total.name + "*" * (not total.verified), f"{total.value:.4g}", f"{total.quotient:.4g}"]
+            [
+                place.name,
+                total.name + "*" * (not total.verified),
+                f"{total.value:.4g}",
+                f"{total.quotient:.4g}",
+            ]
             for place in judgement.places
             for total in place.sums
         ],

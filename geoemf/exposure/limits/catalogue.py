@@ -11,7 +11,9 @@ _FOLDER = resources.files("geoemf.exposure.limits") / "sets"
 
 
 def bundled_names() -> list[str]:
-    return sorted(file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml"))
+    return sorted(
+        file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
+    )
 
 
 @functools.cache

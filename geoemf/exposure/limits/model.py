@@ -147,6 +147,7 @@ class LimitSet(Section):
     """`extends`, `sensitive` and `occupational` name other sets.
 
     `sensitive` holds, beside this one, where people stay. `stricter_for_homes` only prompts a warning.
+    `covers_workplaces` tells of a set for sensitive places that offices and workshops are among them.
     """
 
     format: Literal[1] = 1
@@ -158,6 +159,7 @@ class LimitSet(Section):
     sensitive: str | None = None
     occupational: str | None = None
     stricter_for_homes: str | None = None
+    covers_workplaces: bool = False
     counts_background: bool = True
     mixed_bands: MixedBands | None = None
     levels: tuple[Level, ...] = Field((), alias="level", max_length=1000)

@@ -1,0 +1,83 @@
+"""geoemf exposure"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from geoemf.cli.options import Out, SiteFile, Threads
+from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    from geoemf.exposure.cures import Cures
+    from geoemf.exposure.results import ExposureAssessment
+
+_ROWS_SHOWN = 8
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(exposure)
+
+
+def exposure(
+    site: SiteFile,
+    out: Out,
+    threads: Threads = None,
+    crs: Crs = None,
+    language: Language = "en",
+    export: Export = None,
+    online_maps: OnlineMaps = False,
+    no_report: NoReport = False,
+) -> None:
+    """Find the exclusion zones, and check every building and point against them."""
+    options = output_options(crs, language, export, online_maps, no_report)
+
+    from geoemf.jobs.exposure import assess_exposure
+    from geoemf.outputs.exposure import exposure_bundle
+    from geoemf.outputs.write import write_bundle
+
+    assessment = assess_exposure(site, threads=threads)
+    bundle = exposure_bundle(assessment, options.language)
+    write_bundle(bundle, out, options)
+    for label, value in bundle.facts:
+        typer.echo(f"{label}: {value}")
+    _print_worst(assessment)
+    if assessment.cures:
+        _print_cures(assessment.cures)
+    typer.echo(f"\nResults are in {out}: open map.html or scene.html.")
+
+
+def _print_worst(assessment: ExposureAssessment) -> None:
+    from geoemf.outputs.exposure_tables import ranked, rounded
+
+    for kind, key, table in (("point", "name", assessment.points), ("building", "id", assessment.buildings)):
+        if table is None or not len(table):
+            continue
+        worst = rounded(ranked(table).head(_ROWS_SHOWN))
+        typer.echo()
+        print_table(
+            [kind, "quotient", "verdict", "main source"],
+            [
+                [row[key], "", f"{row['verdict']} {row['reason']}", ""]
+                if row[["quotient"]].isna().all()
+                else [
+                    row[key],
+                    f"{row['quotient']:.4f}",
+                    f"{row['verdict']} {row['reason']}",
+                    row["main_source"],
+                ]
+                for _, row in worst.iterrows()
+            ],
+        )
+
+
+def _print_cures(cures: Cures) -> None:
+    typer.echo("\nEach of these alone, applied to all antennas, takes every quotient to 1 or below:")
+    typer.echo(f"  at most {cures.power_factor * 100:.3g} % of the power")
+    typer.echo(f"  {cures.raise_m:g} m more height")
+    if cures.extra_downtilt_deg is not None:
+        typer.echo(
+            f"  {abs(cures.extra_downtilt_deg):g}° of mechanical tilt {'down' if cures.extra_downtilt_deg > 0 else 'up'}ward"
+        )

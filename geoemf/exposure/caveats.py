@@ -1,0 +1,97 @@
+"""The notes that follow from the ground, the checked places and the zone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geoemf.exposure.kernels.records import POINT_SOURCE
+from geoemf.exposure.near_field import MODEL_NAMES
+from geoemf.exposure.notes import Note, listed, note
+from geoemf.exposure.setting import Setting
+from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
+
+_DOUBTFUL_LIFT_M = 1.0
+_FAR_FROM_BUILDINGS_M = 2000.0
+_RELEVANT_QUOTIENT = 0.05  # as in ITU-T K.100
+
+
+def ground_notes(setting: Setting) -> Iterator[Note]:
+    ground = setting.ground
+    if ground.terrain is None:
+        yield note("flat-ground")
+        return
+    if ground.terrain.is_surface_model:
+        yield note("surface-model")
+    antennas = setting.sources.antennas
+    own_m = [
+        a.ground_asl_m - float(ground.at_lat_lon_m(a.lat, a.lon))
+        for a in antennas
+        if a.ground_asl_m is not None
+    ]
+    if (excess_m := np.nanmax([0, ground.site_m - float(ground.at_m(0.0, 0.0)), *own_m])) > _DOUBTFUL_LIFT_M:
+        yield note("ground-above-dtm", excess_m=float(excess_m))
+
+
+def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:
+    options = setting.options
+    if count := int((buildings["height_source"] == "assumed").sum()):
+        yield note(
+            "heights-assumed",
+            count=count,
+            default_m=options.default_height_m,
+            ceiling_m=options.height_ceiling_m,
+        )
+    if count := int((buildings["category"] == "unknown").sum()):
+        yield note("uses-assumed", count=count)
+    if options.wall_loss_db or options.roof_loss_db:
+        yield note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db)
+    if (nearest_m := buildings.distance(shapely.Point(0, 0)).min()) > _FAR_FROM_BUILDINGS_M:
+        yield note("no-buildings-near", distance_m=float(nearest_m))
+    is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
+    if count := int(is_loose.sum()):
+        yield note("loose-bound", count=count)
+    east_m, north_m, up_m = setting.sources.positions_m.T
+    for host in buildings[
+        buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
+    ].itertuples():
+        is_inside = shapely.contains_xy(host.geometry, east_m, north_m) & (up_m < host.roof_m)
+        if is_inside.any():
+            names = [setting.sources.antennas[index].name for index in np.flatnonzero(is_inside)]
+            yield note("antenna-inside-building", antennas=listed(names), building=host.id)
+
+
+def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
+    """Of points and buildings together."""
+    if not any(map(len, tables)):
+        yield note("nothing-checked")
+    counts = {
+        "outside-dtm": [t["ground_source"] == "assumed" if "id" in t else t["up_m"].isna() for t in tables],
+        "reactive-near-field": [t["reactive"] for t in tables],
+        "point-source-too-close": [
+            (t["model"] == MODEL_NAMES[POINT_SOURCE]) & (t["quotient"] > _RELEVANT_QUOTIENT) for t in tables
+        ],
+    }
+    for code, marks in counts.items():
+        if count := sum(int(mark.sum()) for mark in marks):
+            yield note(code, count=count)
+
+
+def zone_notes(setting: Setting, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
+    if zone.underside and zone.underside.lacks_terrain:
+        yield note("zone-off-terrain")
+    if zone.lowest_agl_m is not None and zone.lowest_agl_m <= HEAD_HEIGHT_M:
+        yield note("zone-reaches-people", lowest_m=zone.lowest_agl_m)
+    radiators = setting.sources.radiators
+    if zone.parts and (radiators["model"] > POINT_SOURCE).any():
+        gaps_m = np.full(len(zone.mesh.vertices_m), np.inf)
+        for radiator in radiators:
+            offsets_m = zone.mesh.vertices_m - radiator["position_m"]
+            aside_m = np.maximum(np.hypot(*offsets_m[:, :2].T) - radiator["body_radius_m"], 0)
+            over_m = np.maximum(abs(offsets_m[:, 2]) - radiator["body_half_height_m"], 0)
+            gaps_m = np.minimum(gaps_m, np.hypot(aside_m, over_m))
+        reach_m = float(gaps_m.max(initial=0))
+        if reach_m > stated_distance_m + zone.mesh.voxel_m:
+            yield note("zone-beyond-distance", reach_m=reach_m)

@@ -1,0 +1,135 @@
+"""What would bring every checked solid within its limits. Each cure is proved, and works alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoemf.exposure.proof import DECIDE, Findings
+from geoemf.exposure.setting import Setting, Subjects, field_options
+from geoemf.exposure.sources import Sources
+from geoemf.units import FloatArray
+
+_RAISE_STEP_M = 0.1
+_COARSE_RAISES = 100
+_TILT_STEP_DEG = 0.5
+_MOST_TILT_DEG = 20.0
+
+
+@dataclass(frozen=True)
+class AntennaCure:
+    """The cures in one antenna's own keys."""
+
+    name: str
+    largest_erp_w: float
+    least_height_agl_m: float
+    downtilt_deg: float | None
+
+
+@dataclass(frozen=True)
+class Cures:
+    """Each applies to all antennas alike. `extra_downtilt_deg` is mechanical, and None if no tilt helps."""
+
+    power_factor: float
+    raise_m: float
+    extra_downtilt_deg: float | None
+    antennas: tuple[AntennaCure, ...]
+
+
+def power_factors(setting: Setting, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
+    """For each solid, the factor on all powers that takes its bound to 1. The background stays."""
+    factors = np.full(len(classes), np.inf)
+    for name in set(classes):
+        field, own = setting.fields[name], classes == name
+        powers, amplitudes, bound = (
+            field.background_heating,
+            field.background_stimulation,
+            findings.bound[own],
+        )
+        factors[own] = (1 - powers) / np.maximum(bound - powers, 1e-100)
+        if field.sources["stimulation_per_wm2"].any():
+            by_amplitude = ((1 - amplitudes) / np.maximum(np.sqrt(bound) - amplitudes, 1e-100)) ** 2
+            factors[own] = np.minimum(factors[own], by_amplitude)
+    return factors
+
+
+def _in_reach(setting: Setting, subjects: Subjects) -> Subjects:
+    """Those that the zone or the reactive field could touch at some height and tilt."""
+    low_m, high_m = subjects.solids.bounds_m[:, :2], subjects.solids.bounds_m[:, 2:]
+    is_near = np.zeros(len(subjects.solids), bool)
+    for position_m, range_m in zip(setting.sources.positions_m[:, :2], setting.ranges_m, strict=True):
+        is_near |= np.hypot(*(np.clip(position_m, low_m, high_m) - position_m).T) <= range_m
+    return subjects[is_near]
+
+
+def _changed(setting: Setting, raise_m: float = 0.0, tilt_deg: float = 0.0) -> Setting:
+    antennas = [
+        replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in setting.sources.antennas
+    ]
+    positions_m = setting.sources.positions_m + np.array([0, 0, raise_m])
+    return replace(
+        setting, sources=Sources.place(antennas, positions_m, field_options(setting.options)), threads=1
+    )
+
+
+def _is_met(setting: Setting, groups: Sequence[Subjects], *, or_reactive: bool) -> bool:
+    for subjects in groups:
+        findings = setting.prove(subjects, DECIDE)
+        if not (findings.bound <= 1 if or_reactive else findings.is_clear).all():
+            return False
+    return True
+
+
+def _least_raise_m(setting: Setting, groups: Sequence[Subjects]) -> float:
+    """A scan, since lifting a beam off one building can take it into another."""
+
+    def is_enough(steps: int) -> bool:
+        return _is_met(_changed(setting, raise_m=steps * _RAISE_STEP_M), groups, or_reactive=False)
+
+    top_m = max(float(group.solids.top_m.max()) for group in groups if len(group.solids))
+    lowest_m, _ = setting.any_height_m()
+    most = math.ceil((top_m - lowest_m) / _RAISE_STEP_M) + 1  # then all that they cause is overhead
+    stride = math.ceil(most / _COARSE_RAISES)
+    coarse = next((steps for steps in range(stride, most, stride) if is_enough(steps)), most)
+    fine = next((steps for steps in range(max(coarse - stride, 0) + 1, coarse) if is_enough(steps)), coarse)
+    return round(fine * _RAISE_STEP_M, 6)
+
+
+def _least_tilt_deg(setting: Setting, groups: Sequence[Subjects]) -> float | None:
+    if not any(antenna.pattern.has_vertical for antenna in setting.sources.antennas):
+        return None
+    sizes_deg = np.arange(1, round(_MOST_TILT_DEG / _TILT_STEP_DEG) + 1) * _TILT_STEP_DEG
+    tilts_deg = (sign * size_deg for size_deg in sizes_deg.tolist() for sign in (-1, 1))
+    return next(
+        (t for t in tilts_deg if _is_met(_changed(setting, tilt_deg=t), groups, or_reactive=True)), None
+    )
+
+
+def find_cures(setting: Setting, checked: Sequence[Subjects]) -> Cures:
+    """For a site at which some solid has a quotient above 1."""
+    near = [_in_reach(setting, subjects) for subjects in checked]
+    findings = [setting.prove(subjects) for subjects in near]
+    factors = [
+        power_factors(setting, subjects.classes, found)
+        for subjects, found in zip(near, findings, strict=True)
+    ]
+    factor = float(np.concatenate(factors).min())
+    # The worst solids go first: they dismiss most trials at once.
+    groups = [subjects[np.argsort(each)[:2]] for subjects, each in zip(near, factors, strict=True)] + near
+    raise_m, tilt_deg = _least_raise_m(setting, groups), _least_tilt_deg(setting, groups)
+    last_digit = 10 ** (math.floor(math.log10(factor)) - 2)
+    factor = float(
+        f"{math.floor(factor * 0.9995 / last_digit) * last_digit:.3g}"
+    )  # room for the proof to close
+    antennas = [
+        AntennaCure(
+            antenna.name,
+            antenna.erp_w * factor,
+            round(antenna.height_agl_m + raise_m, 6),
+            None if tilt_deg is None else antenna.downtilt_deg + tilt_deg,
+        )
+        for antenna in setting.sources.antennas
+    ]
+    return Cures(factor, raise_m, tilt_deg, tuple(antennas))

@@ -1,0 +1,87 @@
+"""The main-beam approach distance."""
+
+from collections.abc import Iterator
+
+from geoemf.errors import InputError
+from geoemf.exposure import near_field
+from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
+from geoemf.exposure.notes import Note, listed, note
+from geoemf.exposure.results import ApproachDistance, SourceLine
+from geoemf.exposure.setting import Setting
+from geoemf.exposure.sources import approach_distance_m, background_quotient
+from geoemf.journal import Provenance
+from geoemf.site.model import Site
+
+
+def approach_distance(site: Site, setting: Setting) -> ApproachDistance:
+    """The result still lacks its provenance."""
+    for name, field in setting.fields.items():
+        if (quotient := background_quotient(field)) >= 1:
+            raise InputError(
+                f"{site.source}, [exposure] background: it alone gives a quotient of {quotient:.3g} under "
+                f"{setting.limits.classes[name].governing.name}, so the limits hold at no distance. Check field_vm."
+            )
+    field, limits = setting.fields[setting.governing], setting.limits.classes[setting.governing]
+    lines = []
+    for index, (antenna, limit) in enumerate(
+        zip(setting.sources.antennas, setting.sources.density_limits(limits), strict=True)
+    ):
+        alone = field._replace(
+            sources=field.sources[index : index + 1], background_heating=0.0, background_stimulation=0.0
+        )
+        lines.append(
+            SourceLine(
+                antenna=antenna,
+                mean_eirp_w=antenna.eirp_w * antenna.time_average_factor,
+                limit=limit,
+                distance_m=approach_distance_m(alone),
+                far_field_from_m=near_field.far_field_from_m(antenna),
+                near_field_model=near_field.MODEL_NAMES[near_field.model_of(antenna)],
+            )
+        )
+    by_class_m = {name: approach_distance_m(each) for name, each in setting.fields.items()}
+    notes = (*_limit_notes(setting), *_source_notes(lines, by_class_m[setting.governing]))
+    return ApproachDistance(
+        site=site,
+        approach_distance_m=by_class_m[setting.governing],
+        limits=limits,
+        classes=setting.limits.classes,
+        by_class_m=by_class_m,
+        background_quotient=background_quotient(field),
+        sources=tuple(lines),
+        notes=(*setting.limits.notes, *notes),
+        provenance=Provenance(),
+    )
+
+
+def _limit_notes(setting: Setting) -> Iterator[Note]:
+    classes, antennas = setting.limits.classes, setting.sources.antennas
+    for limits in classes.values():
+        each = zip(antennas, setting.sources.density_limits(limits), strict=True)
+        if unverified := sorted({antenna.frequency_mhz for antenna, limit in each if not limit.verified}):
+            yield note(
+                "limit-unverified",
+                limits=limits.governing.name,
+                frequencies=listed([f"{f:g}" for f in unverified]),
+            )
+    general = classes[PUBLIC].governing
+    if general.stricter_for_homes and SENSITIVE not in classes:
+        yield note("stricter-limits-exist", limits=general.name, stricter=general.stricter_for_homes)
+    if len(antennas) > 1 or setting.options.background:
+        sets = {s.name: s for name, limits in classes.items() if name != OCCUPATIONAL for s in limits.sets}
+        for name in (name for name, limits in sets.items() if not all(rule.verified for rule in limits.sums)):
+            yield note("sum-form-unverified", limits=name)
+    if quotient := background_quotient(setting.fields[setting.governing]):
+        yield note("background", quotient=quotient)
+
+
+def _source_notes(lines: list[SourceLine], distance_m: float) -> Iterator[Note]:
+    concerned = {
+        "time-averaged": [line for line in lines if line.antenna.time_average_factor < 1],
+        "distance-is-reactive": [line for line in lines if distance_m < line.antenna.wavelength_m],
+        "distance-in-near-field": [line for line in lines if distance_m < line.far_field_from_m],
+        "no-vertical-pattern": [line for line in lines if not line.antenna.pattern.has_vertical],
+    }
+    for code, some in concerned.items():
+        if some:
+            yield note(code, antennas=listed([line.antenna.name for line in some]))

@@ -1,0 +1,156 @@
+"""Upper bounds of power density and quotient over a box. For a point they are the values themselves."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoemf.exposure.kernels.angles import (
+    View,
+    elevations_rad,
+    half_extent_m,
+    least_attenuation_db,
+    view_of,
+)
+from geoemf.exposure.kernels.records import (
+    APERTURE,
+    CYLINDER,
+    ELEMENTS,
+    NEAREST_M,
+    POINT_SOURCE,
+    Cell,
+    Field,
+    Record,
+    Records,
+)
+from geoemf.kernel import kernel
+from geoemf.units import FloatArray
+
+_LOG_PER_DB = -math.log(10) / 10
+
+
+@kernel(inline=True)
+def _edge_taper(outside_m: float, range_m: float, wavelength_m: float) -> float:
+    """The share that diffraction carries past the edge of a beam: the envelope of a knife edge's shadow."""
+    return 1 / (1 + (2 * math.pi * outside_m) ** 2 / (wavelength_m * max(range_m, NEAREST_M)))
+
+
+@kernel(inline=True)
+def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical: float) -> float:
+    """The spatial peak of IEC 62232's cylindrical model, in a beam as tall as the panel."""
+    least, most = source.beam_slopes[0], source.beam_slopes[1]
+    upper_drops = (least * view.inner_m, least * view.outer_m)
+    lower_drops = (most * view.inner_m, most * view.outer_m)
+    least_off_m = max(view.low_m + min(upper_drops), -view.high_m - max(lower_drops))
+    most_off_m = max(view.high_m + max(upper_drops), -view.low_m - min(lower_drops))
+    range_m = max(view.inner_m, NEAREST_M) * source.slant
+    x = 2 * range_m / source.transition_m
+    around_db = least_attenuation_db(source, tables, source.table[0], view, (-math.pi / 2, math.pi / 2))
+    density = math.exp(_LOG_PER_DB * min(around_db, source.cap_db)) / range_m**2
+    density *= min(source.near_factor * x / math.sqrt(1 + x * x), 1.0)
+    # The taper grows with range, but more slowly than the density falls, so the nearest range bounds both.
+    density *= _edge_taper(max(least_off_m - source.half_size_m, 0.0), range_m, source.wavelength_m)
+    return density if most_off_m <= source.half_size_m else max(density, spherical)
+
+
+@kernel(inline=True)
+def _aperture(source: Record, cell: Cell, view: View) -> float:
+    """Close to a dish the beam is a tube as wide as the dish, which a point source would miss."""
+    axis, position = source.rotation[1], source.position_m
+    east, north, up = cell[0] - position[0], cell[1] - position[1], cell[2] - position[2]
+    ahead_m = axis[0] * east + axis[1] * north + axis[2] * up
+    farthest_ahead_m = ahead_m + half_extent_m(cell, axis[0], axis[1], axis[2])
+    if farthest_ahead_m < 0:
+        return 0.0
+    aside_m = math.sqrt(max(east * east + north * north + up * up - ahead_m * ahead_m, 0.0))
+    outside_m = aside_m - math.sqrt(cell[3] ** 2 + cell[4] ** 2 + cell[5] ** 2) - source.half_size_m
+    in_tube = min(source.near_factor, 1 / max(view.nearest_m, NEAREST_M) ** 2)
+    return in_tube * _edge_taper(max(outside_m, 0.0), farthest_ahead_m, source.wavelength_m)
+
+
+@kernel(inline=True)
+def _path_difference_m(
+    source: Record, element: Record, cell: Cell, nearest_m: tuple[float, float]
+) -> tuple[float, float]:
+    """An element's range less the centre's, at the middle of a box, and how much it can change in the box."""
+    own, centre = element.position_m, source.position_m
+    east, north, up = cell[0] - own[0], cell[1] - own[1], cell[2] - own[2]
+    own_m = math.sqrt(east * east + north * north + up * up)
+    east_0, north_0, up_0 = cell[0] - centre[0], cell[1] - centre[1], cell[2] - centre[2]
+    centre_m = math.sqrt(east_0 * east_0 + north_0 * north_0 + up_0 * up_0)
+    radius_m = math.sqrt(cell[3] ** 2 + cell[4] ** 2 + cell[5] ** 2)
+    change_m = 2 * radius_m
+    if radius_m > 0 and min(nearest_m) > 0:
+        offset_m = math.sqrt((east - east_0) ** 2 + (north - north_0) ** 2 + (up - up_0) ** 2)
+        # Taylor: the gradient is the difference of the two unit vectors, the Hessian at most 3·offset/(r·r0).
+        slope_m = half_extent_m(
+            cell,
+            east / own_m - east_0 / centre_m,
+            north / own_m - north_0 / centre_m,
+            up / own_m - up_0 / centre_m,
+        )
+        change_m = min(change_m, slope_m + 1.5 * offset_m * radius_m**2 / (nearest_m[0] * nearest_m[1]))
+    return own_m - centre_m, change_m
+
+
+@kernel
+def _element_sum(
+    source: Record, elements: Records, tables: NDArray[np.float32], cell: Cell, nearest_m: float
+) -> float:
+    """The fields of an array with their phases, plus all that amplitudes and phases can change in the box."""
+    wavenumber = 2 * math.pi / source.wavelength_m
+    power, phasor, slack, in_phase = 0.0, 0j, 0.0, 0.0
+    for index in range(source.elements[0], source.elements[1]):
+        element = elements[index]
+        view = view_of(element, cell)
+        elevations = elevations_rad(view)
+        least_db = least_attenuation_db(element, tables, element.table[0], view, elevations)
+        high = low = math.exp(_LOG_PER_DB / 2 * least_db) / max(view.nearest_m, NEAREST_M)
+        if view.nearest_m < view.farthest_m:
+            most_db = -least_attenuation_db(element, tables, element.negated_table, view, elevations)
+            low = math.exp(_LOG_PER_DB / 2 * most_db) / max(view.farthest_m, NEAREST_M)
+        difference_m, change_m = _path_difference_m(source, element, cell, (view.nearest_m, nearest_m))
+        middle, phase = (high + low) / 2, -wavenumber * difference_m
+        feed = math.sqrt(element.feed.real**2 + element.feed.imag**2)
+        phasor += element.feed * complex(middle * math.cos(phase), middle * math.sin(phase))
+        slack += feed * (high - middle + middle * min(wavenumber * change_m, 2.0))
+        in_phase += feed * high
+        if element.ends_polarization:
+            power += min(abs(phasor) + slack, in_phase) ** 2
+            phasor, slack, in_phase = 0j, 0.0, 0.0
+    deepest_null = math.exp(_LOG_PER_DB * source.cap_db) / max(nearest_m, source.half_size_m) ** 2
+    return max(power, deepest_null)
+
+
+@kernel
+def density_bound_wm2(source: Record, elements: Records, tables: NDArray[np.float32], cell: Cell) -> float:
+    """The most that one source causes in a box."""
+    view = view_of(source, cell)
+    least_db = least_attenuation_db(source, tables, source.table[0], view, elevations_rad(view))
+    spherical = math.exp(_LOG_PER_DB * min(least_db, source.cap_db)) / max(view.nearest_m, NEAREST_M) ** 2
+    near = spherical
+    if view.nearest_m < source.near_field_m and source.model != POINT_SOURCE:
+        if source.model == CYLINDER:
+            near = _cylinder(source, tables, view, spherical)
+        elif source.model == ELEMENTS:
+            near = _element_sum(source, elements, tables, cell, view.nearest_m)
+        elif source.model == APERTURE:
+            near = max(spherical, _aperture(source, cell, view))
+    return source.strength_w * (near if view.farthest_m < source.near_field_m else max(near, spherical))
+
+
+@kernel
+def quotient_bound(field: Field, cell: Cell) -> float:
+    """The most that all the sources cause in a box, over their limits."""
+    heating, stimulation = field.background_heating, field.background_stimulation
+    for index in range(field.sources.size):
+        source = field.sources[index]
+        density_wm2 = density_bound_wm2(source, field.elements, field.tables, cell)
+        heating += density_wm2 * source.heating_per_wm2
+        stimulation += math.sqrt(density_wm2 * source.stimulation_per_wm2)
+    return max(heating, stimulation * stimulation)
+
+
+@kernel(inline=True)
+def cell_at(cells: FloatArray, row: int) -> Cell:
+    return cells[row, 0], cells[row, 1], cells[row, 2], cells[row, 3], cells[row, 4], cells[row, 5]

@@ -1,0 +1,91 @@
+"""All that a check needs to know of a site."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
+from geoemf.exposure.ground import Ground
+from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Field, Goal
+from geoemf.exposure.limits.far_field import Background
+from geoemf.exposure.proof import MEASURE, Findings, prove
+from geoemf.exposure.solids import Solids
+from geoemf.exposure.sources import FieldOptions, Sources, approach_distance_m, reach_m
+from geoemf.site.exposure import ExposureSection
+from geoemf.units import FloatArray
+
+
+def field_options(options: ExposureSection) -> FieldOptions:
+    return FieldOptions(options.reflection_factor, options.pattern_method, options.max_attenuation_db)
+
+
+def background_of(options: ExposureSection) -> list[Background]:
+    return [Background(entry.field_vm, entry.frequency_mhz) for entry in options.background]
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """Solids, with the name of each one's class of limits."""
+
+    solids: Solids
+    classes: NDArray[np.object_]
+
+    def __getitem__(self, chosen: NDArray) -> "Subjects":
+        return Subjects(self.solids[chosen], self.classes[chosen])
+
+    def between(self, base_m: NDArray, top_m: NDArray) -> "Subjects":
+        return Subjects(self.solids.between(base_m, top_m), self.classes)
+
+
+@dataclass(frozen=True)
+class Setting:
+    sources: Sources
+    limits: LimitClasses
+    ground: Ground
+    options: ExposureSection
+    threads: int | None = None
+
+    @cached_property
+    def fields(self) -> Mapping[str, Field]:
+        """By the name of the class."""
+        background = background_of(self.options)
+        return {name: self.sources.under(limits, background) for name, limits in self.limits.classes.items()}
+
+    @cached_property
+    def governing(self) -> str:
+        """Of the classes for the public, the one that keeps it farthest away."""
+        names = [name for name in self.fields if name != OCCUPATIONAL]
+        return max(names, key=lambda name: approach_distance_m(self.fields[name]))
+
+    @cached_property
+    def ranges_m(self) -> FloatArray:
+        """From each source, the range beyond which there is neither a zone nor a reactive field."""
+        radiators = self.sources.radiators
+        ranges_m = np.max([reach_m(field) for field in self.fields.values()], axis=0)
+        return ranges_m + radiators["wavelength_m"] + radiators["half_size_m"]
+
+    def any_height_m(self) -> tuple[float, float]:
+        """The heights between which all those ranges lie."""
+        up_m = self.sources.positions_m[:, 2]
+        return float((up_m - self.ranges_m).min()), float((up_m + self.ranges_m).max())
+
+    def as_point_sources(self) -> "Setting":
+        """The same with no near-field model."""
+        radiators = self.sources.radiators.copy()
+        radiators["model"] = POINT_SOURCE
+        return replace(self, sources=replace(self.sources, radiators=radiators))
+
+    def prove(self, subjects: Subjects, goal: Goal = MEASURE) -> Findings:
+        """Each solid under the limits of its own class."""
+        count, operators = len(subjects.solids), len(self.sources.operators)
+        findings = Findings(np.zeros(count, FINDING), np.zeros((count, operators)))
+        for name in set(subjects.classes):
+            own = subjects.classes == name
+            found = prove(
+                self.fields[name], subjects.solids[own], goal, operators=operators, threads=self.threads
+            )
+            findings.records[own], findings.shares[own] = found.records, found.shares
+        return findings

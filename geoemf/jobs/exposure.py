@@ -1,0 +1,146 @@
+"""The exposure check of a site: distance, points, buildings, cures and zones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geoemf import journal, progress
+from geoemf.antenna.model import Antenna
+from geoemf.exposure import caveats
+from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.cures import find_cures
+from geoemf.exposure.distance import approach_distance
+from geoemf.exposure.ground import Ground
+from geoemf.exposure.notes import note
+from geoemf.exposure.points import check_points
+from geoemf.exposure.proof import CLEAR, EXCEEDS
+from geoemf.exposure.results import ExposureAssessment
+from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.sources import reach_m
+from geoemf.exposure.zones.probe import Probe
+from geoemf.exposure.zones.section import Surroundings
+from geoemf.exposure.zones.zone import describe_zone
+from geoemf.geodesy import LocalFrame
+from geoemf.grid import Raster
+from geoemf.inputs.antennas import load_antennas
+from geoemf.inputs.buildings import read_buildings
+from geoemf.inputs.points import read_points
+from geoemf.inputs.site_file import as_site
+from geoemf.inputs.terrain import site_terrain
+from geoemf.jobs.distance import site_setting
+from geoemf.shapes import bounds_around
+from geoemf.site.model import Site
+from geoemf.terrain.siting import site_ground_asl_m
+
+_WINDOW_KM = 20  # beyond the reach of the antennas
+
+
+def assess_exposure(
+    site: Site | str | Path,
+    *,
+    zones: bool = True,
+    antennas: Sequence[Antenna] | None = None,
+    threads: int | None = None,
+) -> ExposureAssessment:
+    """Check the site's points and buildings against its limits.
+
+    With `zones` false there are no meshes, outlines, sections or rasters, which take most of the time.
+    `antennas` take the place of the site file's.
+    """
+    with journal.recording() as record:
+        site = as_site(site)
+        antennas = antennas or load_antennas(site)
+        setting = site_setting(site, antennas, _ground(site, antennas), threads)
+        assessment = _check_places(site, setting)
+        if zones:
+            assessment = _with_zones(assessment, setting)
+        provenance = record.provenance()
+        return replace(
+            assessment, distance=replace(assessment.distance, provenance=provenance), provenance=provenance
+        )
+
+
+def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
+    frame, terrain = LocalFrame(site.location.lat, site.location.lon), site_terrain(site)
+    if terrain is None:
+        return Ground(frame, site.location.ground_asl_m or 0.0)
+    tallest_m = max(antenna.height_agl_m for antenna in antennas)
+    return Ground(frame, site_ground_asl_m(terrain, site.location, tallest_m), terrain)
+
+
+def _check_places(site: Site, setting: Setting) -> ExposureAssessment:
+    distance, frame = approach_distance(site, setting), setting.ground.frame
+    notes = [*distance.notes, *caveats.ground_notes(setting)]
+    checked: list[Subjects] = []
+    points = buildings = None
+    if site.data.points:
+        points, subjects = check_points(setting, read_points(site.data.points, frame, site.data.encoding))
+        checked.append(subjects)
+    if site.data.buildings:
+        ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + reach_m(
+            setting.fields[setting.governing]
+        )
+        radius_km = _WINDOW_KM + int(ranges_m.max() / 1000)
+        read = read_buildings(site.data.buildings, bounds_around(frame.lat, frame.lon, radius_km * 1000))
+        buildings, layers = check_buildings(setting, read)
+        checked += layers
+        notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
+        notes += caveats.building_notes(setting, buildings)
+    else:
+        notes.append(note("no-buildings"))
+    tables = [table for table in (points, buildings) if table is not None]
+    notes += caveats.place_notes(tables)
+    needs_cure = any((table["quotient"] > 1).any() for table in tables)
+    return ExposureAssessment(
+        site=site,
+        distance=distance,
+        passed=_passed(tables),
+        ground=setting.ground,
+        antenna_heights_m=tuple(setting.sources.positions_m[:, 2].tolist()),
+        points=points,
+        buildings=buildings,
+        cures=find_cures(setting, checked) if needs_cure else None,
+        zones=(),
+        sections=(),
+        buildable_height=None,
+        notes=tuple(notes),
+        provenance=distance.provenance,
+    )
+
+
+def _passed(tables: list[pd.DataFrame]) -> bool | None:
+    verdicts = {verdict for table in tables for verdict in table["verdict"].unique()}
+    if EXCEEDS in verdicts:
+        return False
+    # A layer of buildings with none near the site is most likely misplaced, which clear points cannot make up for.
+    return True if verdicts == {CLEAR} and all(map(len, tables)) else None
+
+
+def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAssessment:
+    options = setting.options
+    names = sorted(setting.fields, key=lambda name: name != setting.governing)
+    probes = {name: Probe(setting.fields[name], setting.threads) for name in names}
+    zones = []
+    with progress.tracking("Zones", len(names) + 1) as advance:
+        for name in names:
+            zones.append(describe_zone(name, probes[name], setting.sources, setting.ground, options.slices_m))
+            advance(1)
+        surroundings = Surroundings(setting.sources, setting.ground, zones, probes, assessment.buildings)
+        sections = surroundings.sections(options.sections_deg)
+        advance(1)
+    buildable = None
+    if underside := zones[0].underside:
+        buildable = Raster(
+            underside.clearance.grid, np.maximum(underside.clearance.values - options.above_roof_m, 0)
+        )
+    notes = caveats.zone_notes(setting, zones[0], assessment.distance.stated_distance_m)
+    return replace(
+        assessment,
+        zones=tuple(zones),
+        sections=sections,
+        buildable_height=buildable,
+        notes=(*assessment.notes, *notes),
+    )

@@ -1,0 +1,105 @@
+"""An exposure check as a bundle of results."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from geoemf.exposure.results import ExposureAssessment
+from geoemf.outputs import exposure_layers as layers
+from geoemf.outputs import exposure_tables as tables
+from geoemf.outputs.bundle import Bundle
+from geoemf.outputs.zone_model import write_zone_model
+
+PASSED_LABELS = {True: "All clear", False: "The limit is exceeded", None: "Not shown to be clear"}
+
+
+def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bundle:
+    """`language` is that of the charts."""
+    site, terrain = assessment.site, assessment.ground.terrain
+    points = None if assessment.points is None else tables.rounded(assessment.points)
+    buildings = None if assessment.buildings is None else tables.ranked(tables.rounded(assessment.buildings))
+    building_layer, slice_layer = layers.building_layer(assessment, buildings), layers.slice_layer(assessment)
+    distances = [row for zone in assessment.zones for row in tables.distance_rows(zone)]
+    sheets = {
+        "antennas": pd.DataFrame(tables.source_rows(assessment.distance)),
+        "zone_distances": pd.DataFrame(distances) if distances else None,
+        "points": points,
+        "buildings": None if buildings is None else pd.DataFrame(buildings.drop(columns="geometry")),
+    }
+    return Bundle(
+        command="exposure",
+        title=site.location.name,
+        summary=tables.exposure_summary(assessment),
+        provenance=assessment.provenance,
+        models=_models(assessment),
+        subtitle="Exposure check",
+        facts=_facts(assessment),
+        notice=site.data.notice or "",
+        credits=terrain.attributions if terrain else (),
+        tables={name: sheet for name, sheet in sheets.items() if sheet is not None},
+        layers=(
+            layers.antenna_layer(assessment),
+            *([] if points is None else [layers.point_layer(assessment, points)]),
+            *([slice_layer] if len(slice_layer.features) else []),
+            layers.zone_layer(assessment),
+            building_layer,
+        ),
+        rasters=layers.buildable_layers(assessment),
+        terrain=terrain,
+        site=assessment.ground.frame,
+        scene=layers.scene(assessment, building_layer),
+        files=_files(assessment, language),
+    )
+
+
+def _models(assessment: ExposureAssessment) -> tuple[str, ...]:
+    names = {
+        "cylindrical": "Near field: cylindrical model",
+        "element-sum": "Near field: sum of the elements",
+        "aperture": "Near field: aperture model",
+    }
+    near = (names.get(line.near_field_model) for line in assessment.distance.sources)
+    return ("Far field: point sources in free space", *dict.fromkeys(filter(None, near)))
+
+
+def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
+    facts = [
+        ("Result", PASSED_LABELS[assessment.passed]),
+        ("Limits", assessment.distance.limits.governing.name),
+        ("Approach distance", f"{assessment.distance.stated_distance_m} m"),
+    ]
+    if assessment.zones and assessment.zones[0].lowest_agl_m is not None:
+        facts.append(
+            ("Lowest point above the ground", f"{tables.down(assessment.zones[0].lowest_agl_m, 1):.1f} m")
+        )
+    if assessment.buildings is not None:
+        counts = assessment.counts["buildings"]
+        facts.append(
+            (
+                "Buildings",
+                f"{counts['exceeds']:,} exceed, {counts['unknown']:,} unknown, {counts['clear']:,} clear",
+            )
+        )
+    return tuple(facts)
+
+
+def _files(assessment: ExposureAssessment, language: str) -> dict[str, Callable[[Path], object]]:
+    def write_sections(path: Path) -> None:
+        from geoemf.outputs import exposure_sections
+
+        exposure_sections.write_sections(
+            path, assessment.sections, language, assessment.site.data.notice or ""
+        )
+
+    files: dict[str, Callable[[Path], object]] = (
+        {"sections.png": write_sections} if assessment.sections else {}
+    )
+    for zone in assessment.zones:
+        if len(zone.mesh.faces):
+            colour = layers.zone_look(zone.name)[1]
+            files[tables.zone_file(assessment, zone)] = partial(
+                write_zone_model, zone=zone, ground=assessment.ground, colour=colour
+            )
+    return files
