@@ -64,11 +64,12 @@ def shown(value: Any, field: Field, language: str) -> str:
         return "∞" if value > 0 else "-∞"
     value = plain(value)
     if value is None or value == "":
-        return NO_RESULT
+        return "" if field.optional else NO_RESULT
     if isinstance(value, bool):
         return translate("yes" if value else "no", language)
     if not isinstance(value, int | float):
-        return str(value)
+        text = str(value)
+        return translate(field.labels[text], language) if text in field.labels else text
     if field.decimals is not None:
         grouping = "" if field.unit in ("MHz", "m") else ","
         number = f"{value:z{grouping}.{field.decimals}f}"

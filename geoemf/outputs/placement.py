@@ -62,7 +62,7 @@ def view_bounds_m(bundle: Bundle) -> Bounds:
     """What a first view should hold, in the frame of `centre`."""
     boxes = _boxes(bundle, framing_only=True) or _boxes(bundle, framing_only=False)
     east_m, north_m = centre(bundle).to_local(*_corners_deg(boxes))
-    half_m = _LEAST_VIEW_M / 2
+    half_m = max(_LEAST_VIEW_M, bundle.scene.radius_m * 1.5 if bundle.scene else 0) / 2
     return (
         float(east_m.min(initial=-half_m)),
         float(north_m.min(initial=-half_m)),

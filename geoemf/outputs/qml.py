@@ -142,7 +142,7 @@ def _add_labels(parent: Element, kind: str, style: Style, names: Mapping[str, st
         centroidInside=1,
     )
     add(settings, "rendering", drawLabels=1, obstacle=int(is_marker), obstacleFactor=2, labelPerPart=0)
-    if style.label_rank_column in names:
+    if style.label_rank_column and style.label_rank_column in names:
         rank = f"coalesce({_quoted(names[style.label_rank_column])}, 0)"
         _add_expressions(settings, "dd_properties", {"Priority": f"min(8, 1.5 * log10(max({rank}, 1)))"})
 
@@ -160,7 +160,7 @@ def add_vector_style(parent: Element, layer: VectorLayer, names: Mapping[str, st
     _add_renderer(parent, layer, names)
     if style.label_column:
         _add_labels(parent, layer.kind, style, names)
-    if style.title_column in names:
+    if style.title_column and style.title_column in names:
         add(parent, "previewExpression", _quoted(names[style.title_column]))
     add(parent, "layerGeometryType", list(_SYMBOL_TYPES).index(layer.kind))
 

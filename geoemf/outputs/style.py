@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -52,12 +52,17 @@ class Band:
 
 @dataclass(frozen=True)
 class Field:
-    """A line of a tooltip. Numbers are rounded to `decimals`; None gives four significant digits."""
+    """A line of a tooltip. Numbers are rounded to `decimals`; None gives four significant digits.
+
+    `labels` gives words for the codes in the column. A line that is `optional` is left out where it has no value.
+    """
 
     column: str
     label: str
     unit: str = ""
     decimals: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -96,8 +101,8 @@ class Style:
     def symbol_indices(self, features: DataFrame) -> NDArray[np.intp]:
         """For each feature, its place in `symbols`."""
         indices = np.full(len(features), len(self.classes))
-        for index, entry in reversed(list(enumerate(self.classes)) if len(features) else []):
-            values = features[self.column]
+        for index in reversed(range(len(self.classes) if len(features) else 0)):
+            entry, values = self.classes[index], features[self.column]
             if isinstance(entry, Band):
                 indices[values.to_numpy(dtype=float, na_value=np.nan) <= entry.up_to] = index
             else:

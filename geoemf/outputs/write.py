@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from pyproj import CRS
 
 from geoemf.grid import Raster
@@ -54,7 +53,7 @@ def _nodata(layer: RasterLayer) -> float | None:
 def _as_stored(layer: RasterLayer, crs: CRS | None) -> RasterLayer:
     """The cells that the GeoTIFF gets, so that the map shows and reads out the very same."""
     values = layer.raster.values
-    kind = {"f": np.dtype("float32"), "b": np.dtype("uint8")}.get(values.dtype.kind, values.dtype)
+    kind = {"f": "float32", "b": "uint8"}.get(values.dtype.kind, values.dtype.name)
     raster = Raster(layer.raster.grid, values.astype(kind, copy=False))
     return replace(layer, raster=in_system(raster, crs, _nodata(layer)))
 

@@ -83,11 +83,11 @@ function pixelsFrom(paths, point) {
   return least;
 }
 
-// The nearest point or line, or the smallest polygon round the place.
-function featureAt(layer, place) {
+// The nearest line, the smallest polygon round the place, or all points on the nearest spot.
+function featuresAt(layer, place) {
   const point = map.project(place);
   const around = L.latLngBounds([-1, 1].map((sign) => map.unproject(point.add([sign * 24, sign * 24]))));
-  let best = null;
+  let best = [];
   let least = Infinity;
   for (const feature of layer.features) {
     const { bounds, paths, symbol } = feature;
@@ -99,20 +99,20 @@ function featureAt(layer, place) {
     } else if (encloses(paths, place)) {
       score = (bounds.getEast() - bounds.getWest()) * (bounds.getNorth() - bounds.getSouth());
     }
-    if (score < least) [best, least] = [feature, score];
+    if (score < least) [best, least] = [[feature], score];
+    else if (score === least && best.length && layer.kind === "point") best.push(feature);
   }
   return best;
 }
 
-// Markers come first, then the polygons of the most detailed layer: a building before the zone over it.
+// The read-outs of each layer. Markers come first, then the polygons of the most detailed layer: a building before the zone over it.
 function readoutsAt(place) {
   const rank = (layer) => ["point", "polygon", "line"].indexOf(layer.kind);
   return DATA.layers
     .filter((layer) => map.hasLayer(layer.drawn) && (layer.fields.length || layer.titles.texts.some(Boolean)))
     .sort((a, b) => rank(a) - rank(b) || (a.kind === "polygon" ? b.features.length - a.features.length : 0))
-    .map((layer) => [layer, featureAt(layer, place)])
-    .filter(([, feature]) => feature)
-    .map(([layer, feature]) => featureReadout(layer, feature.index));
+    .map((layer) => featuresAt(layer, place).map(({ index }) => featureReadout(layer, index)))
+    .filter((readouts) => readouts.length);
 }
 
 // Labels are set in order of importance, and one that would touch another is left out.

@@ -58,14 +58,15 @@ function placeReadout(place) {
 
 function listenToPointer() {
   const tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 0.97 });
-  const popup = L.popup({ minWidth: 200, maxWidth: IS_PHONE ? 260 : 320, maxHeight: 0.62 * innerHeight });
-  popup.options.autoPanPaddingTopLeft = IS_PHONE ? [8, 110] : [290, 10];
+  const popup = L.popup({ minWidth: 230, maxWidth: IS_PHONE ? 260 : 320, maxHeight: 0.62 * innerHeight });
+  popup.options.autoPanPaddingTopLeft = IS_PHONE ? [8, 110] : [300, 10];
   popup.options.autoPanPaddingBottomRight = IS_PHONE ? [8, 8] : [286, 10];
   map.on("click", ({ latlng, originalEvent }) => {
     const place = originalEvent ? map.mouseEventToLatLng(originalEvent) : latlng;
-    const [first, ...others] = readoutsAt(place);
+    const [first = [], ...others] = readoutsAt(place);
     tooltip.close();
-    popup.setLatLng(place).setContent(element("div", {}, first, placeReadout(place), ...others.slice(0, IS_PHONE ? 0 : 2))).openOn(map);
+    const blocks = [...first, placeReadout(place), ...others.slice(0, IS_PHONE ? 0 : 2).flat()];
+    popup.setLatLng(place).setContent(element("div", {}, ...blocks)).openOn(map);
   });
   map.on("mousemove", ({ originalEvent }) => {
     const place = map.mouseEventToLatLng(originalEvent);
@@ -73,7 +74,7 @@ function listenToPointer() {
     const [first] = isFree ? readoutsAt(place) : [];
     tooltip.options.direction = originalEvent.clientY < innerHeight / 3 ? "bottom" : "top";
     tooltip.options.offset = [0, tooltip.options.direction === "top" ? -10 : 14];
-    if (first) tooltip.setLatLng(place).setContent(first).openOn(map);
+    if (first) tooltip.setLatLng(place).setContent(first[0]).openOn(map);
     else tooltip.close();
   });
   map.on("mouseout", () => tooltip.close());

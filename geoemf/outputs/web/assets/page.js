@@ -51,8 +51,7 @@ const bearingText = (degrees) => figure((Math.round(degrees * 10) / 10 + 360) % 
 const channels = (colour) => [1, 3, 5].map((start) => parseInt(colour.slice(start, start + 2), 16));
 
 function valueTable(rows) {
-  const line = ([label, value]) =>
-    element("tr", {}, element("th", {}, label), element("td", { class: value.length < 20 ? "short" : "" }, value));
+  const line = ([label, value]) => value && element("tr", {}, element("th", {}, label), element("td", {}, value));
   return element("table", { class: "values" }, ...rows.map(line));
 }
 

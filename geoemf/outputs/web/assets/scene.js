@@ -22,7 +22,7 @@ function heightRange() {
 
 // A view of the zones and masts, from the south-south-east or from straight above.
 function cameraFor(range, isFromAbove) {
-  let reach = 0.45 * DATA.radius;
+  let reach = 0.5 * DATA.radius;
   for (const { x, y } of DATA.zones) x.forEach((east, index) => (reach = Math.max(reach, Math.hypot(east, y[index]) / 1000)));
   const [mast] = DATA.masts;
   const middle = (range[0] + range[1]) / 2;
@@ -30,7 +30,7 @@ function cameraFor(range, isFromAbove) {
   reach = Math.max(reach, mast ? 0.9 * (mast.antenna_m - mast.base_m) : 0);
   const distance = ((isFromAbove ? 1.7 : 1.55) * reach * Math.max(1, innerHeight / innerWidth)) / DATA.radius;
   const z = (target - middle) / (2 * DATA.radius);
-  const [east, north, up] = isFromAbove ? [0, -0.002, 1] : [0.36, -0.82, 0.45];
+  const [east, north, up] = isFromAbove ? [0, -0.002, 1] : [0.3, -0.74, 0.6];
   return {
     center: { x: 0, y: 0, z },
     eye: { x: east * distance, y: north * distance, z: z + up * distance },
