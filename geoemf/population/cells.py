@@ -45,7 +45,7 @@ class CellCensus:
         settlements = self._census.distribution.settlements
         chosen = is_inside[self._cell]
         shares = np.bincount(self._settlement[chosen], self._share[chosen], len(settlements)).astype(float)
-        no_data_share = np.count_nonzero(is_inside & ~self._is_known) / (
+        no_data_share = np.count_nonzero(is_inside & ~self.is_known.ravel()) / (
             int(np.count_nonzero(is_inside)) or 1
         )
         elsewhere = None if self._elsewhere is None else float(self._elsewhere.sum(where=is_inside))
@@ -81,14 +81,15 @@ class CellCensus:
         )
 
     @functools.cached_property
-    def _is_known(self) -> NDArray[np.bool_]:
+    def is_known(self) -> NDArray[np.bool_]:
+        """The cells of whose people there is data, in the grid's shape."""
         census = self._census
         if census.distribution.grid and census.is_grid_alone:
-            return census.distribution.grid.known_on(self.grid).ravel()
+            return census.distribution.grid.known_on(self.grid)
         if not census.is_point.any():
-            return self._is_known_land
+            return self._is_known_land.reshape(self.grid.shape)
         land = census.known_land(self._box)
-        return self._burnt(land, np.zeros(len(land), dtype=int)) == 0
+        return self._burnt(land, np.zeros(len(land), dtype=int)).reshape(self.grid.shape) == 0
 
     def _flat(self, raster: NDArray[Any]) -> NDArray[Any]:
         if raster.shape != self.grid.shape:

@@ -6,16 +6,16 @@ from geoemf.geodesy import destination
 
 # Name, bearing in degrees, km, MHz, ERP in dBW, effective height in metres, polarization.
 _STATIONS = (
-    ("Messzeháza", 118, 175, 98.4, 30, 160, "H"),
-    ("Túlsóbérc", 338, 210, 98.4, 34, 380, "H"),
-    ("Délibábos", 188, 128, 98.5, 27, 90, "H"),
-    ("Napnyugta-hegy", 246, 112, 98.3, 30, 240, "V"),
+    ("Messzeháza", 118, 190, 98.4, 24, 160, "H"),
+    ("Túlsóbérc", 338, 240, 98.4, 27, 380, "H"),
+    ("Délibábos", 188, 128, 98.5, 23, 90, "H"),
+    ("Napnyugta-hegy", 246, 112, 98.3, 24, 240, "V"),
     ("Hajnalpuszta", 96, 74, 98.6, 27, 70, "V"),
     ("Fenyűkő", 22, 88, 98.2, 33, 410, "H"),
     ("Szélcsendes", 152, 66, 98.7, 23, 55, "V"),
     ("Visszhangvölgy", 291, 61, 98.1, 20, 120, "H"),
     ("Pusztacsillag", 205, 58, 98.8, 30, 110, "H"),
-    ("Felhőfészek", 52, 262, 98.4, 40, 520, "V"),
+    ("Felhőfészek", 52, 290, 98.4, 33, 520, "V"),
 )
 # MHz: gain in dBi, dipoles, and their spacing in wavelengths. Both columns fit one panel of 1.4 m.
 _PANELS = {800: (14.0, 5, 0.75), 2100: (17.5, 11, 0.85)}
