@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from geoemf.exposure import columns
 from geoemf.exposure.cures import power_factors
@@ -70,7 +70,7 @@ def _samples_m(footprint: shapely.Geometry) -> FloatArray:
     return np.concatenate([inner_m, shapely.get_coordinates(footprint.segmentize(step_m))])
 
 
-def _stand(setting: Setting, buildings: gpd.GeoDataFrame) -> _Standing:
+def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> _Standing:
     in_degrees, options = buildings.geometry.to_numpy(), setting.options
     footprints = reproject(in_degrees, WGS84, setting.ground.frame.crs)
     ranges_m = _ground_range_m(setting, footprints, in_degrees)
@@ -79,7 +79,7 @@ def _stand(setting: Setting, buildings: gpd.GeoDataFrame) -> _Standing:
     roof_m = ground_m + np.nan_to_num(height_m, nan=options.default_height_m)
     uses = list(zip(buildings["use"].tolist(), buildings["category"].tolist(), strict=True))
     names = {use: setting.limits.name_for(*use) for use in set(uses)}
-    solids = Solids.prisms(footprints, base_m, roof_m + options.above_roof_m)
+    solids = replace(Solids.prisms(footprints, base_m, roof_m + options.above_roof_m), extra=extra)
     whole = Subjects(solids, np.array([names[use] for use in uses], object))
     is_outline_assumed = (buildings["footprint"] == "assumed").to_numpy()
     return _Standing(
@@ -114,7 +114,9 @@ def _largest(setting: Setting, standing: _Standing) -> Subjects:
     footprints[standing.is_outline_assumed] = shapely.buffer(
         footprints[standing.is_outline_assumed], OUTLINE_DOUBT_M
     )
-    return Subjects(Solids.prisms(footprints, base_m, top_m), standing.whole.classes)
+    return Subjects(
+        replace(Solids.prisms(footprints, base_m, top_m), extra=solids.extra), standing.whole.classes
+    )
 
 
 def _surely_exceeds(setting: Setting, standing: _Standing, findings: Findings) -> NDArray[np.bool_]:
@@ -200,10 +202,16 @@ def _shape_columns(
     }
 
 
-def check_buildings(setting: Setting, buildings: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, list[Subjects]]:
-    """A row for each building that was read, in the site's frame; and the solids that were searched."""
-    placed = buildings[buildings["footprint"] != "none"]
-    standing = _stand(setting, placed)
+def check_buildings(
+    setting: Setting, buildings: gpd.GeoDataFrame, extra: ArrayLike = 0.0
+) -> tuple[gpd.GeoDataFrame, list[Subjects]]:
+    """A row for each building that was read, in the site's frame; and the solids that were searched.
+
+    `extra` is what sources outside the setting could add to each building.
+    """
+    is_placed = (buildings["footprint"] != "none").to_numpy()
+    placed = buildings[is_placed]
+    standing = _stand(setting, placed, np.broadcast_to(np.asarray(extra, float), len(buildings))[is_placed])
     layers = _layers(setting, standing)
     findings = setting.prove(layers[0])
     for layer in layers[1:]:
@@ -219,7 +227,7 @@ def check_buildings(setting: Setting, buildings: gpd.GeoDataFrame) -> tuple[gpd.
         results = results.astype(dict.fromkeys(results.select_dtypes(bool), "boolean")).reindex(
             buildings.index
         )
-        results.loc[buildings["footprint"] == "none", ["verdict", "reason"]] = UNKNOWN, columns.NO_FOOTPRINT
+        results.loc[~is_placed, ["verdict", "reason"]] = UNKNOWN, columns.NO_FOOTPRINT
     shapes = gpd.array.from_shapely(
         [s if isinstance(s, shapely.Geometry) else None for s in results.pop("geometry")]
     )

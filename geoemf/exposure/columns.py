@@ -29,7 +29,9 @@ def finding_columns(setting: Setting, findings: Findings, classes: NDArray[np.ob
         "field_vm": np.sqrt(density_wm2 * FREE_SPACE_IMPEDANCE_OHM),
         "density_wm2": density_wm2,
         "limits": np.array([set_names[name] for name in classes], object),
-        "main_source": np.array([a.name for a in setting.sources.antennas], object)[findings.main_source],
+        "main_source": np.array([*(a.name for a in setting.sources.antennas), ""], object)[
+            findings.main_source
+        ],
         "model": np.array(MODEL_NAMES, object)[findings.records["model"]],
         "reactive": findings.is_reactive,
         "lat": lat,

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from geoemf.errors import InputError
 from geoemf.exposure.kernels.records import FINDING, RADIATOR, Field, Goal, Records
 from geoemf.exposure.kernels.solids import Nearby, Prisms, fill_findings
 from geoemf.exposure.solids import Solids
@@ -75,21 +74,17 @@ def prove(
     solids: Solids,
     goal: Goal = MEASURE,
     *,
-    extra: ArrayLike = 0.0,
     faint: float = 0.0,
     operators: int = 0,
     threads: int | None = 1,
 ) -> Findings:
     """Search each solid by branch and bound.
 
-    `extra` is what sources outside the field could add to each solid's sum of powers. A source whose main
-    beam would add less than `faint` is treated likewise: both go into the bound, and not into the quotient.
+    A source whose main beam would add less than `faint` to a solid goes into its bound only.
     `operators` is the number of groups whose shares are wanted: all of them, or 0.
     """
     count = len(solids)
-    extras = np.broadcast_to(np.asarray(extra, float), count)
-    if not (extras >= 0).all():
-        raise InputError("What distant sources could add must be a number, and not negative.")
+    extras = np.broadcast_to(np.asarray(solids.extra, float), count)
     losses_db = np.column_stack(
         [np.broadcast_to(db, count) for db in (solids.wall_loss_db, solids.roof_loss_db)]
     )

@@ -1,6 +1,6 @@
 """All that a check needs to know of a site."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -47,12 +47,19 @@ class Setting:
     ground: Ground
     options: ExposureSection
     threads: int | None = None
+    # For many sites at once: how closely to search, and the arguments of `prove` and `Sources.under`.
+    goal: Goal = MEASURE
+    faint: float = 0.0
+    installations: Sequence[Hashable] | None = None
 
     @cached_property
     def fields(self) -> Mapping[str, Field]:
         """By the name of the class."""
         background = background_of(self.options)
-        return {name: self.sources.under(limits, background) for name, limits in self.limits.classes.items()}
+        return {
+            name: self.sources.under(limits, background, self.installations)
+            for name, limits in self.limits.classes.items()
+        }
 
     @cached_property
     def governing(self) -> str:
@@ -78,14 +85,19 @@ class Setting:
         radiators["model"] = POINT_SOURCE
         return replace(self, sources=replace(self.sources, radiators=radiators))
 
-    def prove(self, subjects: Subjects, goal: Goal = MEASURE) -> Findings:
+    def prove(self, subjects: Subjects, goal: Goal | None = None) -> Findings:
         """Each solid under the limits of its own class."""
         count, operators = len(subjects.solids), len(self.sources.operators)
         findings = Findings(np.zeros(count, FINDING), np.zeros((count, operators)))
         for name in set(subjects.classes):
             own = subjects.classes == name
             found = prove(
-                self.fields[name], subjects.solids[own], goal, operators=operators, threads=self.threads
+                self.fields[name],
+                subjects.solids[own],
+                goal or self.goal,
+                faint=self.faint,
+                operators=operators,
+                threads=self.threads,
             )
             findings.records[own], findings.shares[own] = found.records, found.shares
         return findings

@@ -15,7 +15,8 @@ from geoemf.units import FloatArray
 class Solids:
     """A row of `outlines` is east, north, and 1 if an edge leads on; `rows` has each solid's range of them.
 
-    The losses are those of getting into the solid: one value, or one for each.
+    The losses are those of getting into the solid: one value, or one for each. So is `extra`: what sources
+    outside the field could add to the sum of powers, which goes into the bound and not into the quotient.
     """
 
     outlines: FloatArray
@@ -25,12 +26,15 @@ class Solids:
     top_m: FloatArray
     wall_loss_db: ArrayLike = 0.0
     roof_loss_db: ArrayLike = 0.0
+    extra: ArrayLike = 0.0
 
     def __post_init__(self) -> None:
         if not (np.isfinite(self.bounds_m).all() and np.isfinite(self.top_m - self.base_m).all()):
             raise InputError("A solid has a corner or a height that is not a finite number.")
         if (self.top_m < self.base_m).any():
             raise InputError("A solid's top lies below its base.")
+        if not (np.asarray(self.extra) >= 0).all():
+            raise InputError("What distant sources could add must be a number, and not negative.")
 
     @classmethod
     def prisms(cls, footprints: NDArray[np.object_], base_m: ArrayLike, top_m: ArrayLike) -> "Solids":
@@ -61,11 +65,11 @@ class Solids:
         return len(self.rows)
 
     def __getitem__(self, chosen: NDArray[Any]) -> "Solids":
-        wall_db, roof_db = (
-            np.broadcast_to(loss, len(self))[chosen] for loss in (self.wall_loss_db, self.roof_loss_db)
+        spread = (
+            np.broadcast_to(each, len(self)) for each in (self.wall_loss_db, self.roof_loss_db, self.extra)
         )
         kept = self.rows[chosen], self.bounds_m[chosen], self.base_m[chosen], self.top_m[chosen]
-        return Solids(self.outlines, *kept, wall_db, roof_db)
+        return Solids(self.outlines, *kept, *(each[chosen] for each in spread))
 
     def between(self, base_m: ArrayLike, top_m: ArrayLike) -> "Solids":
         """The same footprints at other heights, in the open air."""

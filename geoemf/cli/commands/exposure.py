@@ -77,7 +77,5 @@ def _print_cures(cures: Cures) -> None:
     typer.echo("\nEach of these alone, applied to all antennas, takes every quotient to 1 or below:")
     typer.echo(f"  at most {cures.power_factor * 100:.3g} % of the power")
     typer.echo(f"  {cures.raise_m:g} m more height")
-    if cures.extra_downtilt_deg is not None:
-        typer.echo(
-            f"  {abs(cures.extra_downtilt_deg):g}° of mechanical tilt {'down' if cures.extra_downtilt_deg > 0 else 'up'}ward"
-        )
+    if tilt_deg := cures.extra_downtilt_deg:
+        typer.echo(f"  {abs(tilt_deg):g}° of mechanical tilt {'down' if tilt_deg > 0 else 'up'}ward")

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import NEAREST_M, Cell, Record
-from geoemf.kernel import kernel
 
 _ON_AXIS_M = 0.001  # straight above and below there is no azimuth, so the worst one counts
 _MOST_STEPS = 3
+_PER_PI = 1 / math.pi
+_TAN_EIGHTH = math.tan(math.pi / 8)
 
 
 class View(NamedTuple):
@@ -26,13 +28,28 @@ class View(NamedTuple):
     half_width_rad: float
 
 
-@kernel(inline=True)
+@inlined
+def _angle_rad(y: float, x: float) -> float:
+    """atan2 to 1e-11, at a third of the library's cost: the series, after folding into a sixteenth of a turn."""
+    small, large = min(abs(x), abs(y)), max(abs(x), abs(y), 1e-300)
+    is_folded = small > _TAN_EIGHTH * large
+    t = (small - large if is_folded else small) / (small + large if is_folded else large)
+    t2 = t * t
+    t4 = t2 * t2
+    even = 1 + t4 * (1 / 5 + t4 * (1 / 9 + t4 * (1 / 13 + t4 * (1 / 17 + t4 * (1 / 21)))))
+    odd = 1 / 3 + t4 * (1 / 7 + t4 * (1 / 11 + t4 * (1 / 15 + t4 * (1 / 19 + t4 * (1 / 23)))))
+    angle = t * (even - t2 * odd) + (math.pi / 4 if is_folded else 0.0)
+    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+    return math.copysign(math.pi - angle if x < 0 else angle, y)
+
+
+@inlined
 def half_extent_m(cell: Cell, east: float, north: float, up: float) -> float:
     """How far a box reaches from its centre along a unit vector."""
     return abs(east) * cell[3] + abs(north) * cell[4] + abs(up) * cell[5]
 
 
-@kernel(inline=True)
+@inlined
 def squared_gap_m2(radiator: Record, cell: Cell, sign: float) -> float:
     """The squared distance to the nearest point of a box (sign -1) or its farthest (sign 1)."""
     east = max(abs(cell[0] - radiator.position_m[0]) + sign * cell[3], 0.0)
@@ -41,7 +58,7 @@ def squared_gap_m2(radiator: Record, cell: Cell, sign: float) -> float:
     return east * east + north * north + up * up
 
 
-@kernel(inline=True)
+@inlined
 def view_of(radiator: Record, cell: Cell) -> View:
     """Encloses the box in one that is aligned with the radiator's axis and the direction to the box."""
     turn, position = radiator.rotation, radiator.position_m
@@ -50,6 +67,12 @@ def view_of(radiator: Record, cell: Cell) -> View:
     forward = turn[1, 0] * east + turn[1, 1] * north + turn[1, 2] * up
     along = turn[2, 0] * east + turn[2, 1] * north + turn[2, 2] * up
     level = math.sqrt(right * right + forward * forward)
+    azimuth_rad = _angle_rad(right, forward)
+    if cell[3] == 0 and cell[4] == 0 and cell[5] == 0:
+        range_m = math.sqrt(east * east + north * north + up * up)
+        return View(
+            range_m, range_m, level, level, along, along, azimuth_rad, 0.0 if level > _ON_AXIS_M else math.pi
+        )
     sine, cosine = (right / level, forward / level) if level > 0 else (0.0, 1.0)
     depth = half_extent_m(
         cell,
@@ -72,23 +95,23 @@ def view_of(radiator: Record, cell: Cell) -> View:
         math.sqrt((level + depth) ** 2 + width * width),
         along - height,
         along + height,
-        math.atan2(right, forward),
+        azimuth_rad,
         min(width / inner, math.pi / 2) if inner > _ON_AXIS_M else math.pi,  # a tangent exceeds its angle
     )
 
 
-@kernel(inline=True)
+@inlined
 def elevations_rad(view: View) -> tuple[float, float]:
     """The lowest and the highest in the view."""
     if view.nearest_m < NEAREST_M:
         return -math.pi / 2, math.pi / 2
-    lowest = math.atan2(view.low_m, view.outer_m if view.low_m > 0 else view.inner_m)
-    if view.nearest_m == view.farthest_m:
+    lowest = _angle_rad(view.low_m, view.outer_m if view.low_m > 0 else view.inner_m)
+    if view.low_m == view.high_m and view.inner_m == view.outer_m:
         return lowest, lowest
-    return lowest, math.atan2(view.high_m, view.inner_m if view.high_m > 0 else view.outer_m)
+    return lowest, _angle_rad(view.high_m, view.inner_m if view.high_m > 0 else view.outer_m)
 
 
-@kernel(inline=True)
+@inlined
 def _span(first: float, last: float, steps: int) -> tuple[float, float]:
     """A short range of nodes as it is; a long one as the few blocks of the pyramid that cover it."""
     first, last = min(max(first, 0.0), steps), min(max(last, 0.0), steps)
@@ -101,7 +124,17 @@ def _span(first: float, last: float, steps: int) -> tuple[float, float]:
     return float(offset + low), float(offset + high)
 
 
-@kernel(inline=True)
+@inlined
+def _bilinear(tables: NDArray[np.float32], start: int, stride: int, y: float, x: float) -> float:
+    row, column = int(y), int(x)
+    at, one = np.uint64(start + row * stride + column), np.uint64(1)  # unsigned indices are not wrapped
+    over = at + np.uint64(stride)
+    below = np.float64(tables[at]) + (x - column) * (np.float64(tables[at + one]) - tables[at])
+    above = np.float64(tables[over]) + (x - column) * (np.float64(tables[over + one]) - tables[over])
+    return below + (y - row) * (above - below)
+
+
+@inlined
 def _least_in(
     tables: NDArray[np.float32],
     start: int,
@@ -113,33 +146,30 @@ def _least_in(
     least = math.inf
     y = rows[0]
     while True:
-        row = int(y)
         x = columns[0]
         while True:
-            column = int(x)
-            at = np.uint64(start + row * stride + column)
-            over, one = at + np.uint64(stride), np.uint64(1)
-            below = float(tables[at]) + (x - column) * (float(tables[at + one]) - float(tables[at]))
-            above = float(tables[over]) + (x - column) * (float(tables[over + one]) - float(tables[over]))
-            least = min(least, below + (y - row) * (above - below))
+            least = min(least, _bilinear(tables, start, stride, y, x))
             if not x < columns[1]:
                 break
-            x = min(column + 1.0, columns[1])
+            x = min(int(x) + 1.0, columns[1])
         if not y < rows[1]:
             return least
-        y = min(row + 1.0, rows[1])
+        y = min(int(y) + 1.0, rows[1])
 
 
-@kernel
+@lean_kernel
 def least_attenuation_db(
     radiator: Record, tables: NDArray[np.float32], start: int, view: View, elevations: tuple[float, float]
 ) -> float:
     """Over the view's azimuths and the given elevations, in the pyramid that begins at `start`."""
     stride, rows, columns = radiator.table[1], radiator.table[2], radiator.table[3]
-    band = _span((elevations[0] / math.pi + 0.5) * rows, (elevations[1] / math.pi + 0.5) * rows, rows)
-    turns = (view.azimuth_rad - view.half_width_rad) / (2 * math.pi)
-    first = (turns - math.floor(turns)) * columns
-    last = first + view.half_width_rad / math.pi * columns
+    lowest, highest = (elevations[0] * _PER_PI + 0.5) * rows, (elevations[1] * _PER_PI + 0.5) * rows
+    turns = (view.azimuth_rad - view.half_width_rad) * (_PER_PI / 2)
+    first = (turns - np.floor(turns)) * columns
+    last = first + view.half_width_rad * _PER_PI * columns
+    if first == last and lowest == highest:
+        return _bilinear(tables, start, stride, min(max(lowest, 0.0), rows), first)
+    band = _span(lowest, highest, rows)
     least = math.inf
     for _ in range(2):  # the second round takes the part beyond 360°
         least = min(least, _least_in(tables, start, stride, band, _span(first, last, columns)))

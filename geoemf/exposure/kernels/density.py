@@ -12,30 +12,29 @@ from geoemf.exposure.kernels.angles import (
     least_attenuation_db,
     view_of,
 )
+from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import (
     APERTURE,
     CYLINDER,
     ELEMENTS,
     NEAREST_M,
-    POINT_SOURCE,
     Cell,
     Field,
     Record,
     Records,
 )
-from geoemf.kernel import kernel
 from geoemf.units import FloatArray
 
 _LOG_PER_DB = -math.log(10) / 10
 
 
-@kernel(inline=True)
+@inlined
 def _edge_taper(outside_m: float, range_m: float, wavelength_m: float) -> float:
     """The share that diffraction carries past the edge of a beam: the envelope of a knife edge's shadow."""
     return 1 / (1 + (2 * math.pi * outside_m) ** 2 / (wavelength_m * max(range_m, NEAREST_M)))
 
 
-@kernel(inline=True)
+@inlined
 def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical: float) -> float:
     """The spatial peak of IEC 62232's cylindrical model, in a beam as tall as the panel."""
     least, most = source.beam_slopes[0], source.beam_slopes[1]
@@ -53,7 +52,7 @@ def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical
     return density if most_off_m <= source.half_size_m else max(density, spherical)
 
 
-@kernel(inline=True)
+@inlined
 def _aperture(source: Record, cell: Cell, view: View) -> float:
     """Close to a dish the beam is a tube as wide as the dish, which a point source would miss."""
     axis, position = source.rotation[1], source.position_m
@@ -68,7 +67,7 @@ def _aperture(source: Record, cell: Cell, view: View) -> float:
     return in_tube * _edge_taper(max(outside_m, 0.0), farthest_ahead_m, source.wavelength_m)
 
 
-@kernel(inline=True)
+@inlined
 def _path_difference_m(
     source: Record, element: Record, cell: Cell, nearest_m: tuple[float, float]
 ) -> tuple[float, float]:
@@ -93,7 +92,7 @@ def _path_difference_m(
     return own_m - centre_m, change_m
 
 
-@kernel
+@lean_kernel
 def _element_sum(
     source: Record, elements: Records, tables: NDArray[np.float32], cell: Cell, nearest_m: float
 ) -> float:
@@ -122,35 +121,54 @@ def _element_sum(
     return max(power, deepest_null)
 
 
-@kernel
-def density_bound_wm2(source: Record, elements: Records, tables: NDArray[np.float32], cell: Cell) -> float:
-    """The most that one source causes in a box."""
-    view = view_of(source, cell)
-    least_db = least_attenuation_db(source, tables, source.table[0], view, elevations_rad(view))
+@lean_kernel
+def density_bound_wm2(
+    source: Record, field: Field, cell: Cell, view: View, elevations: tuple[float, float]
+) -> float:
+    """The most that one source causes in a box, given the source's view of it."""
+    least_db = least_attenuation_db(source, field.tables, source.table[0], view, elevations)
     spherical = math.exp(_LOG_PER_DB * min(least_db, source.cap_db)) / max(view.nearest_m, NEAREST_M) ** 2
     near = spherical
-    if view.nearest_m < source.near_field_m and source.model != POINT_SOURCE:
+    if view.nearest_m < source.near_field_m:
         if source.model == CYLINDER:
-            near = _cylinder(source, tables, view, spherical)
+            near = _cylinder(source, field.tables, view, spherical)
         elif source.model == ELEMENTS:
-            near = _element_sum(source, elements, tables, cell, view.nearest_m)
+            near = _element_sum(source, field.elements, field.tables, cell, view.nearest_m)
         elif source.model == APERTURE:
             near = max(spherical, _aperture(source, cell, view))
     return source.strength_w * (near if view.farthest_m < source.near_field_m else max(near, spherical))
 
 
-@kernel
+@inlined
+def _is_mounted_alike(first: Record, second: Record) -> bool:
+    """As the bands of one panel are. The forward and up axes settle the third."""
+    for axis in range(3):
+        if (
+            first.position_m[axis] != second.position_m[axis]
+            or first.rotation[1, axis] != second.rotation[1, axis]
+            or first.rotation[2, axis] != second.rotation[2, axis]
+        ):
+            return False
+    return True
+
+
+@lean_kernel
 def quotient_bound(field: Field, cell: Cell) -> float:
     """The most that all the sources cause in a box, over their limits."""
     heating, stimulation = field.background_heating, field.background_stimulation
+    view, elevations = View(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0)
     for index in range(field.sources.size):
         source = field.sources[index]
-        density_wm2 = density_bound_wm2(source, field.elements, field.tables, cell)
+        if index == 0 or not _is_mounted_alike(source, field.sources[index - 1]):
+            view = view_of(source, cell)
+            elevations = elevations_rad(view)
+        density_wm2 = density_bound_wm2(source, field, cell, view, elevations)
         heating += density_wm2 * source.heating_per_wm2
-        stimulation += math.sqrt(density_wm2 * source.stimulation_per_wm2)
+        if source.stimulation_per_wm2:
+            stimulation += math.sqrt(density_wm2 * source.stimulation_per_wm2)
     return max(heating, stimulation * stimulation)
 
 
-@kernel(inline=True)
+@inlined
 def cell_at(cells: FloatArray, row: int) -> Cell:
     return cells[row, 0], cells[row, 1], cells[row, 2], cells[row, 3], cells[row, 4], cells[row, 5]

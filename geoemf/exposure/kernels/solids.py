@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.exposure.kernels.angles import squared_gap_m2
+from geoemf.exposure.kernels.angles import elevations_rad, squared_gap_m2, view_of
 from geoemf.exposure.kernels.density import cell_at, density_bound_wm2
+from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import (
     FAR_FIELD,
     NEAREST_M,
@@ -42,7 +43,7 @@ class Nearby(NamedTuple):
     indices: NDArray[np.int64]
 
 
-@kernel(inline=True)
+@inlined
 def _nearest_point(source: Record, box: Cell, outline: FloatArray) -> tuple[Point, float]:
     """The solid's point nearest to a source, and the level distance to it."""
     east, north, up = source.position_m[0], source.position_m[1], source.position_m[2]
@@ -51,7 +52,7 @@ def _nearest_point(source: Record, box: Cell, outline: FloatArray) -> tuple[Poin
     return ((east, north, up), 0.0) if is_inside else ((wall_east, wall_north, up), distance_m)
 
 
-@kernel(inline=True)
+@inlined
 def _is_reactive(source: Record, box: Cell, outline: FloatArray) -> bool:
     """Whether the solid comes within a wavelength of the antenna's body."""
     point, level_m = _nearest_point(source, box, outline)
@@ -60,7 +61,7 @@ def _is_reactive(source: Record, box: Cell, outline: FloatArray) -> bool:
     return aside_m**2 + over_m**2 < source.wavelength_m**2
 
 
-@kernel(inline=True)
+@inlined
 def _is_convex(outline: FloatArray) -> bool:
     left = right = False
     corners = len(outline) - 1
@@ -73,7 +74,7 @@ def _is_convex(outline: FloatArray) -> bool:
     return not (left and right)
 
 
-@kernel(inline=True)
+@inlined
 def _share_passed(source: Record, box: Cell, outline: FloatArray, wall: float, roof: float) -> float:
     """The loss that every ray from the source into the solid is sure to meet."""
     _, _, distance_m, is_inside = nearest_on_outline(outline, source.position_m[0], source.position_m[1])
@@ -88,7 +89,7 @@ def _share_passed(source: Record, box: Cell, outline: FloatArray, wall: float, r
     return roof if is_over_roof and _is_convex(outline) else max(wall, roof)
 
 
-@kernel
+@lean_kernel
 def _gather(
     field: Field, prisms: Prisms, row: int, faint: float, nearby: Nearby, finding: Record
 ) -> tuple[int, int, float, float]:
@@ -125,7 +126,7 @@ def _gather(
     return count, strongest, max(heating, stimulation * stimulation), distant
 
 
-@kernel
+@lean_kernel
 def _describe(
     field: Field, indices: NDArray[np.int64], point: Point, finding: Record, shares: FloatArray
 ) -> None:
@@ -137,7 +138,8 @@ def _describe(
     shares[:] = 0.0
     for index in range(field.sources.size):
         source = field.sources[index]
-        density_wm2 = density_bound_wm2(source, field.elements, field.tables, cell)
+        view = view_of(source, cell)
+        density_wm2 = density_bound_wm2(source, field, cell, view, elevations_rad(view))
         total_wm2 += density_wm2
         heating += density_wm2 * source.heating_per_wm2
         stimulation += math.sqrt(density_wm2 * source.stimulation_per_wm2)
@@ -146,7 +148,7 @@ def _describe(
             shares[source.group] += alone
         if alone > most:
             most, finding.main_source = alone, indices[index]
-        if alone > most_near and squared_gap_m2(source, cell, -1.0) < source.near_field_m**2:
+        if alone > most_near and view.nearest_m < source.near_field_m:
             most_near, finding.model = alone, source.model
     finding.quotient, finding.density_wm2 = max(heating, stimulation * stimulation), total_wm2
     for axis in range(3):

@@ -11,8 +11,8 @@ from geoemf.exposure.sources import reach_m
 from geoemf.parallel import map_threads, thread_count
 from geoemf.units import FloatArray
 
-_EXTENT_SPLITS = 20_000
-_EXTENT_TOLERANCE = 2e-4  # of the range that the zone could have
+_EXTENT_SPLITS = 4000
+_EXTENT_TOLERANCE = 5e-4  # of the range that the zone could have
 
 
 @dataclass(frozen=True)
