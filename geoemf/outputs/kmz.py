@@ -54,7 +54,9 @@ def _add_feature(
 
 def _balloon(title: str, rows: list[tuple[str, str]]) -> str:
     lines = (
-        f"<tr><td>{html.escape(label)}</td><td><b>{html.escape(text)}</b></td></tr>" for label, text in rows
+        f"<tr><td>{html.escape(label)}</td><td><b>{html.escape(text)}</b></td></tr>"
+        for label, text in rows
+        if text
     )
     return f"<h3>{html.escape(title)}</h3><table>{''.join(lines)}</table>".replace("$", "&#36;")
 

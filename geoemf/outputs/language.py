@@ -71,7 +71,7 @@ def shown(value: Any, field: Field, language: str) -> str:
         text = str(value)
         return translate(field.labels[text], language) if text in field.labels else text
     if field.decimals is not None:
-        grouping = "" if field.unit in ("MHz", "m") else ","
+        grouping = "" if field.unit == "MHz" else ","
         number = f"{value:z{grouping}.{field.decimals}f}"
     else:
         number = f"{value:.4g}" if abs(value) < 1000 else str(round(value))

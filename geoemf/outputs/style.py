@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 RASTER_OPACITY = 0.65
-ZONE_OPACITY = 0.45
+ZONE_OPACITY = 0.35
 
 
 @dataclass(frozen=True)

@@ -68,3 +68,8 @@ def test_every_word_of_the_pages_is_translated_and_unknown_text_is_left():
     assert [word for word in WORDS if not translation(word, "hu")] == []
     assert translate("1,064.6 km²", "hu") == "1\xa0064,6 km²"
     assert translate("Radio {0} 95.1", "hu") == "Radio {0} 95.1"
+
+
+def test_codes_get_their_words_and_an_optional_line_may_be_empty():
+    field = Field("verdict", "Verdict", labels={"clear": "Clear"}, optional=True)
+    assert [shown(value, field, "hu") for value in ("clear", "other", None)] == ["Megfelel", "other", ""]

@@ -7,7 +7,9 @@ import zipfile
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 from python_calamine import CalamineWorkbook
 
@@ -64,7 +66,7 @@ def test_an_infinite_quotient_is_not_taken_for_no_result(tmp_path):
 
 
 def test_workbook_has_numbers_as_numbers_and_text_as_typed(tmp_path):
-    names = [*AWKWARD, *FORMULAS, "#N/A", "007", " lead", "<r>a&b</r>"]
+    names = [*AWKWARD, *FORMULAS, "#N/A", "007", " lead", "<r>a&b</r>", "_x0041_"]
     table = pd.DataFrame({"=name": names, "margin_db": -1.5, "share": np.nan, "served": True})
     found = sheets({"towns": table, "none": table[:0]}, tmp_path)
     assert found["towns"] == [list(table), *([name, -1.5, "", True] for name in names)]
@@ -77,3 +79,12 @@ def test_workbook_has_numbers_as_numbers_and_text_as_typed(tmp_path):
 def test_workbook_survives_control_characters_and_long_identifiers(tmp_path):
     found = sheets({"odd": pd.DataFrame({"name": ["a\x01b"], "id": [2**60 + 1]})}, tmp_path)
     assert found["odd"][1] == ["a\ufffdb", str(2**60 + 1)]
+
+
+def test_other_readers_agree_on_a_wide_workbook(tmp_path):
+    table = pd.DataFrame(np.arange(60).reshape(2, 30) / 8 - 1, columns=[f"c{index}" for index in range(30)])
+    sheets({"wide": table}, tmp_path)
+    sheet = openpyxl.load_workbook(tmp_path / "tables.xlsx")["wide"]
+    assert (sheet["AD3"].value, sheet["AD1"].font.b) == (59 / 8 - 1, True)
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:AD3")
+    assert pyogrio.read_dataframe(tmp_path / "tables.xlsx", layer="wide").to_dict() == table.to_dict()

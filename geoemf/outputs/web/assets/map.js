@@ -41,7 +41,7 @@ function setOpacity(opacity) {
 async function buildMap() {
   await unpackAll(DATA);
   const heading = addHeading(word("Click the map to read out values."));
-  const side = innerWidth > 1000 ? 270 : 12;
+  const side = innerWidth > 1100 ? 290 : 12;
   map.setMaxZoom(22).setMinZoom(2);
   map.fitBounds(DATA.view, {
     paddingTopLeft: [side, IS_PHONE ? heading.offsetHeight + 16 : 16],

@@ -58,9 +58,9 @@ function placeReadout(place) {
 
 function listenToPointer() {
   const tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 0.97 });
-  const popup = L.popup({ minWidth: 230, maxWidth: IS_PHONE ? 260 : 320, maxHeight: 0.62 * innerHeight });
+  const popup = L.popup({ minWidth: 250, maxWidth: IS_PHONE ? 260 : 320, maxHeight: 0.62 * innerHeight });
   popup.options.autoPanPaddingTopLeft = IS_PHONE ? [8, 110] : [300, 10];
-  popup.options.autoPanPaddingBottomRight = IS_PHONE ? [8, 8] : [286, 10];
+  popup.options.autoPanPaddingBottomRight = IS_PHONE ? [8, 8] : [304, 10];
   map.on("click", ({ latlng, originalEvent }) => {
     const place = originalEvent ? map.mouseEventToLatLng(originalEvent) : latlng;
     const [first = [], ...others] = readoutsAt(place);

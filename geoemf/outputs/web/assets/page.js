@@ -1,7 +1,7 @@
 // What the map and the 3D view share. Users' text only ever becomes a text node.
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
-const IS_PHONE = matchMedia("(max-width: 640px)").matches;
+const IS_PHONE = matchMedia("(max-width: 720px), (max-height: 480px)").matches;
 const word = (english) => DATA.words[english];
 document.documentElement.lang = DATA.language;
 

@@ -22,7 +22,7 @@ function heightRange() {
 
 // A view of the zones and masts, from the south-south-east or from straight above.
 function cameraFor(range, isFromAbove) {
-  let reach = 0.5 * DATA.radius;
+  let reach = 0.42 * DATA.radius;
   for (const { x, y } of DATA.zones) x.forEach((east, index) => (reach = Math.max(reach, Math.hypot(east, y[index]) / 1000)));
   const [mast] = DATA.masts;
   const middle = (range[0] + range[1]) / 2;
