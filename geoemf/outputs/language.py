@@ -133,7 +133,11 @@ def _vector(layer: VectorLayer, language: str) -> VectorLayer:
 
 
 def _raster(layer: RasterLayer, language: str) -> RasterLayer:
-    ramp = replace(layer.ramp, steps=_labelled(layer.ramp.steps, language))
+    ramp = (
+        layer.ramp
+        if layer.ramp.has_names
+        else replace(layer.ramp, steps=_labelled(layer.ramp.steps, language))
+    )
     return replace(layer, title=translate(layer.title, language), ramp=ramp)
 
 

@@ -136,6 +136,7 @@ class Ramp:
 
     steps: tuple[Step, ...]
     is_categorical: bool = False
+    has_names: bool = False  # the labels are the user's own, and so never translated
 
     @classmethod
     def stepped(cls, edges: Sequence[float], colours: tuple[str, ...] = palette.SIGNAL) -> Ramp:
@@ -151,9 +152,9 @@ class Ramp:
 
     @classmethod
     def categorical(cls, labels: Mapping[int, str]) -> Ramp:
-        """A distinct colour for each whole number."""
+        """A distinct colour for each of the user's numbered names."""
         coloured = zip(sorted(labels), palette.distinct(len(labels)), strict=True)
-        return cls(tuple(Step(value, labels[value], colour) for value, colour in coloured), True)
+        return cls(tuple(Step(value, labels[value], colour) for value, colour in coloured), True, True)
 
     def step_indices(self, values: NDArray[Any]) -> NDArray[np.intp]:
         """For each value its place in `steps`, or -1."""

@@ -2,7 +2,9 @@
 
 import errno
 import io
+import shutil
 import sqlite3
+import tempfile
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -88,9 +90,16 @@ def _unwritten(path: Path, reason: str) -> OSError:
 
 
 @contextmanager
-def _faults_named(path: Path) -> Iterator[None]:
+def _target_for(path: Path) -> Iterator[Path]:
+    """Where GDAL should write. pyogrio takes all before a ! for an archive, so such a folder gets a copy."""
     try:
-        yield
+        if "!" not in str(path):
+            yield path
+            return
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch, path.name)
+            for part in Path(scratch).iterdir():
+                shutil.copyfile(part, path.with_name(part.name))
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise _unwritten(path, str(error)[-200:]) from error
 
@@ -111,13 +120,13 @@ def _add_styles(database: sqlite3.Connection, styles: Iterable[tuple[str, str, s
 def write_geopackage(path: Path, layers: Sequence[VectorLayer], crs: CRS, meridian: float) -> None:
     """Version 1.3, which older QGIS opens with no warning, and a default style for each layer."""
     styles = []
-    with _faults_named(path):
+    with _target_for(path) as target:
         for layer in layers:
             names = stored_names(layer)
             taken = {name.lower() for name in names.values()}
             own = {"FID": _unique("fid", taken), "GEOMETRY_NAME": _unique("geom", taken)}
             _write(
-                path,
+                target,
                 _prepare(layer, crs, meridian, names),
                 driver="GPKG",
                 layer=layer.name,
@@ -125,7 +134,7 @@ def write_geopackage(path: Path, layers: Sequence[VectorLayer], crs: CRS, meridi
                 layer_options={**own, "DESCRIPTION": layer.title},
             )
             styles.append((layer.name, own["GEOMETRY_NAME"], qml.vector_document(layer, names)))
-        with closing(sqlite3.connect(path)) as database, database:
+        with closing(sqlite3.connect(target)) as database, database:
             # GDAL does not report every failed commit.
             for layer in layers:
                 quoted = layer.name.replace('"', '""')
@@ -147,8 +156,8 @@ def write_shapefiles(folder: Path, layers: Sequence[VectorLayer], crs: CRS, meri
     shortened = []
     for layer in layers:
         path, names = folder / f"{layer.name}.shp", stored_names(layer, _SHAPEFILE_NAME_BYTES)
-        with _faults_named(path):
-            _write(path, _prepare(layer, crs, meridian, names), driver="ESRI Shapefile", encoding="UTF-8")
+        with _target_for(path) as target:
+            _write(target, _prepare(layer, crs, meridian, names), driver="ESRI Shapefile", encoding="UTF-8")
         _check_shapefile(path, len(layer.features))
         shortened += [(layer.name, short, name) for name, short in names.items() if short != name]
     write_csv(folder / "shapefile_columns.csv", pd.DataFrame(shortened, columns=["layer", "short", "column"]))

@@ -28,11 +28,13 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     with staged_folder(Path(out)) as folder, ThreadPoolExecutor(1) as aside:
         _write_rasters(folder, [layer for layer in shown.rasters if layer.blocks], shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
+        # Warping must stay in this thread: it changes the warning filters, which all threads share.
         in_memory = [layer for layer in shown.rasters if not layer.blocks]
         rasters_written = aside.submit(_write_rasters, folder, in_memory, shown.notice)
         shown = replace(shown, terrain=hillshade.background_heights(shown))
         shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
-        shade_written = shade and aside.submit(_write_shade, folder, shade, crs)
+        shade_crs = _write_shade(folder, shade, crs) if shade else None
+        write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
         _write_tables(folder, bundle)
         _write_layers(folder, shown, crs, options)
         _write_pages(folder, shown, shade, options)
@@ -41,8 +43,6 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
         if bundle.report and options.report:
             bundle.report(folder / "report.pdf", shown, options)
         rasters_written.result()
-        shade_crs = shade_written.result() if shade_written else None
-        write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
 
 

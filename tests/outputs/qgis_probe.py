@@ -3,7 +3,6 @@
 import json
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
 from qgis._3d import Qgs3D, QgsPolygon3DSymbol, QgsRuleBased3DRenderer
 from qgis.core import (
@@ -90,12 +89,10 @@ def draw(project, folder):
 
 def opened(folder):
     project = QgsProject.instance()
-    is_read = project.read(str(folder / "project.qgs"))
+    assert project.read(str(folder / "project.qgs")), project.error()
     facts = {
-        "read": is_read,
         "title": project.title(),
         "crs": project.crs().authid(),
-        "listed": len(ElementTree.parse(folder / "project.qgs").findall("projectlayers/maplayer")),
         "layers": [described(layer) for layer in project.layerTreeRoot().layerOrder()],
         "labels": draw(project, folder),
     }

@@ -2,15 +2,16 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from geoemf.outputs import palette
-from geoemf.outputs.language import shown, translate, translation
+from geoemf.outputs.language import shown, translate, translated, translation
 from geoemf.outputs.style import Field, Ramp
 from geoemf.outputs.web.page import WORDS
-from tests.outputs.bundles import scene_bundle
+from tests.outputs.bundles import OZD, field_layer, map_bundle, scene_bundle
 
 # Machado, Oliveira and Fernandes (2009), full severity, on linear RGB.
 VISIONS = {
@@ -73,3 +74,9 @@ def test_every_word_of_the_pages_is_translated_and_unknown_text_is_left():
 def test_codes_get_their_words_and_an_optional_line_may_be_empty():
     field = Field("verdict", "Verdict", labels={"clear": "Clear"}, optional=True)
     assert [shown(value, field, "hu") for value in ("clear", "other", None)] == ["Megfelel", "other", ""]
+
+
+def test_names_of_stations_are_never_translated():
+    servers = replace(field_layer(OZD), ramp=Ramp.categorical({1: "Site", 2: "FM 95.1"}))
+    (found,) = translated(replace(map_bundle(), rasters=(servers,)), "hu").rasters
+    assert (found.title, [step.label for step in found.ramp.steps]) == ("Térerősség", ["Site", "FM 95.1"])

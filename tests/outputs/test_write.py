@@ -153,3 +153,11 @@ def test_a_full_disk_leaves_the_earlier_results(tmp_path):
     with pytest.raises(OutputError, match="Earlier results are intact"), files_limited_to(100_000):
         write_bundle(replace(map_bundle(), title="Another"), tmp_path)
     assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_folder_may_have_any_name(tmp_path):
+    field = field_layer(OZD, resolution_m=2000)
+    bundle = replace(map_bundle(), rasters=(replace(field, blocks=blocks_of(field.raster)),), terrain=None)
+    paths = write_bundle(bundle, tmp_path / "új terv! #1; 50% {x}.zip", OutputOptions(exports=("shp",)))
+    assert {"layers.gpkg", "site.shp", "field.tif"} <= {path.name for path in paths if path.stat().st_size}
+    assert len(list(tmp_path.iterdir())) == 1
