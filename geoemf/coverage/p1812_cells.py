@@ -4,7 +4,7 @@ import numpy as np
 
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.layout import Ends, Land, Rays
-from geoemf.coverage.p1812_kernels import fill_paths
+from geoemf.coverage.p1812_kernels import carry_totals, fill_paths
 from geoemf.coverage.places import OBSTACLE_PLACES, Places, find_obstacles
 from geoemf.coverage.settings import Settings
 from geoemf.propagation.p1812 import totals
@@ -55,10 +55,7 @@ class P1812Cells:
         """The smooth surface and the stretches of zones, for a receiver at each sample."""
         smooth_m = np.empty((*rays.ground_m.shape, 2))
         stretches = np.empty((*rays.ground_m.shape, len(totals.STRETCHES) * self._has_zones))
-        for ray, distance_km in enumerate(rays.distance_km):
-            totals.smooth_surface(distance_km, rays.ground_m[ray], smooth_m[ray])
-            if self._has_zones:
-                totals.zone_stretches(distance_km, rays.zones[ray], stretches[ray])
+        carry_totals(rays, smooth_m, stretches)
         return smooth_m, stretches
 
     def evaluate(

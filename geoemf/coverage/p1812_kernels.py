@@ -2,11 +2,21 @@
 
 import math
 
+from geoemf.coverage.layout import Rays
 from geoemf.coverage.sampling import between_rays
 from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Records
-from geoemf.propagation.p1812.totals import NO_COAST_KM
+from geoemf.propagation.p1812.totals import NO_COAST_KM, smooth_surface, zone_stretches
 from geoemf.units import EARTH_RADIUS_M, FloatArray
+
+
+@kernel
+def carry_totals(rays: Rays, smooth_m: FloatArray, stretches: FloatArray) -> None:
+    """Fill both as [ray, sample, column]. `stretches` has no columns if all the land is inland."""
+    for ray in range(len(smooth_m)):
+        smooth_surface(rays.distance_km[ray], rays.ground_m[ray], smooth_m[ray])
+        if stretches.shape[2]:
+            zone_stretches(rays.distance_km[ray], rays.zones[ray], stretches[ray])
 
 
 @kernel(relaxed=True)
@@ -18,7 +28,6 @@ def fill_paths(
     spread_db: float,
     paths: Records,
 ) -> None:
-    """`stretches` has no columns if all the land is inland."""
     southward = math.tan(math.radians(tx_lat)) / 2  # a great circle that starts eastward bends to the equator
     for batch in range(len(cells)):
         cell, path = cells[batch], paths[batch]

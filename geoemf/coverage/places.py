@@ -19,6 +19,7 @@ Singles = NDArray[np.float32]
 OBSTACLE_PLACES = 3
 _WINDOW = 64  # samples that one vector search takes
 _GROUP = 16  # of the samples beyond the window, the one seen highest from the transmitter stands for so many
+_FAR_BELOW = np.float32(-1e15)  # the slope of a point that does not exist
 _NEVER = np.int32(2**31 - 1)
 
 
@@ -34,7 +35,7 @@ def _tightest(slopes: Singles, samples: Singles, first: int, slope: np.float32, 
         gap = slope - slopes[np.uint64(first + i)]
         clearance = np.float32(gap * gap * sample / (receiver - sample))
         key = np.int32((clearance.view(np.int32) & -_WINDOW) | i)
-        least = min(least, key if (sample > 0) & (sample < receiver) else _NEVER)
+        least = np.int32(min(least, key))
     return least
 
 
@@ -75,19 +76,19 @@ def find_obstacles(rays: Rays, surface_m: FloatArray, ends: Ends, radius_km: flo
     """
     samples = surface_m.shape[1]
     hull_x, hull_z = np.empty(samples), np.empty(samples)
-    slopes, numbers = np.zeros(samples + _WINDOW, np.float32), np.zeros(samples + _WINDOW, np.float32)
-    group_slopes, group_numbers = np.zeros_like(slopes), np.zeros_like(slopes)
+    slopes, numbers = np.full(samples + _WINDOW, _FAR_BELOW), np.ones(samples + _WINDOW, np.float32)
+    group_slopes, group_numbers = slopes.copy(), numbers.copy()
     for ray in range(len(surface_m)):
         drop_m = 500 * rays.distance_km[ray, 1] ** 2 / radius_km
         horizon_slope, horizon, last, tangent, peak = -math.inf, 1, -1, 0, 0
-        group_numbers[:] = 0
+        group_slopes[:], group_numbers[:] = _FAR_BELOW, 1
         for rx in range(2, rays.reach[ray]):
             inner = rx - 1
             z = surface_m[ray, inner] - drop_m * inner**2 - ends.tx_asl_m
             slope = z / inner
             slopes[inner + _WINDOW], numbers[inner + _WINDOW] = slope, inner
             group = inner // _GROUP
-            if group_numbers[group] == 0 or slope > group_slopes[group]:
+            if slope > group_slopes[group]:
                 group_slopes[group], group_numbers[group] = slope, inner
             if slope > horizon_slope:  # what lies before the horizon can block no later path
                 horizon_slope, horizon, last = slope, inner, -1

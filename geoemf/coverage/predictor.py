@@ -20,7 +20,9 @@ from geoemf.propagation.p1812.batch import LANES, POINT, Records
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km
 from geoemf.units import FloatArray
 
-_CELLS_AT_ONCE = 64 * LANES  # so that their points stay in the processor's cache
+_CELLS_AT_ONCE = (
+    320 * LANES
+)  # their points fit the cache, and the interpreter has little to do between kernels
 _FINEST_RESOLUTION_M = 2.0
 
 

@@ -6,38 +6,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf.coverage.layout import HIGHEST_COASTAL_M, INLAND, NEAR_SEA, SEA, Land, Rays
-from geoemf.coverage.warp import toward, value_at
+from geoemf.coverage.warp import DEGREE
 from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Record, Records, rows
 from geoemf.units import FloatArray
 
 NEAR_POINTS = 3  # the last ones before a receiver, which it always takes
 
-# Scratch: each lane's path as a polynomial in pixels, and one point on it.
+# Scratch: each lane's path as polynomials in pixels, a row of lanes for each power, and one point on it.
 TRACK = np.dtype(
     [
-        ("row", np.float64, (6, LANES)),
-        ("column", np.float64, (6, LANES)),
-        *rows("east_m", "north_m", "share", "down", "right", "ground_m", "clutter_m").descr,
-        ("pixel", np.uint32, (LANES,)),
+        *[(name, np.float64, ((DEGREE + 1) * LANES,)) for name in ("row", "column")],
+        *rows("east_m", "north_m", "north_power", "share", "down", "right", "ground_m", "clutter_m").descr,
+        *[(name, np.float32, (2 * LANES,)) for name in ("upper_m", "lower_m")],
+        ("pixel", np.int64, (LANES,)),
     ],
     align=True,
 )
 
 
-@kernel(inline=True, relaxed=True)
-def _aim(land: Land, track: Record) -> None:
-    """Lay each lane's track from the transmitter to its `east_m` and `north_m`."""
-    for i in range(LANES):
-        row = toward(land.warp, 0, track.east_m[i], track.north_m[i])
-        column = toward(land.warp, 1, track.east_m[i], track.north_m[i])
-        for power in range(6):
-            track.row[power, i], track.column[power, i] = row[power], column[power]
+@kernel(relaxed=True)
+def _aim(warp: FloatArray, track: Record) -> None:
+    """Lay each lane's track from the transmitter to its `east_m` and `north_m`, by the share of the way."""
+    for degree in range(DEGREE + 1):
+        first, row, column = degree * LANES, warp[0, degree, 0], warp[1, degree, 0]
+        for i in range(LANES):
+            track.row[first + i], track.column[first + i], track.north_power[i] = row, column, 1.0
+        for power in range(1, degree + 1):
+            row, column = warp[0, degree - power, power], warp[1, degree - power, power]
+            for i in range(LANES):
+                east_m, north_power = track.east_m[i], track.north_power[i] * track.north_m[i]
+                track.north_power[i] = north_power
+                track.row[first + i] = track.row[first + i] * east_m + row * north_power
+                track.column[first + i] = track.column[first + i] * east_m + column * north_power
 
 
 @kernel(inline=True, relaxed=True)
-def _pixel_at(c: FloatArray, i: int, share: float, size: int) -> float:
-    pixel = value_at((c[0, i], c[1, i], c[2, i], c[3, i], c[4, i], c[5, i]), share)
+def _pixel_at(terms: FloatArray, i: int, share: float, size: int) -> float:
+    pixel = terms[DEGREE * LANES + i]
+    for degree in range(DEGREE - 1, -1, -1):
+        pixel = pixel * share + terms[degree * LANES + i]
     return min(max(pixel, 0.0), size - 1.000001)
 
 
@@ -57,18 +65,19 @@ def _read(land: Land, track: Record) -> None:
         row = _pixel_at(track.row, i, track.share[i], height)
         column = _pixel_at(track.column, i, track.share[i], width)
         top, left = np.floor(row), np.floor(column)
-        track.down[i], track.right[i], track.pixel[i] = (
-            row - top,
-            column - left,
-            np.uint32(top * width + left),
-        )
-    pixels = land.ground_m.reshape(-1)
-    one, below = np.uint64(1), np.uint64(width)
+        track.down[i], track.right[i] = row - top, column - left
+        track.pixel[i] = top * width + left
+    # Only fetching the pixels is left to scalar code.
+    pixels, one = land.ground_m.flat, np.uint64(1)
     for i in range(LANES):
-        pixel, down = np.uint64(track.pixel[i]), np.float32(track.down[i])
-        west = pixels[pixel] + down * (pixels[pixel + below] - pixels[pixel])
-        east = pixels[pixel + one] + down * (pixels[pixel + below + one] - pixels[pixel + one])
-        track.ground_m[i] = west + np.float32(track.right[i]) * (east - west)
+        upper, lower = np.uint64(track.pixel[i]), np.uint64(track.pixel[i] + width)
+        track.upper_m[2 * i], track.upper_m[2 * i + 1] = pixels[upper], pixels[upper + one]
+        track.lower_m[2 * i], track.lower_m[2 * i + 1] = pixels[lower], pixels[lower + one]
+    for i in range(LANES):
+        west_m, east_m = track.upper_m[2 * i], track.upper_m[2 * i + 1]
+        west_m += track.down[i] * (track.lower_m[2 * i] - west_m)
+        east_m += track.down[i] * (track.lower_m[2 * i + 1] - east_m)
+        track.ground_m[i] = west_m + track.right[i] * (east_m - west_m)
     if land.clutter_m.size:
         for i in range(LANES):
             track.clutter_m[i] = land.clutter_m[_square_cell(land, len(land.clutter_m), track, i)]
@@ -91,7 +100,7 @@ def sample_rays(land: Land, steps_m: FloatArray, tx_ground_m: float, rays: Rays,
         step_km = math.hypot(east_m, north_m) / 1000
         for i in range(LANES):
             track.east_m[i], track.north_m[i] = east_m, north_m
-        _aim(land, track)
+        _aim(land.warp, track)
         distance_km, ground_m, top_m = rays.distance_km[ray], rays.ground_m[ray], rays.top_m[ray]
         for batch in range((samples + LANES - 1) // LANES):
             first = batch * LANES
@@ -120,21 +129,22 @@ def choose_points(cells: Records, places: NDArray[np.int32], points: Records) ->
     to its left and right found for a receiver as far out.
     """
     rays, samples, count = places.shape
-    flat = places.reshape(-1)
+    nodes = np.empty(LANES, np.int64)
     for batch in range(len(cells)):
         cell = cells[batch]
-        for side in range(2):
-            for place in range(count):
-                before = points[batch, NEAR_POINTS + 2 * (side * count + place)]
-                after = points[batch, NEAR_POINTS + 2 * (side * count + place) + 1]
-                for i in range(LANES):
-                    ray = min(np.int32(cell.ray[i]), rays - 2) + side
-                    node = ray * samples + np.int32(cell.sample[i] + 0.5)
-                    before.distance_km[i] = flat[np.uint64(node * count + place)]
-                for i in range(LANES):
-                    before.distance_km[i] = np.floor(before.distance_km[i] * cell.steps[i] / cell.sample[i])
-                for i in range(LANES):
-                    after.distance_km[i] = before.distance_km[i] + 1
+        for i in range(LANES):
+            nodes[i] = (min(int(cell.ray[i]), rays - 2) * samples + int(cell.sample[i] + 0.5)) * count
+        for choice in range(2 * count):
+            before, after = (
+                points[batch, NEAR_POINTS + 2 * choice],
+                points[batch, NEAR_POINTS + 2 * choice + 1],
+            )
+            offset = choice // count * samples * count + choice % count
+            for i in range(LANES):
+                before.distance_km[i] = places.flat[np.uint64(nodes[i] + offset)]
+            for i in range(LANES):
+                number = np.floor(before.distance_km[i] * cell.steps[i] / cell.sample[i])
+                before.distance_km[i], after.distance_km[i] = number, number + 1
         for near in range(NEAR_POINTS):
             point = points[batch, near]
             for i in range(LANES):
@@ -151,7 +161,7 @@ def sample_points(
         cell = cells[batch]
         for i in range(LANES):
             track.east_m[i], track.north_m[i], track.share[i] = cell.east_m[i], cell.north_m[i], 1.0
-        _aim(land, track)
+        _aim(land.warp, track)
         _read(land, track)
         for i in range(LANES):
             left, right = np.uint32(cell.ray[i]), np.uint32(np.ceil(cell.ray[i]))

@@ -43,7 +43,7 @@ def find_runs(fan: Fan, first_row: int, last_row: int, runs: Integers) -> int:
     sectors = np.full(width + 1, -1, np.int32)
     count = 0
     for row in range(first_row, last_row):
-        east, north = along_row(fan.warp, 0, row - fan.tx_row), along_row(fan.warp, 1, row - fan.tx_row)
+        east, north = along_row(fan.warp[0], row - fan.tx_row), along_row(fan.warp[1], row - fan.tx_row)
         for column in range(width):
             from_tx = first_column + column - fan.tx_column
             east_m, north_m = value_at(east, from_tx), value_at(north, from_tx)
@@ -66,7 +66,7 @@ def list_cells(fan: Fan, runs: Integers, indices: Integers, offsets_m: FloatArra
     count = 0
     for run in range(len(runs)):
         row = runs[run, 1]
-        east, north = along_row(fan.warp, 0, row - fan.tx_row), along_row(fan.warp, 1, row - fan.tx_row)
+        east, north = along_row(fan.warp[0], row - fan.tx_row), along_row(fan.warp[1], row - fan.tx_row)
         for column in range(runs[run, 2], runs[run, 2] + runs[run, 3]):
             cell = np.uint64(count)
             indices[cell] = row * fan.columns + column

@@ -12,7 +12,8 @@ from geoemf.terrain.mosaic import Terrain
 
 MODEL_TITLES = {"p1812": "ITU-R P.1812-8", "p1546": "ITU-R P.1546-6", "los": "Line of sight, 4/3 earth"}
 
-_LONGEST_DEFAULT_STEP_M = 100.0
+_USUAL_STEP_M = 100.0  # for coarser cells too, so that they miss no ridge
+MOST_USUAL_STEPS = 4000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,8 @@ class Settings:
     @property
     def step_m(self) -> float:
         """The greatest spacing of a profile's samples."""
-        return float(self.profile_step_m or min(self.resolution_m, _LONGEST_DEFAULT_STEP_M))
+        usual_m = min(self.resolution_m, max(_USUAL_STEP_M, self.radius_m / MOST_USUAL_STEPS))
+        return float(self.profile_step_m or usual_m)
 
     @property
     def ray_samples(self) -> int:

@@ -32,47 +32,14 @@ def disc_points(radius_m: float) -> tuple[FloatArray, FloatArray]:
     return (rings_m * np.sin(angles)).ravel(), (rings_m * np.cos(angles)).ravel()
 
 
-@kernel(inline=True, relaxed=True)
-def _of_degree(warp: FloatArray, axis: int, degree: int, x: float, y: float) -> float:
-    total, y_power = warp[axis, degree, 0], 1.0
-    for j in range(1, degree + 1):
-        y_power *= y
-        total = total * x + warp[axis, degree - j, j] * y_power
-    return total
-
-
-@kernel(inline=True, relaxed=True)
-def toward(warp: FloatArray, axis: int, x: float, y: float) -> Quintic:
-    """One output along the line from the origin to x, y, as a polynomial in the share of the way."""
-    return (
-        warp[axis, 0, 0],
-        _of_degree(warp, axis, 1, x, y),
-        _of_degree(warp, axis, 2, x, y),
-        _of_degree(warp, axis, 3, x, y),
-        _of_degree(warp, axis, 4, x, y),
-        _of_degree(warp, axis, 5, x, y),
-    )
-
-
-@kernel(inline=True, relaxed=True)
-def _of_x_power(warp: FloatArray, axis: int, power: int, y: float) -> float:
-    total = 0.0
-    for j in range(DEGREE - power, -1, -1):
-        total = total * y + warp[axis, power, j]
-    return total
-
-
-@kernel(inline=True, relaxed=True)
-def along_row(warp: FloatArray, axis: int, y: float) -> Quintic:
-    """One output at a fixed y, as a polynomial in x."""
-    return (
-        _of_x_power(warp, axis, 0, y),
-        _of_x_power(warp, axis, 1, y),
-        _of_x_power(warp, axis, 2, y),
-        _of_x_power(warp, axis, 3, y),
-        _of_x_power(warp, axis, 4, y),
-        _of_x_power(warp, axis, 5, y),
-    )
+@kernel(relaxed=True)
+def along_row(terms: FloatArray, y: float) -> Quintic:
+    """One output axis of a warp at a fixed y, as a polynomial in x."""
+    c0 = c1 = c2 = c3 = c4 = c5 = 0.0
+    for power in range(DEGREE, -1, -1):
+        c0, c1, c2 = c0 * y + terms[0, power], c1 * y + terms[1, power], c2 * y + terms[2, power]
+        c3, c4, c5 = c3 * y + terms[3, power], c4 * y + terms[4, power], c5 * y + terms[5, power]
+    return c0, c1, c2, c3, c4, c5
 
 
 @kernel(inline=True, relaxed=True)

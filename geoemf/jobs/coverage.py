@@ -26,7 +26,7 @@ from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surround
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.site_file import as_site
 from geoemf.journal import Provenance
-from geoemf.parallel import map_threads, thread_count
+from geoemf.parallel import thread_count
 from geoemf.site.coverage import MOST_THRESHOLDS, RANGES
 from geoemf.site.model import Site
 from geoemf.units import FloatArray
@@ -93,9 +93,7 @@ def compute_coverage(
         gap = find_gap(raster, settings.radius_m)
         if gap:
             _report_gap(gap, grid, frame, surroundings)
-        areas = map_threads(
-            lambda level: served_area(raster, level, settings.radius_m, gap, census), thresholds, threads
-        )
+        areas = [served_area(raster, level, settings.radius_m, gap, census) for level in thresholds]
         _warn_of_limits(areas, settings)
         return Coverage(
             site=site,

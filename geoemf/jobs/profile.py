@@ -13,7 +13,7 @@ from geoemf.coverage.ground import read_land
 from geoemf.coverage.layout import SEA, Land
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
-from geoemf.coverage.settings import MODEL_TITLES, Settings, Surroundings
+from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, Settings, Surroundings
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.geodesy import LocalFrame
 from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
@@ -104,14 +104,11 @@ def _check_receiver(surroundings: Surroundings, lat: float, lon: float, distance
 
 
 def _for_path(settings: Settings, distance_m: float) -> Settings:
-    """The raster's step is kept, so that both give the same field."""
+    """The raster's step is kept, so that both give the same field, unless the path is far longer than its rays."""
+    step_m = max(settings.step_m, distance_m / max(MOST_USUAL_STEPS, settings.ray_samples))
+    radius_km = distance_m / 1000
     return replace(
-        settings,
-        model="los",
-        exact=True,
-        radius_km=distance_m / 1000,
-        resolution_m=1,
-        profile_step_m=settings.step_m,
+        settings, model="los", exact=True, radius_km=radius_km, resolution_m=1, profile_step_m=step_m
     )
 
 

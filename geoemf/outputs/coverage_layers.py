@@ -95,7 +95,7 @@ def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
         shapes = shapely.point_on_surface(shapes)
     features = gpd.GeoDataFrame(table[: len(shapes)], geometry=np.asarray(shapes), crs=WGS84)
     style = Style(
-        Symbol(palette.INK, width_px=0.5, size_px=5),
+        Symbol(palette.GREY, width_px=0.7, size_px=5),
         label_column="name",
         label_rank_column="population",
         title_column="name",
@@ -109,7 +109,7 @@ def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
     labels = [area_label(area) for area in result.areas]
     outlines = [area.outline for area in result.areas]
     features = gpd.GeoDataFrame(table.assign(name=labels), geometry=outlines, crs=result.raster.grid.crs)
-    colours = palette.spread(palette.VIRIDIS, len(labels))
+    colours = palette.spread(palette.SIGNAL, len(labels))
     classes = tuple(
         Category(label, label, Symbol(colour, colour, fill_opacity=0.5, width_px=0.5))
         for label, colour in zip(labels, colours, strict=True)

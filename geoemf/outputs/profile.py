@@ -46,7 +46,8 @@ def _sight(study: PathStudy) -> str:
     profile = study.profile
     clearance_m, along_km = profile.clearance_m[profile.tightest], profile.distance_km[profile.tightest]
     verdict = "yes, clear by" if profile.is_line_of_sight else "no, blocked by"
-    return f"{verdict} {abs(clearance_m):.1f} m ({abs(profile.fresnel_clearance):.2f} Fresnel radii) at {along_km:.2f} km"
+    amount = f"{abs(clearance_m):.1f} m ({abs(profile.fresnel_clearance):.2f} Fresnel radii)"
+    return f"{verdict} {amount} at {along_km:.2f} km"
 
 
 def _fields(study: PathStudy) -> dict[str, str]:
@@ -61,7 +62,8 @@ def profile_lines(study: PathStudy) -> list[str]:
     facts = {
         "Antenna": f"{antenna.name}, {antenna.frequency_mhz:g} MHz, {profile.tx_asl_m:.0f} m above sea level",
         "Receiver": f"{settings.rx_height_m:g} m above the ground, {profile.rx_asl_m:.0f} m above sea level",
-        "Path": f"{profile.length_km:.2f} km, bearing {study.azimuth_deg:.1f}°, elevation {profile.elevation_deg:z.2f}°",
+        "Path": f"{profile.length_km:.2f} km, bearing {study.azimuth_deg:.1f}°, "
+        f"elevation {profile.elevation_deg:z.2f}°",
         "ERP toward it": f"{antenna.erp_dbw - study.pattern_attenuation_db:.1f} dBW",
         "Line of sight": _sight(study),
     }

@@ -15,10 +15,24 @@ _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
 
+
+def _in_pairs(terms: list[float]) -> tuple[tuple[float, float], ...]:
+    return tuple(zip(terms[::2], terms[1::2], strict=True))
+
+
 # Series, from the highest power down.
-_ARTANH_TERMS = tuple(1 / power for power in range(15, 0, -2))
-_EXP_TERMS = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
-_ARCTAN_TERMS = tuple((-1) ** term / (2 * term + 1) for term in range(13, -1, -1))
+_ARTANH_TERMS = _in_pairs([1 / power for power in range(15, 0, -2)])
+_EXP_TERMS = _in_pairs([1 / math.factorial(power) for power in range(11, -1, -1)])
+_ARCTAN_TERMS = _in_pairs([(-1) ** term / (2 * term + 1) for term in range(13, -1, -1)])
+
+
+@kernel(inline=True, relaxed=True)
+def _series(pairs: tuple[tuple[float, float], ...], x: float) -> float:
+    """Two terms at a time, which halves the chain of operations that wait for each other."""
+    total = pairs[0][0] * x + pairs[0][1]
+    for higher, lower in pairs[1:]:
+        total = total * (x * x) + (higher * x + lower)
+    return total
 
 
 @kernel(inline=True, relaxed=True)
@@ -28,10 +42,7 @@ def ln(x: float) -> float:
     exponent = (bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS
     mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
     ratio = (mantissa - 1) / (mantissa + 1)
-    series = 0.0
-    for term in _ARTANH_TERMS:
-        series = series * (ratio * ratio) + term
-    return exponent * _LN_2 + 2 * ratio * series
+    return exponent * _LN_2 + 2 * ratio * _series(_ARTANH_TERMS, ratio * ratio)
 
 
 @kernel(inline=True, relaxed=True)
@@ -44,11 +55,8 @@ def exp(x: float) -> float:
     """Held between e^-300 and e^300: nothing overflows, and no product becomes a slow denormal number."""
     x = min(max(x, -300.0), 300.0)
     exponent = np.rint(x * (1 / _LN_2))
-    rest = x - exponent * _LN_2
-    series = 0.0
-    for term in _EXP_TERMS:
-        series = series * rest + term
-    return series * np.int64((np.int32(exponent) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
+    power_of_2 = np.int64((np.int32(exponent) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
+    return power_of_2 * _series(_EXP_TERMS, x - exponent * _LN_2)
 
 
 @kernel(inline=True, relaxed=True)
@@ -61,10 +69,7 @@ def arctan(x: float) -> float:
     else:
         base, above, below = 0.0, size, 1.0
     rest = above / below
-    series = 0.0
-    for term in _ARCTAN_TERMS:
-        series = series * (rest * rest) + term
-    return math.copysign(base + rest * series, x)
+    return math.copysign(base + rest * _series(_ARCTAN_TERMS, rest * rest), x)
 
 
 @kernel(inline=True, relaxed=True)
