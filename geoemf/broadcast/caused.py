@@ -11,7 +11,7 @@ from geoemf.broadcast.spectrum import Spectrum
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import (
-    COARSE_STEPS_KM,
+    COARSE_SEARCH,
     Shortlist,
     combined_field_dbuvm,
     nuisances_at,
@@ -90,7 +90,7 @@ def affected_stations(spectrum: Spectrum, threads: int | None = None) -> tuple[A
             interferers, table = spectrum.interferers(ratios), ratio_rows(ratios)
             found = []
             for row in rows:
-                setting = spectrum.setting(spectrum.stations[row], spectrum.rows[row], table, COARSE_STEPS_KM)
+                setting = spectrum.setting(spectrum.stations[row], spectrum.rows[row], table, COARSE_SEARCH)
                 nearby = shortlist(setting, neighbours[row])
                 if _can_count(setting, nearby, spectrum):
                     others = shortlist(setting, interferers[interferers != row], nearby.radius_km)

@@ -25,7 +25,6 @@ NEGLIGIBLE_BELOW_EMIN_DB = 50.0  # such a field moves the usable field by less t
 _NEAREST_KM = 0.001
 _RADIUS_KM = 6371.0
 _BOUND_SLACK_DB = 0.5  # the curves are not quite monotonic in height
-_BISECTIONS = 14
 
 Indices = NDArray[np.int64]
 Vector = tuple[float, float, float]
@@ -40,6 +39,7 @@ class Setting(NamedTuple):
     wanted: FloatArray
     receiver: Receiver
     steps_km: FloatArray
+    bisections: int
     strongest: int
 
 
@@ -108,11 +108,15 @@ def _keep_if_strong(strongest: FloatArray, field: float) -> None:
 
 
 @kernel
-def _extremes(station: FloatArray, first: int, last: int) -> tuple[float, float, float, float]:
-    """The least and most height and power on some radials. An unknown height may be any."""
+def _extremes(station: FloatArray, first: float, last: float) -> tuple[float, float, float, float]:
+    """The least and most height and power between two bearings, in radials. An unknown height may be any."""
     low_m, high_m, low_db, high_db = math.inf, -math.inf, math.inf, -math.inf
-    for radial in range(first, last + 1):
-        height_m, power_db = station[HEIGHTS + radial % 36], station[POWERS + radial % 36]
+    for whole in range(int(first), int(last) + 2):
+        radial = min(max(float(whole), first), last)
+        height_m, power_db = (
+            _between_radials(station, HEIGHTS, radial),
+            _between_radials(station, POWERS, radial),
+        )
         low_db, high_db = min(low_db, power_db), max(high_db, power_db)
         if math.isnan(height_m):
             low_m, high_m = -HIGHEST_H1_M, HIGHEST_H1_M
@@ -138,9 +142,7 @@ def bound_nuisances(setting: Setting, others: Indices, radius_km: float) -> tupl
         chord = _mix(_vector(wanted, POSITION), 1.0, _vector(station, POSITION), -1.0)
         distance_km, radial = _seen_from(station, chord)
         spread = 18.0 if distance_km <= radius_km else math.asin(radius_km / distance_km) * (18.1 / math.pi)
-        low_m, high_m, low_db, high_db = _extremes(
-            station, int(radial + 36 - spread), int(radial + 37 + spread)
-        )
+        low_m, high_m, low_db, high_db = _extremes(station, radial + 36 - spread, radial + 36 + spread)
         if ratios[CROSS_POLAR]:
             low_db, high_db = low_db - receiver.cross_polar_db, high_db - receiver.cross_polar_db
         else:
@@ -150,7 +152,7 @@ def bound_nuisances(setting: Setting, others: Indices, radius_km: float) -> tupl
         farthest = _worse_field(tables, signals, ratios, low_m, distance_km + radius_km)
         most[place] = nearest + high_db + _BOUND_SLACK_DB
         _keep_if_strong(least, farthest + low_db - _BOUND_SLACK_DB)
-    _, high_m, _, high_db = _extremes(wanted, 0, 35)
+    _, high_m, _, high_db = _extremes(wanted, 0.0, 35.0)
     signal = prepare_signal(wanted[FREQUENCY], 50.0)
     for step_km in setting.steps_km:
         field = land_field(tables, signal, high_m, step_km) + high_db + _BOUND_SLACK_DB
@@ -225,7 +227,7 @@ def trace_radials(
     for radial in range(36):
         strongest, h1_m = nuisances[radial], wanted[HEIGHTS + radial]
         inside_km, outside_km, step, bisections = 0.0, math.nan, 0, 0
-        while find_edges and bisections < _BISECTIONS and step < len(setting.steps_km):
+        while find_edges and bisections < setting.bisections and step < len(setting.steps_km):
             is_scanning = math.isnan(outside_km)
             distance_km = setting.steps_km[step] if is_scanning else (inside_km + outside_km) / 2
             step, bisections = step + is_scanning, bisections + (not is_scanning)

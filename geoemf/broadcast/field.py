@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.station import Station, between_radials
 from geoemf.broadcast.summation_kernels import Receiver
-from geoemf.broadcast.surroundings import FINE_STEPS_KM, NO_STATIONS, Shortlist, station_rows, trace
+from geoemf.broadcast.surroundings import FINE_SEARCH, NO_STATIONS, Shortlist, station_rows, trace
 from geoemf.propagation import p1546
 from geoemf.units import FloatArray
 
@@ -39,7 +39,14 @@ class Propagation:
         rows = station_rows([station])
         receiver = Receiver(float(threshold_dbuvm), 0.0, 0.0, 0.0, 0.0, 1.0)
         alone = kernels.Setting(
-            self.curves.tables(), rows, np.zeros((1, 3)), rows[0], receiver, FINE_STEPS_KM, 1
+            self.curves.tables(),
+            rows,
+            np.zeros((1, 3)),
+            rows[0],
+            receiver,
+            FINE_SEARCH.steps_km,
+            FINE_SEARCH.bisections,
+            1,
         )
         return trace(alone, Shortlist(NO_STATIONS, np.empty(0), threshold_dbuvm, kernels.RANGE_KM)).edges_km
 

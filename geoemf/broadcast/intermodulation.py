@@ -119,7 +119,7 @@ def site_carriers(inputs: PlanInputs, planned: Station, others: Sequence[Station
         carriers += _carriers_of(station, power_dbm(antenna), planning, is_planned=False)
     lat, lon = np.reshape([(station.lat, station.lon) for station in others], (-1, 2)).T
     distances_km = bearing_and_distance(planned.lat, planned.lon, lat, lon)[1] / 1000
-    for row in np.flatnonzero(distances_km <= planning.choices.intermodulation.radius_km):
+    for row in np.flatnonzero(distances_km <= planning.choices.intermodulation.radius_km).tolist():
         carriers += _carriers_of(others[row], others[row].erp_dbw + 30, planning, is_planned=False)
     # Sectors of one transmitter, or an antenna that the list of stations repeats, are one carrier.
     distinct: dict[float, Carrier] = {}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import journal, shapes
+from geoemf import shapes
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.assignment import Assignment, assignment_of
 from geoemf.broadcast.caused import AffectedStation, affected_stations
@@ -12,7 +12,6 @@ from geoemf.broadcast.contours import CONTOUR_NAMES, Contour, outline
 from geoemf.broadcast.field import at_heights
 from geoemf.broadcast.heights import Heights, Target
 from geoemf.broadcast.intermodulation import Intermodulation, find_products, site_carriers
-from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.planned import PlanInputs, area_target, coverage_target, plan_heights, planned_station
 from geoemf.broadcast.reference_points import LEAST_POINTS, ReferencePoint, Survey
 from geoemf.broadcast.service_area import ServiceArea, service_area
@@ -28,20 +27,14 @@ from geoemf.population.headcount import TargetShare
 from geoemf.population.model import Population
 from geoemf.units import FloatArray
 
-# The others are listed with the plan, but a user who gave no such data needs no warning.
-_WARNED_OMISSIONS = (
-    *("no_terrain", "heffd_incomplete", "no_stations", "no_image_ratio", "stations_lack_heights"),
-    *("no_intermodulation_levels", "shadow_incomplete"),
-)
-
 
 @dataclass(frozen=True)
 class Plan:
     """Arrays of 36 follow `station.AZIMUTHS_DEG`. A part that the data did not allow is None.
 
     `station` has heff15 as its heights. `contours` has emin and service; urban and city where the service
-    defines them; and service_without_image where an image channel is in use. `left_out` holds keys of
-    `omissions.OMISSIONS`, and `value_groups` the tables of planning values that the results rest on.
+    defines them; and service_without_image where an image channel is in use. `value_groups` holds the
+    tables of planning values that the results rest on.
     """
 
     inputs: PlanInputs
@@ -60,7 +53,28 @@ class Plan:
     shadow: Shadow | None
     reference_points: tuple[ReferencePoint, ...]
     value_groups: dict[str, Group]
-    left_out: tuple[str, ...]
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """Keys of `omissions.OMISSIONS`."""
+        inputs, points = self.inputs, self.reference_points
+        lacks = {
+            "no_terrain": inputs.terrain is None,
+            "heffd_incomplete": inputs.terrain is not None and np.isnan(self.heights.heffd_m).any(),
+            "no_population": self.population is None,
+            "no_target_area": inputs.target_area is None,
+            "no_border": inputs.border is None,
+            "no_assignment": self.assignment is None,
+            "no_stations": self.affected is None,
+            "no_urban_fields": not {"urban", "city"} <= set(self.contours),
+            "no_image_ratio": self.service_area.lacks_image_ratio,
+            "stations_lack_heights": not all(entry.is_complete for entry in self.affected or ()),
+            "no_intermodulation_levels": any(hit.margin_db is None for hit in self.intermodulation.hits),
+            "shadow_incomplete": self.shadow and self.shadow.unknown_share,
+            "few_reference_points": len(points) < LEAST_POINTS,
+            "no_roads": any(point.is_proposed and point.road is None for point in points),
+        }
+        return tuple(code for code, is_lacking in lacks.items() if is_lacking)
 
     @property
     def antenna(self) -> Antenna:
@@ -88,10 +102,9 @@ def spectrum_for(inputs: PlanInputs, station: Station, assignment: Assignment | 
 
 
 def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
-    """Warnings go to the open journal."""
     station = planned_station(inputs)
-    frame, choices = LocalFrame(station.lat, station.lon), inputs.planning.choices
-    service = inputs.planning.service(choices.service, station.frequency_mhz)
+    frame = LocalFrame(station.lat, station.lon)
+    service = inputs.planning.service(inputs.planning.choices.service, station.frequency_mhz)
     heights = plan_heights(inputs, station, coverage_target(inputs, station, area_target(inputs, station)))
     covering = at_heights(station, heights.coverage_m)
     assignment = assignment_for(inputs, station)
@@ -100,42 +113,16 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
     )
 
     spectrum = spectrum_for(inputs, station, assignment)
-    ratios = spectrum.ratios(station)
-    served = service_area(covering, spectrum, ratios)
-    has_image = bool(ratios.is_image[: spectrum.others].any())
-    without_image = None
-    if has_image and choices.image_protection_db:
-        without_image = service_area(covering, spectrum, ratios.without(ratios.is_image))
-
+    served, without_image = _service_areas(covering, spectrum)
     edges = _edges(inputs, covering, service, {"service": served, "service_without_image": without_image})
     window = window_around(frame, max(km.max() for _, km in edges.values()), heights.target)
     population = inputs.population_in(window)
     census = population.in_crs(frame.crs) if population else None
     contours = _counted(edges, census)
-    shadow = (
-        find_shadow(inputs.terrain, station, contours["emin"].polygon, threads) if inputs.terrain else None
-    )
-    survey = Survey(covering, contours["emin"], inputs.model, inputs.terrain)
-    reference_points = survey.verify(choices.reference_points)
-    roads = None
-    if shadow and not reference_points:
-        roads = inputs.roads_in(window)
-        reference_points = survey.propose(shadow, roads, inputs.border)
-
-    affected = None if inputs.stations is None else affected_stations(spectrum, threads)
+    emin, terrain = contours["emin"], inputs.terrain
+    shadow = find_shadow(terrain, station, emin.polygon, threads) if terrain else None
     carriers = site_carriers(inputs, station, spectrum.stations[: spectrum.others])
-    intermodulation = find_products(carriers, inputs.planning)
-    lacks = _missing_data(inputs, service, heights) | {
-        "no_population": population is None,
-        "no_stations": not spectrum.others,
-        "no_image_ratio": has_image and without_image is None,
-        "stations_lack_heights": not all(entry.is_complete for entry in affected or ()),
-        "no_intermodulation_levels": any(hit.margin_db is None for hit in intermodulation.hits),
-        "shadow_incomplete": bool(shadow and shadow.unknown_share),
-        "few_reference_points": len(reference_points) < LEAST_POINTS,
-        "no_roads": roads is None and any(point.is_proposed for point in reference_points),
-    }
-    plan = Plan(
+    return Plan(
         inputs=inputs,
         service=service,
         station=station,
@@ -145,17 +132,35 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
         contours=contours,
         service_area=served,
         service_area_without_image=without_image,
-        affected=affected if spectrum.others else None,
-        intermodulation=intermodulation,
+        affected=affected_stations(spectrum, threads) if spectrum.others else None,
+        intermodulation=find_products(carriers, inputs.planning),
         population=population,
         target_share=_target_share(inputs, contours["service"], census, frame),
         shadow=shadow,
-        reference_points=reference_points,
+        reference_points=_reference_points(
+            inputs, Survey(covering, emin, inputs.model, terrain), shadow, window
+        ),
         value_groups=_value_groups(inputs, service, spectrum, len(carriers)),
-        left_out=tuple(code for code in OMISSIONS if lacks.get(code)),
     )
-    _warn(plan)
-    return plan
+
+
+def _service_areas(covering: Station, spectrum: Spectrum) -> tuple[ServiceArea, ServiceArea | None]:
+    """With every station whose protection ratio is known, and without those on an image channel."""
+    ratios = spectrum.ratios(covering)
+    counts_image = (ratios.is_image & ratios.interferes)[: spectrum.others].any()
+    without_image = (
+        service_area(covering, spectrum, ratios.without(ratios.is_image)) if counts_image else None
+    )
+    return service_area(covering, spectrum, ratios), without_image
+
+
+def _reference_points(
+    inputs: PlanInputs, survey: Survey, shadow: Shadow | None, window: shapes.Bounds
+) -> tuple[ReferencePoint, ...]:
+    given = inputs.planning.choices.reference_points
+    if given or shadow is None:
+        return survey.verify(given)
+    return survey.propose(shadow, inputs.roads_in(window), inputs.border)
 
 
 def window_around(frame: LocalFrame, reach_km: float, target: Target | None) -> shapes.Bounds:
@@ -198,17 +203,6 @@ def _target_share(
     return TargetShare(target.area / 1e6, served_m2 / 1e6, served_m2 / target.area, None, None, None, 1.0)
 
 
-def _missing_data(inputs: PlanInputs, service: Service, heights: Heights) -> dict[str, bool]:
-    return {
-        "no_terrain": inputs.terrain is None,
-        "heffd_incomplete": inputs.terrain is not None and bool(np.isnan(heights.heffd_m).any()),
-        "no_target_area": inputs.target_area is None,
-        "no_border": inputs.border is None,
-        "no_assignment": inputs.planning.choices.assigned is None,
-        "no_urban_fields": service.urban_dbuvm is None or service.city_dbuvm is None,
-    }
-
-
 def _value_groups(
     inputs: PlanInputs, service: Service, spectrum: Spectrum, carriers: int
 ) -> dict[str, Group]:
@@ -225,19 +219,3 @@ def _value_groups(
     if carriers > 1:
         names.append("aeronautical_band")
     return {name: getattr(inputs.planning.values, name) for name in names}
-
-
-def _warn(plan: Plan) -> None:
-    for code in plan.left_out:
-        if code in _WARNED_OMISSIONS:
-            journal.warn(OMISSIONS[code])
-    if plan.service.channel and not plan.service.channel.name:
-        journal.warn(
-            f"{plan.station.frequency_mhz:g} MHz is neither the centre nor the vision carrier of a known "
-            f"channel. It is taken to occupy {plan.service.channel.low_mhz:g} to {plan.service.channel.high_mhz:g} MHz."
-        )
-    if unverified := [name for name, group in plan.value_groups.items() if not group.verified]:
-        journal.warn(
-            f"These planning values are not verified against their standard: {', '.join(unverified)}. "
-            "Check them, and correct them in a file named by [plan] values."
-        )

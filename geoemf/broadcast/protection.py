@@ -70,7 +70,7 @@ class Ratios:
 
     def without(self, left_out: Mask) -> "Ratios":
         steady_db, tropospheric_db = np.where(left_out, -np.inf, [self.steady_db, self.tropospheric_db])
-        return Ratios(steady_db, tropospheric_db, self.is_cross_polar, self.is_image)
+        return Ratios(steady_db, tropospheric_db, self.is_cross_polar, self.is_image & ~left_out)
 
 
 def protection_ratios(wanted: Station, others: Emissions, planning: Planning) -> Ratios:

@@ -119,7 +119,9 @@ class Survey:
                 shapes.reproject(roads.geometry.to_numpy(), WGS84, grid.crs), 2 * grid.resolution_m
             )
             points_m, road = shapely.get_coordinates(lines, return_index=True)
-            columns, rows = np.floor(~grid.transform * points_m.T).astype(int)
+            columns, rows = (
+                (((points_m - [grid.west_m, grid.north_m]) * [1, -1]) // grid.resolution_m).astype(int).T
+            )
             on_clear = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
             on_clear[on_clear] = is_clear[rows[on_clear], columns[on_clear]]
             (east_m, north_m), names = points_m[on_clear].T, roads["name"].to_numpy(object)[road[on_clear]]

@@ -8,7 +8,7 @@ from geoemf.broadcast.protection import Ratios
 from geoemf.broadcast.spectrum import Spectrum
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.surroundings import (
-    FINE_STEPS_KM,
+    FINE_SEARCH,
     Trace,
     combined_field_dbuvm,
     ratio_rows,
@@ -36,17 +36,16 @@ class ServiceArea:
     nuisance_dbuvm: FloatArray
     limiting: tuple[Station | None, ...]
     candidates: int
+    lacks_image_ratio: bool  # a station on an image channel is left out
 
     @property
     def is_noise_limited(self) -> bool:
         return not any(self.limiting)
 
 
-def service_area(
-    wanted: Station, spectrum: Spectrum, ratios: Ratios, steps_km: FloatArray = FINE_STEPS_KM
-) -> ServiceArea:
+def service_area(wanted: Station, spectrum: Spectrum, ratios: Ratios) -> ServiceArea:
     """`wanted` has the heights that its coverage uses."""
-    setting = spectrum.setting(wanted, station_rows([wanted])[0], ratio_rows(ratios), steps_km)
+    setting = spectrum.setting(wanted, station_rows([wanted])[0], ratio_rows(ratios), FINE_SEARCH)
     candidates = spectrum.interferers(ratios)
     traced = trace(setting, shortlist(setting, candidates))
     _require_heights(traced, spectrum)
@@ -62,6 +61,7 @@ def service_area(
             for row, limited in zip(traced.worst_rows, is_limited, strict=True)
         ),
         candidates=len(candidates),
+        lacks_image_ratio=bool((ratios.is_image & ~ratios.interferes)[: spectrum.others].any()),
     )
 
 

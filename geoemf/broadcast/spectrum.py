@@ -12,7 +12,7 @@ from geoemf.broadcast.heights import with_dtm_heights
 from geoemf.broadcast.protection import Emissions, Ratios, protection_ratios
 from geoemf.broadcast.services import Planning
 from geoemf.broadcast.station import Station
-from geoemf.broadcast.surroundings import receiver_of, station_rows
+from geoemf.broadcast.surroundings import Search, receiver_of, station_rows
 from geoemf.geodesy import bearing_and_distance
 from geoemf.terrain.mosaic import Terrain
 from geoemf.units import FloatArray
@@ -97,9 +97,18 @@ class Spectrum:
         return np.flatnonzero(ratios.interferes[: self.others])
 
     def setting(
-        self, wanted: Station, wanted_row: FloatArray, ratio_rows: FloatArray, steps_km: FloatArray
+        self, wanted: Station, wanted_row: FloatArray, ratio_rows: FloatArray, search: Search
     ) -> Setting:
         service = self.planning.service_of(wanted)
         assert service
         receiver, strongest = receiver_of(service, self.planning), self.planning.values.summation.strongest
-        return Setting(self.tables, self.rows, ratio_rows, wanted_row, receiver, steps_km, strongest)
+        return Setting(
+            self.tables,
+            self.rows,
+            ratio_rows,
+            wanted_row,
+            receiver,
+            search.steps_km,
+            search.bisections,
+            strongest,
+        )

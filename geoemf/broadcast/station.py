@@ -15,7 +15,7 @@ AZIMUTHS_DEG = radial_azimuths_deg(RADIALS)
 
 def between_radials(values: FloatArray, azimuth_deg: ArrayLike) -> FloatArray:
     """Values of the 36 radials, interpolated linearly round the circle."""
-    return np.interp(azimuth_deg, AZIMUTHS_DEG, values, period=360)
+    return np.interp(np.asarray(azimuth_deg, float), AZIMUTHS_DEG, values, period=360)
 
 
 @dataclass(frozen=True, eq=False)

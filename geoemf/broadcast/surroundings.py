@@ -19,16 +19,26 @@ from geoemf.units import FloatArray
 NO_STATIONS: Indices = np.empty(0, np.int64)
 
 
-def _steps_km(least_km: float, growth: float) -> FloatArray:
-    steps_km = [least_km]
-    while steps_km[-1] < kernels.RANGE_KM:
-        steps_km.append(min(steps_km[-1] + max(least_km, growth * steps_km[-1]), kernels.RANGE_KM))
-    return np.array(steps_km)
+@dataclass(frozen=True)
+class Search:
+    """Outward in steps to the first that is not served, then by halves.
+
+    The steps are the same whatever the interferers, so that adding one can only move an edge inward.
+    """
+
+    steps_km: FloatArray
+    bisections: int
+
+    @classmethod
+    def growing(cls, least_km: float, growth: float, bisections: int) -> "Search":
+        steps_km = [least_km]
+        while steps_km[-1] < kernels.RANGE_KM:
+            steps_km.append(min(steps_km[-1] + max(least_km, growth * steps_km[-1]), kernels.RANGE_KM))
+        return cls(np.array(steps_km), bisections)
 
 
-# The same steps whatever the interferers, so that adding one can only move an edge inward.
-FINE_STEPS_KM = _steps_km(0.1, 0.02)
-COARSE_STEPS_KM = _steps_km(0.25, 0.1)
+FINE_SEARCH = Search.growing(0.1, 0.02, bisections=14)
+COARSE_SEARCH = Search.growing(0.5, 0.1, bisections=7)
 
 
 def station_rows(stations: Sequence[Station]) -> FloatArray:

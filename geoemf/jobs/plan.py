@@ -5,6 +5,7 @@ from pathlib import Path
 
 from geoemf import journal
 from geoemf.broadcast.check import Check, check_plan
+from geoemf.broadcast.doubts import warn_of_doubts
 from geoemf.broadcast.form import SummaryForm, summary_form
 from geoemf.broadcast.plan import Plan, calculate
 from geoemf.exposure.results import ExposureAssessment
@@ -33,6 +34,7 @@ def compute_plan(site: Site | str | Path, *, threads: int | None = None) -> Plan
         site = as_site(site)
         inputs = read_plan_inputs(site)
         plan = calculate(inputs, threads)
+        warn_of_doubts(plan, site.filing)
         exposure = assess_exposure(site, zones=False, antennas=inputs.antennas, threads=threads)
         check = check_plan(plan, exposure, site.filing)
         return PlanResult(site, plan, exposure, check, summary_form(plan, site.filing), log.provenance())
