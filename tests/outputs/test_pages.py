@@ -168,6 +168,10 @@ def test_the_scene_reads_out_what_is_drawn_under_the_pointer(browser, tmp_path):
         page.mouse.down()
         page.mouse.move(540, 570, steps=2)
         page.mouse.up()
+        before = roof(4)
+        page.mouse.wheel(0, -150)
+        page.wait_for_function("orbit.distance < 0.6")
+        assert np.hypot(*np.subtract(roof(4), before)) > 10
         assert picked(roof(4)) == {"title": AWKWARD[4], "Quotient": "1"}
         assert colour_at(page, roof(4)) == palette.channels(palette.YELLOW)
         page.get_by_text("From above").click()

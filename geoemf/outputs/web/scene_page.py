@@ -120,12 +120,12 @@ def write_scene(path: Path, bundle: Bundle, scene: Scene, language: str) -> None
     plotly = (importlib.resources.files("plotly") / "package_data" / "plotly.min.js").read_text(
         encoding="utf-8"
     )
-    scripts = page.asset("page.js", "scene_traces.js", "scene_picking.js", "scene.js")
+    scripts = page.asset("page.js", "scene_traces.js", "scene_picking.js", "scene_camera.js", "scene.js")
     path.write_text(
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{html.escape(bundle.title)}</title>{page.head(page.asset('page.css', 'scene.css'))}</head>"
-        f'<body><div id="scene"></div>{page.data_element(bundle, language, content)}'
+        f'<body><div id="scene"></div><div id="gestures"></div>{page.data_element(bundle, language, content)}'
         f"<script>{plotly}</script><script>{scripts}</script></body></html>\n",
         encoding="utf-8",
         errors="replace",

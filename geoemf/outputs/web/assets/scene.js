@@ -10,7 +10,7 @@ const compass = element(
 );
 const traces = [];
 const highlight = emptyLines("#000000", 6);
-let currentCamera;
+let isCameraDue = false;
 
 function heightRange() {
   const range = [Infinity, -Infinity];
@@ -20,37 +20,22 @@ function heightRange() {
   return range;
 }
 
-// A view of the zones and masts, from the south-south-east or from straight above.
-function cameraFor(range, isFromAbove) {
-  let reach = 0.42 * DATA.radius;
-  for (const { x, y } of DATA.zones) x.forEach((east, index) => (reach = Math.max(reach, Math.hypot(east, y[index]) / 1000)));
-  const [mast] = DATA.masts;
-  const middle = (range[0] + range[1]) / 2;
-  const target = mast ? (mast.base_m + mast.antenna_m) / 2 : middle;
-  reach = Math.max(reach, mast ? 0.9 * (mast.antenna_m - mast.base_m) : 0);
-  const distance = ((isFromAbove ? 1.7 : 1.55) * reach * Math.max(1, innerHeight / innerWidth)) / DATA.radius;
-  const z = (target - middle) / (2 * DATA.radius);
-  const [east, north, up] = isFromAbove ? [0, -0.002, 1] : [0.3, -0.74, 0.6];
-  return {
-    center: { x: 0, y: 0, z },
-    eye: { x: east * distance, y: north * distance, z: z + up * distance },
-    up: { x: 0, y: 0, z: 1 },
-  };
+function showCamera() {
+  if (isCameraDue) return;
+  isCameraDue = true;
+  requestAnimationFrame(() => {
+    isCameraDue = false;
+    compass.style.rotate = `${orbit.turn}rad`;
+    Plotly.relayout(view, { "scene.camera": orbitCamera() });
+  });
 }
 
-function followCamera(camera) {
-  if (!camera) return;
-  currentCamera = camera;
-  const [east, north] = minus(vector(camera.center), vector(camera.eye));
-  compass.style.rotate = `${-Math.atan2(east, north)}rad`;
+function currentFrame() {
+  const [low, high] = view.layout.scene.zaxis.range;
+  return cameraFrame(orbitCamera(), (low + high) / 2);
 }
 
-const currentFrame = () => cameraFrame({ camera: currentCamera, zaxis: view.layout.scene.zaxis });
-
-function restyle(members, update) {
-  const indices = members.map((trace) => traces.indexOf(trace));
-  return Plotly.update(view, update, { "scene.camera": currentCamera }, indices);
-}
+const restyle = (members, update) => Plotly.restyle(view, update, members.map((trace) => traces.indexOf(trace)));
 
 function placeRows([east, north, height]) {
   const ground = groundHeight(east, north);
@@ -97,16 +82,6 @@ function pick(pixel, ground, buildings) {
   restyle([highlight], { x: [outline.x], y: [outline.y], z: [outline.z] });
 }
 
-function listenToPointer(ground, buildings) {
-  let start = [0, 0];
-  view.addEventListener("pointerdown", (event) => (start = [event.clientX, event.clientY]), true);
-  view.addEventListener("pointerup", (event) => {
-    const pixel = [event.clientX, event.clientY];
-    if (Math.hypot(...minus(pixel, start)) < 5) pick(pixel, ground, buildings);
-  }, true);
-  for (const name of ["plotly_relayout", "plotly_relayouting"]) view.on(name, (change) => followCamera(change["scene.camera"]));
-}
-
 function addLegend(entries, zones, range) {
   const switches = entries.map(([title, kind, legend, members]) => {
     const box = element("input", { type: "checkbox", checked: "" });
@@ -115,7 +90,10 @@ function addLegend(entries, zones, range) {
   });
   const buttons = ["Reset view", "From above"].map((name, isFromAbove) => {
     const button = element("button", { type: "button" }, word(name));
-    button.addEventListener("click", () => Plotly.relayout(view, { "scene.camera": cameraFor(range, isFromAbove) }));
+    button.addEventListener("click", () => {
+      aimOrbit(range, isFromAbove);
+      showCamera();
+    });
     return button;
   });
   document.body.append(
@@ -146,7 +124,7 @@ function layoutFor(range) {
       aspectratio: { x: 1.01, y: 1.01, z: (range[1] - range[0]) / (2 * DATA.radius) },
       dragmode: "turntable",
       hovermode: false,
-      camera: cameraFor(range, false),
+      camera: orbitCamera(),
     },
   };
 }
@@ -180,10 +158,10 @@ async function buildScene() {
     [`${word("Grid")}, ${spacing} m`, "line", line(grid.line.color, 1.5), [grid]],
   ];
   addLegend(entries.filter(Boolean), zones, range);
-  const layout = layoutFor(range);
-  followCamera(layout.scene.camera);
-  await Plotly.newPlot(view, traces, layout, { displayModeBar: false, responsive: true });
-  listenToPointer(ground, buildings);
+  aimOrbit(range, false);
+  await Plotly.newPlot(view, traces, layoutFor(range), { displayModeBar: false, responsive: true });
+  showCamera();
+  listenToGestures(document.getElementById("gestures"), showCamera, (pixel) => pick(pixel, ground, buildings));
   document.body.dataset.ready = "true";
 }
 

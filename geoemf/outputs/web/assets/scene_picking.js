@@ -8,8 +8,8 @@ const unit = (a) => a.map((value) => value / Math.hypot(...a));
 const vector = ({ x, y, z }) => [x, y, z];
 
 // The camera in metres. Plotly counts from the middle of the axes' box, in units of its width.
-function cameraFrame({ camera, zaxis }) {
-  const middle = [0, 0, (zaxis.range[0] + zaxis.range[1]) / 2];
+function cameraFrame(camera, middleHeight) {
+  const middle = [0, 0, middleHeight];
   const eye = vector(camera.eye).map((value, axis) => middle[axis] + value * 2 * DATA.radius);
   const forward = unit(minus(vector(camera.center), vector(camera.eye)));
   const right = unit(cross(forward, vector(camera.up)));
