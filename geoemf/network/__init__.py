@@ -1,1 +1,1 @@
-"""Many stations or sites, in parts that run on threads or a cluster."""
+"""Many stations or antennas at once, in parts that run on threads or on a cluster and are kept."""

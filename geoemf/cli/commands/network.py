@@ -1,0 +1,86 @@
+"""geoemf network"""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geoemf.cli.network_options import PartsFolder, Scheduler, Settings, Terrain, finish, parts_folder
+from geoemf.cli.options import Out, Threads
+from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
+from geoemf.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    from geoemf.jobs.network import NetworkCoverage
+
+
+def network(
+    stations: Annotated[
+        Path, typer.Argument(metavar="STATIONS", help="A table of stations, or ITU notices.")
+    ],
+    out: Out,
+    dtm: Terrain = None,
+    radius_km: Annotated[
+        float | None, typer.Option("--radius-km", metavar="R", help="Around each station. Default: 50.")
+    ] = None,
+    resolution_m: Annotated[
+        float | None, typer.Option("--resolution-m", metavar="M", help="Cell size. Default: 50.")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option("--model", metavar="p1812|p1546", help="Default: p1812.")
+    ] = None,
+    settlements: Annotated[
+        Path | None, typer.Option("--settlements", metavar="PATH", help="Count the people of these.")
+    ] = None,
+    settings: Settings = None,
+    scheduler: Scheduler = None,
+    parts: PartsFolder = None,
+    threads: Threads = None,
+    crs: Crs = None,
+    language: Language = "en",
+    export: Export = None,
+    online_maps: OnlineMaps = False,
+) -> None:
+    """Map many stations together: strongest field, best server, interference, people served."""
+    options = output_options(crs, language, export, online_maps, no_report=True)
+    from geoemf.jobs.network import compute_network
+    from geoemf.outputs.network import network_bundle
+    from geoemf.outputs.write import write_bundle
+
+    result = compute_network(
+        stations,
+        parts=parts_folder(out, parts),
+        dtm=dtm,
+        settlements=settlements,
+        settings=settings,
+        crs=options.crs,
+        scheduler=scheduler,
+        threads=threads,
+        radius_km=radius_km,
+        resolution_m=resolution_m,
+        model=model,
+    )
+    write_bundle(network_bundle(result), out, options)
+    _print_totals(result)
+    finish(out, parts, result.parts, result.faults)
+
+
+def _print_totals(result: "NetworkCoverage") -> None:
+    def figure(key: str) -> str:
+        value = result.totals.get(key, math.nan)
+        return "" if math.isnan(value) else f"{value:,.0f}"
+
+    labels = {
+        "served": "Served",
+        "alone": "By one station alone",
+        "protected": "Above interference",
+        "unserved": "By none",
+    }
+    rows = [[label, figure(f"{kind}_km2"), figure(f"{kind}_people")] for kind, label in labels.items()]
+    headers = [f"Stations: {len(result.stations):,}", "km²", "People" if any(row[2] for row in rows) else ""]
+    print_table(headers, [row for row in rows if any(row[1:])])
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(network)

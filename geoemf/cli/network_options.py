@@ -1,0 +1,55 @@
+"""What the commands for many stations share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from geoemf.errors import InputError
+
+if TYPE_CHECKING:
+    from geoemf.network.outcomes import Fault, Parts
+
+_OWN_PARTS = ".parts"
+
+Terrain = Annotated[
+    list[str] | None,
+    typer.Option("--dtm", metavar="PATH", help="A raster, a folder of them, or a URL. Can be repeated."),
+]
+Settings = Annotated[
+    Path | None,
+    typer.Option("--settings", metavar="FILE", help="Further settings, in the sections of a site file."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not on threads."),
+]
+PartsFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--parts", metavar="DIR", help=f"Where finished parts are kept. Default: {_OWN_PARTS} in --out."
+    ),
+]
+
+
+def parts_folder(out: Path, chosen: Path | None) -> Path:
+    if out.is_file():
+        raise InputError(f"{out} is a file. Name a folder for the results.")
+    return chosen or out / _OWN_PARTS
+
+
+def finish(out: Path, chosen: Path | None, parts: "Parts", faults: Sequence["Fault"]) -> None:
+    """Close a run whose results are written. A folder that the user chose may serve other runs, and keeps all."""
+    from geoemf.network.outcomes import first_messages
+    from geoemf.network.store import PartStore
+
+    if chosen is None:
+        PartStore(out / _OWN_PARTS).keep_only(parts.keys)
+    typer.echo(f"\nParts: {parts.calculated:,} calculated, {parts.reused:,} reused.")
+    typer.echo(f"Results are in {out}: open map.html, or project.qgs in QGIS.")
+    if faults:
+        heading = (
+            f"The results are incomplete. Mend what {out / 'faults.csv'} lists, and run the command again."
+        )
+        raise InputError("\n".join([heading, *first_messages(faults)]))

@@ -1,0 +1,58 @@
+"""The settings of a run over many stations: the sections of a site file, with no site in it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+
+from geoemf.errors import InputError
+from geoemf.inputs.text import require_file
+from geoemf.inputs.toml_file import read_toml
+from geoemf.site.antenna import AntennaSection
+from geoemf.site.location import Location
+from geoemf.site.model import Site
+from geoemf.terrain.sources import is_url
+
+Places = str | Path | Sequence[str | Path]
+
+
+class NetworkSettings(Site):
+    """A whole site file serves too: its [site] and [[antenna]] play no part."""
+
+    location: Location | None = Field(None, alias="site")  # type: ignore[assignment]
+    antennas: tuple[AntennaSection, ...] = Field((), alias="antenna")
+
+    @property
+    def source(self) -> str:
+        return str(self._path) if self._path else "the settings"
+
+    def overridden(self, section: str, **values: Any) -> "NetworkSettings":
+        """With those keys of a section set that are not None."""
+        given = {key: value for key, value in values.items() if value is not None}
+        current = getattr(self, section)
+        try:
+            checked = type(current).model_validate(given, context={"folder": Path.cwd()})
+        except ValidationError as error:
+            problem = error.errors()[0]
+            raise InputError(f"{problem['loc'][0]} = '{problem['input']}': {problem['msg']}.") from None
+        changed = current.model_copy(update={key: getattr(checked, key) for key in given})
+        return self.model_copy(update={section: changed})
+
+    def on_terrain(self, dtm: Places | None) -> "NetworkSettings":
+        """With this terrain, if any, which unlike that of a file may be at URLs."""
+        if not dtm:
+            return self
+        places = [dtm] if isinstance(dtm, str | Path) else dtm
+        data = self.data.model_copy(update={"dtm": tuple(p if is_url(p) else Path(p) for p in places)})
+        return self.model_copy(update={"data": data})
+
+
+def load_settings(path: str | Path | None) -> NetworkSettings:
+    """The defaults if there is no file. Paths in it become absolute, since workers have other folders."""
+    if path is None:
+        return NetworkSettings()
+    require_file(Path(path), "settings file")
+    settings = read_toml(Path(path).absolute(), NetworkSettings)
+    settings._path = Path(path)
+    return settings

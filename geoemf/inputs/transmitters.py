@@ -1,0 +1,79 @@
+"""From a list of stations to the transmitters of a network."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from geoemf import journal
+from geoemf.antenna.model import Antenna
+from geoemf.broadcast.services import Planning, Service, in_band
+from geoemf.broadcast.station import Station
+from geoemf.errors import InputError
+from geoemf.geodesy import LocalFrame
+from geoemf.inputs.antennas import PatternLibrary, build_antenna
+from geoemf.inputs.layers.kind import some_of
+from geoemf.network.fields import Transmitter
+from geoemf.network.outcomes import Fault
+from geoemf.site.antenna import AntennaSection
+
+_LEAST_TV_MHZ = 174  # bands III to V
+
+
+def network_transmitters(
+    stations: Sequence[Station], planning: Planning, encoding: str | None
+) -> tuple[list[Transmitter], list[Fault]]:
+    """Numbered from 1 in the list's order."""
+    library, transmitters, faults = PatternLibrary(encoding), [], []
+    guessed = [station.name for station in stations if _needs_guess(station, planning)]
+    for number, listed in enumerate(stations, 1):
+        station = dataclasses.replace(listed, service="dvb-t") if _needs_guess(listed, planning) else listed
+        try:
+            transmitters.append(
+                Transmitter(number, station, _service(station, planning), _antenna(station, library))
+            )
+        except InputError as error:
+            faults.append(Fault("left-out", f"{station.place} ({station.name}): {error}"))
+    if guessed:
+        journal.warn(
+            f"No service is given for {some_of(guessed)}, so DVB-T is assumed. Add a service column."
+        )
+    if mastless := [transmitter.station.name for transmitter in transmitters if transmitter.antenna is None]:
+        journal.warn(
+            f"{some_of(mastless)}: with effective heights but no height_agl_m, the field follows the P.1546 land "
+            "curves and shows no terrain shadows."
+        )
+    return transmitters, faults
+
+
+def _needs_guess(station: Station, planning: Planning) -> bool:
+    is_television = station.frequency_mhz >= _LEAST_TV_MHZ and in_band("dvb-t", station.frequency_mhz)
+    return (
+        station.service is None
+        and is_television
+        and not in_band(planning.choices.service, station.frequency_mhz)
+    )
+
+
+def _service(station: Station, planning: Planning) -> Service:
+    service = planning.service_of(station)
+    if service is None or not in_band(service.name, station.frequency_mhz):
+        raise InputError(
+            f"frequency_mhz = {station.frequency_mhz:g} is outside the band of "
+            f"{station.service or planning.choices.service}. Correct it, or name the service in a service column."
+        )
+    return service
+
+
+def _antenna(station: Station, library: PatternLibrary) -> Antenna | None:
+    if station.height_agl_m is None:
+        return None
+    keys = {
+        key: getattr(station, key) for key in ("frequency_mhz", "erp_dbw", "height_agl_m", "polarization")
+    }
+    if station.pattern:
+        keys |= {key: getattr(station, key) for key in ("pattern", "azimuth_deg", "downtilt_deg")}
+    elif np.any(station.attenuation_db):
+        keys["attenuation_db"] = station.attenuation_db.tolist()
+    frame = LocalFrame(station.lat, station.lon)
+    return build_antenna(AntennaSection.model_validate(keys), frame, library, default_name=station.name)

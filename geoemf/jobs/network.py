@@ -1,0 +1,166 @@
+"""The coverage of many stations on one grid, with the people whom they serve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from geoemf import ceilings, journal
+from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.errors import InputError
+from geoemf.geodesy import parse_crs
+from geoemf.inputs.coverage import site_settings, site_surroundings
+from geoemf.inputs.layers.kind import some_of
+from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
+from geoemf.inputs.plan_inputs import site_planning
+from geoemf.inputs.settlements import site_population
+from geoemf.inputs.stations import read_stations
+from geoemf.inputs.text import require_file
+from geoemf.inputs.transmitters import network_transmitters
+from geoemf.network import coverage_tables
+from geoemf.network.coverage_run import Coverage, CoverageRun
+from geoemf.network.fingerprints import file_mark, local_files
+from geoemf.network.outcomes import Fault, Ledger, Parts
+from geoemf.network.people import People, count_people
+from geoemf.network.runner import open_runner
+from geoemf.network.servers import TiledRaster
+from geoemf.network.store import PartStore
+from geoemf.shapes import grid_bounds_deg
+from geoemf.terrain.mosaic import Terrain
+
+_NOTABLE_SHARE = 0.005
+_OVERLAY_KEYS = {
+    "clutter",
+    "land_cover",
+    "land_cover_legend",
+    "land_cover_heights_m",
+    "clutter_default_m",
+    "sea_mask",
+}
+
+
+@dataclass(frozen=True)
+class NetworkCoverage:
+    """`rasters` are field, best_server, servers and margin. The settlement tables are None with no population data.
+
+    `totals` has the network's areas and people, NaN where they are not known.
+    """
+
+    name: str
+    settings: Settings
+    rasters: Mapping[str, TiledRaster]
+    stations: gpd.GeoDataFrame
+    settlements: gpd.GeoDataFrame | None
+    station_settlements: pd.DataFrame | None
+    totals: Mapping[str, float]
+    faults: tuple[Fault, ...]
+    terrain: Terrain
+    notice: str
+    parts: Parts
+    provenance: journal.Provenance
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.faults
+
+
+def compute_network(
+    stations: str | Path,
+    *,
+    parts: str | Path,
+    dtm: Places | None = None,
+    settlements: str | Path | None = None,
+    settings: str | Path | None = None,
+    crs: CRS | str | None = None,
+    scheduler: str | None = None,
+    threads: int | None = None,
+    **overrides: Any,
+) -> NetworkCoverage:
+    """Keeps finished parts in the folder `parts`, and writes nothing else.
+
+    `overrides` are keys of [coverage], such as `radius_km`, `resolution_m` and `model`.
+    """
+    with journal.recording() as record:
+        site = load_settings(settings).on_terrain(dtm).overridden("data", settlements=settlements)
+        sweep_settings, surroundings = _sweep_inputs(site, overrides)
+        planning, listed = site_planning(site), read_stations(Path(stations), site.data.encoding)
+        transmitters, faults = network_transmitters(listed.stations, planning, site.data.encoding)
+        ledger = Ledger([*(Fault("left-out", str(error)) for error in listed.faults), *faults])
+        if not transmitters:
+            raise ledger.nothing_done_error(stations, "station")
+        _require_population_files(site)
+        store, overlays = PartStore.open(parts), _overlay_files(site)
+        mark = [site.coverage.model_dump(include=_OVERLAY_KEYS), [file_mark(path) for path in overlays]]
+        with open_runner(
+            scheduler, threads, store, [*local_files(surroundings.terrain), *overlays]
+        ) as runner:
+            run = CoverageRun(store, runner, ledger, sweep_settings, planning, surroundings, mark)
+            coverage = run.cover(transmitters, None if crs is None else parse_crs(crs))
+        if coverage is None:
+            raise ledger.nothing_done_error(stations, "station")
+        population = site_population(site, grid_bounds_deg(coverage.rasters["field"].grid))
+        people = count_people(coverage, population, threads) if population else None
+        figures = coverage_tables.service_figures(coverage, people)
+        table = coverage_tables.station_table(coverage, figures, sweep_settings.model)
+        _warn_of_limits(coverage, people, sweep_settings.radius_km)
+        return NetworkCoverage(
+            name=Path(stations).stem,
+            settings=sweep_settings,
+            rasters=coverage.rasters,
+            stations=table,
+            settlements=people and coverage_tables.settlement_table(people),
+            station_settlements=people and coverage_tables.station_settlement_table(people, table),
+            totals=coverage_tables.network_totals(figures, people),
+            faults=tuple(ledger.faults),
+            terrain=surroundings.terrain,
+            notice=site.data.notice or "",
+            parts=ledger.parts,
+            provenance=record.provenance(),
+        )
+
+
+def _sweep_inputs(site: NetworkSettings, overrides: dict[str, Any]) -> tuple[Settings, Surroundings]:
+    settings = site_settings(site, overrides)
+    if settings.model == "los":
+        raise InputError("model = 'los' gives no field to compare stations by. Use p1812 or p1546.")
+    ceilings.GRID_CELLS.check((2 * settings.radius_m / settings.resolution_m) ** 2, "One station's circle")
+    if not site.data.dtm:
+        raise InputError("A network needs terrain. Name it with --dtm; 'geoemf dtm fetch' downloads some.")
+    return settings, site_surroundings(site, "a network")
+
+
+def _require_population_files(site: NetworkSettings) -> None:
+    """People are counted last, but a mistyped path should not wait for that."""
+    data = site.data
+    for path in (data.settlements and data.settlements.path, data.gazetteer, data.population_grid):
+        if path and not path.exists():
+            require_file(path, "population data")
+
+
+def _overlay_files(site: NetworkSettings) -> list[Path]:
+    paths = [*site.coverage.clutter, *site.coverage.land_cover, *site.coverage.sea_mask]
+    for path in paths:
+        journal.record_input(path)
+    return paths
+
+
+def _warn_of_limits(coverage: Coverage, people: People | None, radius_km: float) -> None:
+    if names := [served.transmitter.station.name for served in coverage.stations if served.is_cut_off]:
+        journal.warn(
+            f"Service is cut off at the radius of {radius_km:g} km for {len(names):,} of the stations "
+            f"({some_of(names)}). Places beyond it count as unserved by them: raise --radius-km."
+        )
+    if people is None:
+        journal.warn("No settlements were given, so no people are counted. Name them with --settlements.")
+        return
+    if people.no_data_share[-1] >= _NOTABLE_SHARE:
+        journal.warn(
+            f"There is no settlement data for {people.no_data_share[-1] * 100:.0f} % of the area served: "
+            "people there are not counted."
+        )
+    if len(unknown := people.settlements["name"][people.settlements["population"].isna()]):
+        journal.warn(f"The population of {some_of(unknown)} is unknown, and is not counted.")

@@ -1,0 +1,173 @@
+"""The exposure check of a table of antennas against the buildings of a whole country."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from geoemf import journal
+from geoemf.errors import InputError
+from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
+from geoemf.exposure.distance import limit_notes
+from geoemf.exposure.ground import Ground
+from geoemf.exposure.notes import Note, note
+from geoemf.exposure.proof import EXCEEDS, UNKNOWN
+from geoemf.exposure.setting import Setting, field_options
+from geoemf.exposure.sources import Sources
+from geoemf.geodesy import LocalFrame
+from geoemf.inputs.antenna_table import read_antenna_table
+from geoemf.inputs.buildings import read_buildings
+from geoemf.inputs.limits import site_limit_classes
+from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
+from geoemf.inputs.terrain import site_terrain
+from geoemf.inputs.text import require_file
+from geoemf.network.area_check import Rules
+from geoemf.network.exposure_run import Checked, ExposureRun, site_table
+from geoemf.network.fingerprints import file_mark, local_files
+from geoemf.network.masts import Masts
+from geoemf.network.outcomes import Fault, Ledger, Parts
+from geoemf.network.runner import open_runner
+from geoemf.network.store import PartStore
+from geoemf.site.exposure import ExposureSection
+from geoemf.site.layer import LayerSource
+from geoemf.terrain.mosaic import Terrain
+
+_INDEXED_FORMATS = (".gpkg", ".fgb", ".gdb", ".sqlite")
+_SLOW_TO_SCAN_BYTES = 20e6
+
+
+@dataclass(frozen=True)
+class NetworkExposure:
+    """`buildings` lists those that are not clear, those above `list_above`, and the highest of the rest.
+
+    `counts` are of all that were read: every building within `checked_within_m` of an antenna.
+    """
+
+    name: str
+    passed: bool | None
+    buildings: gpd.GeoDataFrame
+    sites: gpd.GeoDataFrame
+    counts: Mapping[str, int]
+    checked_within_m: float
+    list_above: float
+    limits: LimitClasses
+    options: ExposureSection
+    notes: tuple[Note, ...]
+    faults: tuple[Fault, ...]
+    terrain: Terrain | None
+    notice: str
+    parts: Parts
+    provenance: journal.Provenance
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.faults
+
+
+def assess_network_exposure(
+    antennas: str | Path,
+    *,
+    parts: str | Path,
+    buildings: str | Path | None = None,
+    dtm: Places | None = None,
+    limits: str | Path | None = None,
+    list_above: float = 0.05,
+    settings: str | Path | None = None,
+    scheduler: str | None = None,
+    threads: int | None = None,
+) -> NetworkExposure:
+    """Keeps finished parts in the folder `parts`, and writes nothing else."""
+    if not 0 <= list_above <= 1:
+        raise InputError(f"list_above = {list_above:g} is out of range: give a quotient from 0 to 1.")
+    with journal.recording() as record:
+        site = load_settings(settings).on_terrain(dtm).overridden("data", buildings=buildings)
+        site = site.overridden("exposure", limits=limits)
+        layer, terrain, classes = _buildings_layer(site), site_terrain(site), _public_classes(site)
+        listed = read_antenna_table(Path(antennas), classes, site.data.encoding)
+        ledger, masts = Ledger(list(listed.faults)), Masts(listed.mounted, classes, site.exposure)
+        if not listed.mounted:
+            raise ledger.nothing_done_error(antennas, "antenna")
+        if max(masts.background) >= 1:
+            raise InputError(
+                f"{site.source}: the [exposure] background alone reaches the limit. Check its field."
+            )
+        read = functools.partial(read_buildings, layer, may_be_empty=True)
+        rules, store = (
+            Rules(read, terrain, classes, site.exposure, masts.background, list_above),
+            PartStore.open(parts),
+        )
+        with open_runner(
+            scheduler, threads, store, [layer.path, *(local_files(terrain) if terrain else ())]
+        ) as runner:
+            mark = [layer.model_dump(exclude={"path"}), file_mark(layer.path)]
+            checked = ExposureRun(store, runner, ledger, masts, listed.doubts).check(rules, mark)
+        if checked is None:
+            raise InputError(ledger.faults[-1].message.partition(": ")[2])
+        notes = _notes(masts, checked, terrain)
+        return NetworkExposure(
+            name=Path(antennas).stem,
+            passed=_passed(checked.counts, is_complete=not ledger.faults),
+            buildings=checked.buildings,
+            sites=site_table(masts, checked.buildings),
+            counts=checked.counts,
+            checked_within_m=checked.reach_m,
+            list_above=list_above,
+            limits=classes,
+            options=site.exposure,
+            notes=notes,
+            faults=tuple(ledger.faults),
+            terrain=terrain,
+            notice=site.data.notice or "",
+            parts=ledger.parts,
+            provenance=record.provenance(),
+        )
+
+
+def _buildings_layer(site: NetworkSettings) -> LayerSource:
+    layer = site.data.buildings
+    if layer is None:
+        raise InputError("There are no buildings to check. Name their file with --buildings.")
+    if not layer.path.is_dir():
+        require_file(layer.path, "buildings")
+    journal.record_input(layer.path)
+    if layer.path.suffix.lower() not in _INDEXED_FORMATS and layer.path.stat().st_size > _SLOW_TO_SCAN_BYTES:
+        journal.warn(f"{layer.path} may be scanned whole for each area. A GeoPackage is read far faster.")
+    return layer
+
+
+def _public_classes(site: NetworkSettings) -> LimitClasses:
+    """No building is judged by the limits for workers."""
+    limits = site_limit_classes(site, [])
+    return replace(
+        limits, classes={name: each for name, each in limits.classes.items() if name != OCCUPATIONAL}
+    )
+
+
+def _passed(counts: Mapping[str, int], is_complete: bool) -> bool | None:
+    if counts[EXCEEDS]:
+        return False
+    return True if is_complete and counts["checked"] and not counts[UNKNOWN] else None
+
+
+def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Note, ...]:
+    options, counts = masts.options, checked.counts
+    by_band = list({each.antenna.frequency_mhz: each.antenna for each in masts.mounted}.values())
+    sources = Sources.place(by_band, np.zeros((len(by_band), 3)), field_options(options))
+    notes = list(limit_notes(Setting(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
+    if terrain is None or terrain.is_surface_model:
+        notes.append(note("flat-ground" if terrain is None else "surface-model"))
+    if count := counts["heights_assumed"]:
+        heights_m = {"default_m": options.default_height_m, "ceiling_m": options.height_ceiling_m}
+        notes.append(note("heights-assumed", count=count, **heights_m))
+    if count := counts["uses_assumed"]:
+        notes.append(note("uses-assumed", count=count))
+    if options.wall_loss_db or options.roof_loss_db:
+        notes.append(note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db))
+    if not counts["checked"]:
+        journal.warn(
+            "No building lies near any antenna. Check the positions, and the layer's coordinate system."
+        )
+    return tuple(notes)

@@ -1,0 +1,198 @@
+"""The buildings of one area: all are screened, and those that could matter are searched as for a single site."""
+
+import dataclasses
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geoemf import journal
+from geoemf.antenna.model import Antenna
+from geoemf.exposure import caveats, columns
+from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.classes import LimitClasses
+from geoemf.exposure.ground import Ground
+from geoemf.exposure.notes import listed, note
+from geoemf.exposure.proof import CLEAR, UNKNOWN
+from geoemf.exposure.setting import Setting, field_options
+from geoemf.exposure.sources import Sources
+from geoemf.geodesy import destination
+from geoemf.network.areas import NEAR_M, Area
+from geoemf.network.masts import REACH, added_at_most
+from geoemf.network.outcomes import Refusal, attempt
+from geoemf.network.screening import Circles
+from geoemf.network.store import Arrays, Note, PartStore, Receipt
+from geoemf.shapes import Bounds, widened
+from geoemf.site.exposure import ExposureSection
+from geoemf.terrain.mosaic import Terrain
+from geoemf.units import FloatArray
+
+DOUBT_M = 500.0  # around a row that could not be read, and whose power is therefore unknown
+ALWAYS_LISTED = 100  # in each area, however low their quotients
+READ_MARGIN_M = 300.0  # so that a building comes with its parts
+ANTENNA_LEFT_OUT = "antenna-left-out"
+
+FINDINGS = (
+    "quotient",
+    "quotient_bound",
+    "verdict",
+    "reason",
+    "field_vm",
+    "limits",
+    "main_source",
+    "lat",
+    "lon",
+)
+FINDINGS_OF_HEIGHT = ("height_agl_m", "floor", "height_m", "height_source", "entry_height_m")
+FACTS = ("id", "residential", "name", "use", "category")
+
+_USUAL_OVERHANG_M = 100.0
+_DOUBTFUL_LIFT_M = 1.0
+_FAINT, _FAINT_FROM_PAIRS = 1e-4, 100_000
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What all areas of a run share. `read` gives the buildings that touch a window."""
+
+    read: Callable[[Bounds], gpd.GeoDataFrame]
+    terrain: Terrain | None
+    limits: LimitClasses
+    options: ExposureSection
+    background: tuple[float, float]
+    list_above: float
+
+
+@dataclass(frozen=True)
+class AreaTask:
+    """`far` is the most that all other antennas add in the area. `doubts` are latitudes and longitudes."""
+
+    store: PartStore
+    key: str
+    rules: Rules
+    area: Area
+    antennas: tuple[Antenna, ...]
+    installations: tuple[int, ...]
+    reaches: NDArray[np.void]
+    far: float
+    doubts: FloatArray
+
+
+def area_part(task: AreaTask) -> Receipt | Refusal:
+    """The part holds the listed buildings. The note has `counts`, and `unplaced`: antennas with no ground."""
+    return attempt(task.store, task.key, lambda: _calculate(task))
+
+
+def listed_buildings(store: PartStore, key: str) -> dict[str, list]:
+    """By column. `main_source` is a place among the task's antennas, or -1; `geometry` is WKB in WGS 84."""
+    return json.loads(store.read(key, "listed")[0].tobytes())
+
+
+def _calculate(task: AreaTask) -> tuple[Arrays, Note]:
+    read = task.rules.read(widened(task.area.bounds_deg, READ_MARGIN_M))
+    lost, placed = read[read["footprint"] == "none"], read[read["footprint"] != "none"]
+    shapes = placed.geometry.to_numpy()
+    counts = shapely.get_num_coordinates(shapes)
+    lon, lat = shapely.get_coordinates(shapes)[np.cumsum(counts) - counts].T
+    own = placed[task.area.holds(lat, lon)]  # by its first corner, each building has one area
+    ground_m = _mast_grounds_m(task)
+    findings = _judge(task, own, ground_m) if len(own) else pd.DataFrame()
+    table = findings.reindex([*findings.index, *lost.index], columns=[*FINDINGS, *FINDINGS_OF_HEIGHT])
+    table = table.astype(object).join(read[list(FACTS)])
+    table.loc[lost.index, ["verdict", "reason"]] = UNKNOWN, columns.NO_FOOTPRINT
+    table["geometry"] = shapely.to_wkb(read.geometry[table.index].to_numpy(), hex=True)
+    text = json.dumps(table.astype(object).where(table.notna(), None).to_dict("list"))
+    tally = {
+        "checked": len(own),
+        "heights_assumed": int(own["height_m"].isna().sum()),
+        "uses_assumed": int((own["category"] == "unknown").sum()),
+    }
+    unplaced = np.flatnonzero(np.isnan(ground_m)).tolist()
+    return {"listed": np.frombuffer(text.encode(), np.uint8)}, {"counts": tally, "unplaced": unplaced}
+
+
+def _mast_grounds_m(task: AreaTask) -> FloatArray:
+    """With no terrain all stands on one plane, whatever the table declares."""
+    ground_m = Ground(task.area.frame, 0.0, task.rules.terrain).at_lat_lon_m(
+        task.reaches["lat"], task.reaches["lon"]
+    )
+    declared_m = np.array([antenna.ground_asl_m for antenna in task.antennas], float)
+    return ground_m if task.rules.terrain is None else np.where(np.isnan(declared_m), ground_m, declared_m)
+
+
+def _judge(task: AreaTask, buildings: gpd.GeoDataFrame, ground_m: FloatArray) -> pd.DataFrame:
+    """Findings for the buildings to list. All the others are proved clear."""
+    circles, is_placed = Circles.around(buildings, task.area.frame), ~np.isnan(ground_m)
+    extra = _extra(task, circles, task.reaches[~is_placed])
+    powers, amplitudes = circles.sums(task.reaches[is_placed]) + np.array(task.rules.background)[:, None]
+    most = np.maximum(powers, amplitudes**2)
+    doubts = np.array([(lat, lon, 0, 0, DOUBT_M) for lat, lon in task.doubts], REACH)
+    is_in_doubt = np.isinf(circles.sums(doubts)[0]) | (extra >= 1)
+    is_first = np.argsort(np.argsort(-most, kind="stable")) < ALWAYS_LISTED
+    is_searched = is_first | is_in_doubt | (most > task.rules.list_above) | (most + extra > 1)
+    if not is_placed.any():
+        is_open = is_in_doubt | (most + extra > 1)
+        return pd.DataFrame({"verdict": UNKNOWN, "reason": ANTENNA_LEFT_OUT}, buildings.index[is_open])
+    setting = _setting(task, ground_m)
+    if is_searched.sum() * is_placed.sum() > _FAINT_FROM_PAIRS:
+        setting = dataclasses.replace(setting, faint=min(_FAINT, task.rules.list_above / 500))
+    found = check_buildings(setting, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched])[0]
+    _warn_of_heights(setting, found)
+    found["main_source"] = found["main_source"].replace("", "-1").astype(int)
+    is_voided = pd.Series(is_in_doubt, buildings.index)[found.index]
+    found.loc[is_voided & (found["verdict"] == CLEAR), ["verdict", "reason"]] = UNKNOWN, ANTENNA_LEFT_OUT
+    found.loc[is_voided, ["quotient_bound", "entry_height_m"]] = np.nan
+    is_top = (found["quotient"].rank(method="first", ascending=False) <= ALWAYS_LISTED) & (
+        found["main_source"] >= 0
+    )
+    return found[is_top | (found["verdict"] != CLEAR) | (found["quotient"] > task.rules.list_above)]
+
+
+def _extra(task: AreaTask, circles: Circles, unplaced: NDArray[np.void]) -> FloatArray:
+    """What the antennas that are not computed can add to each building."""
+    # They are NEAR_M or more from the area, but a building may stick out of it toward them.
+    overhang_m = np.maximum(
+        task.area.gaps_m(circles.east_m, circles.north_m) + circles.radius_m, _USUAL_OVERHANG_M
+    )
+    closer = NEAR_M / np.maximum(NEAR_M - overhang_m, 1e-3)
+    # Twice the far sum of amplitudes is in `far`, so this covers the cross term of the two groups.
+    return task.far * closer**2 + added_at_most(*circles.sums(unplaced)) * (1 + task.far * closer**2)
+
+
+def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
+    """Each antenna is named by its place in the task."""
+    frame, placed = task.area.frame, np.flatnonzero(~np.isnan(ground_m))
+    antennas = [dataclasses.replace(task.antennas[index], name=str(index)) for index in placed]
+    lat, lon = task.reaches["lat"][placed], task.reaches["lon"][placed]
+    east_m, north_m = frame.to_local(lat, lon)
+    ahead_east_m, ahead_north_m = frame.to_local(*destination(lat, lon, 0, 100))
+    north_deg = np.degrees(np.arctan2(ahead_east_m - east_m, ahead_north_m - north_m))
+    up_m = ground_m[placed] + [antenna.height_agl_m for antenna in antennas]
+    rules, positions_m = task.rules, np.column_stack([east_m, north_m, up_m])
+    sources = Sources.place(antennas, positions_m, field_options(rules.options), north_deg)
+    ground = Ground(frame, float(np.median(ground_m[placed])), rules.terrain)
+    installations = tuple(task.installations[index] for index in placed)
+    return Setting(sources, rules.limits, ground, rules.options, threads=1, installations=installations)
+
+
+def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
+    """The two slips in a mast's height that make a roof look safe."""
+    with journal.held():
+        notes = list(caveats.building_notes(setting, found))
+    if hosts := [str(each.values["building"]) for each in notes if each.code == "antenna-inside-building"]:
+        journal.warn(
+            f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
+        )
+    if setting.ground.terrain is not None:
+        lat, lon, declared_m = np.array(
+            [(a.lat, a.lon, a.ground_asl_m) for a in setting.sources.antennas], float
+        ).T
+        if (
+            lift_m := np.nan_to_num(declared_m - setting.ground.at_lat_lon_m(lat, lon)).max()
+        ) > _DOUBTFUL_LIFT_M:
+            note("ground-above-dtm", excess_m=float(lift_m))

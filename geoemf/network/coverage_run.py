@@ -1,0 +1,209 @@
+"""A network's coverage in three stages: each station's field, each one's margin, then each tile."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from geoemf.broadcast.services import Planning
+from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.errors import InputError
+from geoemf.network.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
+from geoemf.network.fingerprints import TerrainMarks
+from geoemf.network.interferers import Interferers, find_interferers
+from geoemf.network.margins import MarginTask, Neighbour, margin_part
+from geoemf.network.outcomes import Fault, Ledger
+from geoemf.network.runner import Runner
+from geoemf.network.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
+from geoemf.network.store import PartStore, Receipt, key_of
+from geoemf.network.tiling import Plane, StoredRaster, Window, common_crs
+from geoemf.propagation.p1546 import closed_form_curves
+from geoemf.shapes import bounds_around
+
+_READ_MARGIN_M = 2000.0  # the sweep reads a little beyond its circle
+_COAST_REACH_M = 50_000.0  # P.1812 asks how near the sea is
+
+
+@dataclass(frozen=True)
+class Served:
+    """A station that was calculated."""
+
+    transmitter: Transmitter
+    is_cut_off: bool  # it still serves at the radius
+    is_partial: bool
+    interferers: int
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`Tile.indices` are places in `stations`."""
+
+    stations: tuple[Served, ...]
+    tiles: tuple[Tile, ...]
+    rasters: dict[str, TiledRaster]
+
+    @property
+    def cell_counts(self) -> NDArray[np.int64]:
+        """[each station and then the network, state]"""
+        counts = np.zeros((len(self.stations) + 1, STATES), np.int64)
+        for tile in self.tiles:
+            counts[[*tile.indices, -1]] += tile.cell_counts
+        return counts
+
+
+@dataclass(frozen=True)
+class CoverageRun:
+    """`surroundings_mark` stands for all of the surroundings but the terrain."""
+
+    store: PartStore
+    runner: Runner
+    ledger: Ledger
+    settings: Settings
+    planning: Planning
+    surroundings: Surroundings
+    surroundings_mark: object
+
+    def cover(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> Coverage | None:
+        """None if no station could be calculated."""
+        plane = self._plane(transmitters, preferred_crs)
+        tasks = self._field_tasks(transmitters, plane)
+        receipts = self._fields(tasks, "Fields")
+        if not receipts:
+            return None
+        tasks, fields = [tasks[index] for index in receipts], list(receipts.values())
+        calculated = [
+            _with_heights(task.transmitter, field) for task, field in zip(tasks, fields, strict=True)
+        ]
+        curves = self.surroundings.curves or closed_form_curves()
+        interferers = find_interferers(calculated, self.planning, curves, self.settings.radius_km)
+        margins = self._margins(tasks, fields, interferers)
+        stations, servers = [], []
+        for task, field, margin, others in zip(tasks, fields, margins, interferers, strict=True):
+            threshold_dbuvm = task.transmitter.service.emin_dbuvm
+            is_cut_off = field.note["rim_dbuvm"] >= threshold_dbuvm
+            is_partial = self._report_gaps(task.transmitter, field, margin)
+            stations.append(Served(task.transmitter, is_cut_off, is_partial, len(others.indices)))
+            servers.append(Server(_stored(task, field), _stored(task, margin), threshold_dbuvm))
+        window = Window.around(task.window for task in tasks)
+        plane.grid(window)  # refuses a raster beyond the ceiling before its tiles are made
+        tiles = self._tiles(servers)
+        numbers = np.array([transmitter.number for transmitter in calculated], np.int32)
+        rasters = {name: TiledRaster(name, self.store, plane, window, tiles, numbers) for name in NO_RESULT}
+        return Coverage(tuple(stations), tiles, rasters)
+
+    def _plane(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> Plane:
+        """A mistyped position lies off the terrain, and must not choose the projection."""
+        places = [(transmitter.station.lat, transmitter.station.lon) for transmitter in transmitters]
+        on_terrain = [place for place in places if self.surroundings.terrain.files_under(*place)]
+        lats, lons = np.array(on_terrain or places).T
+        return Plane(common_crs(lats, lons, preferred_crs), float(self.settings.resolution_m))
+
+    def _field_tasks(self, transmitters: Sequence[Transmitter], plane: Plane) -> list[FieldTask]:
+        terrain, tasks = self.surroundings.terrain, []
+        marks = TerrainMarks(terrain)
+        reach_m = max(self.settings.radius_m, 1000 * HEFF_REACH_KM) + _READ_MARGIN_M
+        reach_m += _COAST_REACH_M if terrain.sea_tiles or terrain.sea_area is not None else 0
+        shared_mark = key_of(self.surroundings_mark, self.surroundings.curves)
+        for transmitter in transmitters:
+            lat, lon = transmitter.station.lat, transmitter.station.lon
+            try:
+                window = plane.disc(lat, lon, self.settings.radius_m)
+            except InputError as error:
+                self.ledger.faults.append(Fault("left-out", f"{transmitter.place}: {error}"))
+                continue
+            mark = key_of(shared_mark, transmitter.antenna and marks.within(bounds_around(lat, lon, reach_m)))
+            tasks.append(
+                FieldTask(self.store, plane, window, transmitter, self.settings, self.surroundings, mark)
+            )
+        return tasks
+
+    def _fields(self, tasks: list[FieldTask], description: str) -> dict[int, Receipt]:
+        outcomes = self.runner.map(field_part, tasks, description)
+        return self.ledger.enter(outcomes, [task.transmitter.place for task in tasks])
+
+    def _tropospheric_fields(self, tasks: list[FieldTask], indices: list[int]) -> dict[int, StoredRaster]:
+        time_percent = float(self.planning.values.summation.tropospheric_time_percent)
+        settings = dataclasses.replace(self.settings, time_percent=time_percent)
+        rare = [dataclasses.replace(tasks[index], settings=settings) for index in indices]
+        outcomes = self.runner.map(field_part, rare, "Interfering fields")
+        for task, outcome in zip(rare, outcomes, strict=True):
+            if not isinstance(outcome, Receipt):  # its first field succeeded, so an input has gone away since
+                raise InputError(f"{task.transmitter.place}: {outcome.problem}")
+            self.ledger.receipts.append(outcome)
+        return {index: StoredRaster(task.key, task.window) for index, task in zip(indices, rare, strict=True)}
+
+    def _margins(
+        self, tasks: list[FieldTask], fields: list[Receipt], interferers: list[Interferers]
+    ) -> list[Receipt]:
+        steady = [_stored(task, field) for task, field in zip(tasks, fields, strict=True)]
+        near = sorted({int(others.indices[row]) for others in interferers for row in others.near_rows})
+        tropospheric = self._tropospheric_fields(tasks, near)
+        margin_tasks = []
+        for task, field, others in zip(tasks, steady, interferers, strict=True):
+            frame, neighbours = task.transmitter.frame, []
+            for row in others.near_rows:
+                index = int(others.indices[row])
+                station = tasks[index].transmitter.station
+                east_m, north_m = map(float, frame.to_local(station.lat, station.lon))
+                neighbours.append(Neighbour(row, east_m, north_m, steady[index], tropospheric[index]))
+            margin_tasks.append(
+                MarginTask(
+                    self.store,
+                    task.plane,
+                    frame,
+                    self.settings.radius_m,
+                    field,
+                    others.setting,
+                    tuple(neighbours),
+                )
+            )
+        receipts = self.runner.map(margin_part, margin_tasks, "Interference")
+        self.ledger.receipts += receipts
+        return receipts
+
+    def _tiles(self, servers: list[Server]) -> tuple[Tile, ...]:
+        members: dict[Window, list[int]] = {}
+        for index, server in enumerate(servers):
+            for tile in server.field.window.tiles():
+                members.setdefault(tile, []).append(index)
+        tasks = [
+            TileTask(self.store, tile, tuple(servers[i] for i in members[tile])) for tile in sorted(members)
+        ]
+        receipts = self.runner.map(tile_part, tasks, "Tiles")
+        self.ledger.receipts += receipts
+        return tuple(
+            Tile(
+                task.tile,
+                receipt.key,
+                tuple(members[task.tile]),
+                tuple(server.field.window & task.tile for server in task.servers),
+                np.array(receipt.note["cell_counts"]),
+            )
+            for task, receipt in zip(tasks, receipts, strict=True)
+        )
+
+    def _report_gaps(self, transmitter: Transmitter, field: Receipt, margin: Receipt) -> bool:
+        if count := field.note["missing_cells"]:
+            what = f"{count:,} cells, which have no result"
+            problem = str(self.surroundings.terrain.missing_error(what, *field.note["missing_at"]))
+        elif count := margin.note["unknown_cells"]:
+            problem = (
+                f"{count:,} cells have no margin, because an interferer lacks terrain toward them. "
+                f"Add terrain to {HEFF_REACH_KM:g} km around every station, or give effective heights."
+            )
+        else:
+            return False
+        self.ledger.faults.append(Fault("partial", f"{transmitter.place}: {problem}"))
+        return True
+
+
+def _stored(task: FieldTask, receipt: Receipt) -> StoredRaster:
+    return StoredRaster(receipt.key, task.window)
+
+
+def _with_heights(transmitter: Transmitter, field: Receipt) -> Transmitter:
+    station = dataclasses.replace(transmitter.station, heff_m=np.array(field.note["heff_m"]))
+    return dataclasses.replace(transmitter, station=station)

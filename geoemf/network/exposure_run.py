@@ -1,0 +1,164 @@
+"""A country's buildings against all its antennas, an area at a time."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geoemf.exposure.columns import NO_FOOTPRINT
+from geoemf.exposure.proof import CLEAR, EXCEEDS, UNKNOWN
+from geoemf.geodesy import WGS84
+from geoemf.network import area_check
+from geoemf.network.area_check import AreaTask, Rules, area_part, listed_buildings
+from geoemf.network.areas import NEAR_M, Area, Neighbourhoods, areas_around
+from geoemf.network.fingerprints import TerrainMarks
+from geoemf.network.masts import Masts
+from geoemf.network.outcomes import Fault, Ledger
+from geoemf.network.runner import Runner
+from geoemf.network.store import PartStore, Receipt, key_of
+from geoemf.shapes import widened
+from geoemf.units import FloatArray
+
+_LEAST_REACH_M = 5000.0
+_LEAST_LISTED = 1000
+_NUMBERS = (
+    "quotient",
+    "quotient_bound",
+    "field_vm",
+    "lat",
+    "lon",
+    "height_agl_m",
+    "height_m",
+    "entry_height_m",
+)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`counts` has checked, exceeds, unknown, clear, heights_assumed and uses_assumed.
+
+    Every building within `reach_m` of an antenna was read. The limits hold at any farther place.
+    """
+
+    buildings: gpd.GeoDataFrame
+    counts: dict[str, int]
+    reach_m: float
+
+
+@dataclass(frozen=True)
+class ExposureRun:
+    """`doubts` are the latitudes and longitudes of rows that could not be read."""
+
+    store: PartStore
+    runner: Runner
+    ledger: Ledger
+    masts: Masts
+    doubts: FloatArray
+
+    def check(self, rules: Rules, buildings_mark: object) -> Checked | None:
+        """None if no area could be read."""
+        reaches = self.masts.reaches
+        all_together_m = self.masts.approach_distances_m(np.zeros(len(reaches), np.intp))[0]
+        reach_m = max(_LEAST_REACH_M, max(all_together_m, reaches["guard_m"].max()) + NEAR_M)
+        lat, lon = np.concatenate([np.column_stack([reaches["lat"], reaches["lon"]]), self.doubts]).T
+        shared = key_of(
+            buildings_mark, dict(rules.limits.classes), rules.limits.by_use, rules.options, rules.list_above
+        )
+        neighbourhoods, marks = Neighbourhoods(self.masts), rules.terrain and TerrainMarks(rules.terrain)
+        tasks, members = [], []
+        for area in areas_around(lat, lon, reach_m):
+            near, far = neighbourhoods.of(area)
+            tasks.append(
+                self._task(area, near, far, rules, (shared, marks and self._ground(area, near, marks)))
+            )
+            members.append(near)
+        receipts = self.ledger.enter(
+            self.runner.map(area_part, tasks, "Areas"), [str(task.area) for task in tasks]
+        )
+        if not receipts:
+            return None
+        self._report_unplaced(
+            rules, [members[index][receipt.note["unplaced"]] for index, receipt in receipts.items()]
+        )
+        listed = self._listed(
+            {receipt.key: members[index] for index, receipt in receipts.items()}, rules.list_above
+        )
+        return Checked(listed, _counts(listed, list(receipts.values())), float(reach_m))
+
+    def _ground(self, area: Area, near: NDArray[np.intp], marks: TerrainMarks) -> object:
+        reaches = self.masts.reaches[near]
+        farthest_m = area.gaps_m(*area.frame.to_local(reaches["lat"], reaches["lon"])).max()
+        return marks.within(widened(area.bounds_deg, max(farthest_m * 1.1, NEAR_M)))
+
+    def _task(self, area: Area, near: NDArray[np.intp], far: float, rules: Rules, mark: object) -> AreaTask:
+        masts = self.masts
+        installations = tuple(pd.factorize(masts.site_numbers[near])[0].tolist())
+        doubts = self.doubts[area.gaps_m(*area.frame.to_local(*self.doubts.T)) < NEAR_M]
+        key = key_of("area", area, mark, [masts.marks[index] for index in near], installations, far, doubts)
+        antennas = tuple(masts.mounted[index].antenna for index in near)
+        return AreaTask(
+            self.store, key, rules, area, antennas, installations, masts.reaches[near], far, doubts
+        )
+
+    def _report_unplaced(self, rules: Rules, unplaced: list[NDArray[np.intp]]) -> None:
+        for index in np.unique(np.concatenate(unplaced)):
+            assert rules.terrain
+            mounted = self.masts.mounted[index]
+            error = rules.terrain.missing_error("this mast", mounted.antenna.lat, mounted.antenna.lon)
+            self.ledger.faults.append(Fault("partial", f"{mounted.place}: {error}"))
+
+    def _listed(self, members: dict[str, NDArray[np.intp]], list_above: float) -> gpd.GeoDataFrame:
+        """All that need attention, and the highest of the rest."""
+        tables = []
+        for key, near in members.items():
+            table = pd.DataFrame(listed_buildings(self.store, key), dtype=object)
+            table["main_source"] = np.append(near, -1)[table["main_source"].to_numpy(int, na_value=-1)]
+            tables.append(
+                table[table["reason"] != NO_FOOTPRINT] if tables else table
+            )  # each area lists those
+        table = pd.concat(tables, ignore_index=True).astype(dict.fromkeys(_NUMBERS, float))
+        table = table.astype({"floor": "Int64", "residential": bool})
+        is_top = table["quotient"].rank(method="first", ascending=False) <= _LEAST_LISTED
+        table = table[is_top | (table["verdict"] != CLEAR) | (table["quotient"] > list_above)]
+        sources = [self.masts.mounted[index] if index >= 0 else None for index in table["main_source"]]
+        table = table.assign(
+            site=[source and source.site for source in sources],
+            main_source=[source and source.antenna.name for source in sources],
+        )
+        first = [*area_check.FACTS[:2], *area_check.FINDINGS[:-2], "site", *area_check.FINDINGS[-2:]]
+        shapes = gpd.array.from_shapely(
+            shapely.from_wkb(table["geometry"].to_numpy(object, na_value=None)), WGS84
+        )
+        columns = [*first, *area_check.FINDINGS_OF_HEIGHT, *area_check.FACTS[2:]]
+        return gpd.GeoDataFrame(table[columns].reset_index(drop=True), geometry=shapes)
+
+
+def _counts(listed: pd.DataFrame, receipts: list[Receipt]) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for receipt in receipts:
+        counts.update(receipt.note["counts"])
+    checked = counts.pop("checked") + int((listed["reason"] == NO_FOOTPRINT).sum())
+    open_counts = {verdict: int((listed["verdict"] == verdict).sum()) for verdict in (EXCEEDS, UNKNOWN)}
+    return {"checked": checked, **open_counts, CLEAR: checked - sum(open_counts.values()), **counts}
+
+
+def site_table(masts: Masts, buildings: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Each site, with the listed buildings whose main source stands on it."""
+    reaches = masts.reaches
+    antennas = pd.DataFrame(
+        {"site": [each.site for each in masts.mounted], "lat": reaches["lat"], "lon": reaches["lon"]}
+    )
+    table = antennas.groupby("site", sort=False).agg(
+        lat=("lat", "first"), lon=("lon", "first"), antennas=("lat", "size")
+    )
+    table["approach_distance_m"] = masts.approach_distances_m(masts.site_numbers)
+    table["quotient"] = buildings.groupby("site")["quotient"].max()
+    for verdict in (EXCEEDS, UNKNOWN):
+        counts = buildings["site"][buildings["verdict"] == verdict].value_counts()
+        table[verdict] = counts.reindex(table.index, fill_value=0)
+    table = table.reset_index().sort_values("quotient", ascending=False, kind="stable", ignore_index=True)
+    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table["lon"], table["lat"]), crs=WGS84)

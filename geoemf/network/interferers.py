@@ -1,0 +1,51 @@
+"""Which stations disturb which."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from geoemf.broadcast.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
+from geoemf.broadcast.protection import Emissions, protection_ratios
+from geoemf.broadcast.services import Planning
+from geoemf.broadcast.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
+from geoemf.network.fields import Transmitter
+from geoemf.propagation.p1546 import Curves
+
+_NEGLIGIBLE_BELOW_EMIN_DB = 30.0  # such a field moves a margin by 0.004 dB
+
+
+@dataclasses.dataclass(frozen=True)
+class Interferers:
+    """Those of one station. `indices` are places among all transmitters, for each row of the setting."""
+
+    setting: Setting
+    indices: Indices
+    near_rows: list[int]  # whose circles meet the station's
+
+
+def find_interferers(
+    transmitters: Sequence[Transmitter], planning: Planning, curves: Curves, radius_km: float
+) -> list[Interferers]:
+    """For each transmitter, which must have its effective heights."""
+    stations = [transmitter.station for transmitter in transmitters]
+    emissions, rows, tables = Emissions.of(stations, planning), station_rows(stations), curves.tables()
+    positions_km = rows[:, POSITION : POSITION + 3]
+    found = []
+    for own, transmitter in enumerate(transmitters):
+        ratios = protection_ratios(transmitter.station, emissions, planning)
+        apart_km = np.linalg.norm(positions_km - positions_km[own], axis=1)
+        indices = np.flatnonzero(ratios.interferes & (apart_km <= RANGE_KM + radius_km))
+        indices = indices[indices != own]
+        receiver = receiver_of(transmitter.service, planning)
+        setting = Setting(tables, rows, ratio_rows(ratios), rows[own], receiver, COARSE_SEARCH.steps_km, 0, 1)
+        is_near = apart_km < 2 * radius_km
+        if len(indices):
+            most_dbuvm = bound_nuisances(setting, indices, float(radius_km))[0]
+            # The curves bound nothing for a neighbour, whose field comes from the terrain.
+            indices = indices[
+                is_near[indices] | (most_dbuvm >= receiver.emin_dbuvm - _NEGLIGIBLE_BELOW_EMIN_DB)
+            ]
+        setting = setting._replace(stations=rows[indices], ratios=setting.ratios[indices])
+        found.append(Interferers(setting, indices, np.flatnonzero(is_near[indices]).tolist()))
+    return found

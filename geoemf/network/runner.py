@@ -1,0 +1,75 @@
+"""Where the parts of a job run: on this machine's threads, or on a dask.distributed cluster.
+
+Both take the same tasks through the same loop, so the results cannot depend on the choice.
+"""
+
+import itertools
+import queue
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from geoemf import progress
+from geoemf.errors import InputError
+from geoemf.network.store import PartStore
+from geoemf.parallel import thread_count
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_WAKE_SECONDS = 0.5  # on Windows an endless wait does not see Ctrl-C
+
+
+@dataclass(frozen=True)
+class Runner:
+    """`submit` gives a future, of which `queue_length()` may be pending at a time."""
+
+    submit: Callable[[Callable[[Any], Any], Any], Any]
+    queue_length: Callable[[], int]
+
+    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], description: str) -> list[Result]:
+        """Results in the order of the tasks. They should be small: bulk goes into the store."""
+        results: dict[int, Result] = {}
+        pending: dict[int, Any] = {}
+        finished: queue.SimpleQueue[int] = queue.SimpleQueue()
+        waiting = enumerate(tasks)
+        with progress.tracking(description, len(tasks)) as advance:
+            while len(results) < len(tasks):
+                for index, task in itertools.islice(waiting, max(self.queue_length() - len(pending), 0)):
+                    pending[index] = self.submit(work, task)
+                    pending[index].add_done_callback(lambda _, index=index: finished.put(index))
+                try:
+                    index = finished.get(timeout=_WAKE_SECONDS)
+                except queue.Empty:
+                    continue
+                results[index] = pending.pop(index).result()
+                advance(1)
+        return [results[index] for index in range(len(tasks))]
+
+
+@contextmanager
+def open_runner(
+    scheduler: str | None, threads: int | None, store: PartStore, inputs: Sequence[Path] = ()
+) -> Iterator[Runner]:
+    """Local threads, or the cluster at `scheduler`, whose workers must see the store and the inputs."""
+    if scheduler is None:
+        count = thread_count(threads)
+        pool = ThreadPoolExecutor(count)
+        try:
+            yield Runner(pool.submit, lambda: 2 * count)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return
+    if threads is not None:
+        raise InputError("--threads does not apply with --scheduler: give 'dask worker' --nthreads instead.")
+    if not scheduler.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler is empty. Give the address that 'dask scheduler' prints.")
+    try:
+        from geoemf.network.cluster import connected
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'geoemf[cluster]'") from error
+    with connected(scheduler, store, inputs) as cluster:
+        yield Runner(cluster.submit, cluster.queue_length)

@@ -1,0 +1,55 @@
+"""A quick bound for every building, from main beams and level distances. It holds at any height."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geoemf.exposure.buildings import OUTLINE_DOUBT_M
+from geoemf.geodesy import LocalFrame
+from geoemf.kernel import kernel
+from geoemf.units import FloatArray
+
+_MOST_METRES_PER_DEG = 111_700.0
+
+
+@dataclass(frozen=True)
+class Circles:
+    """Around footprints, in a local frame."""
+
+    frame: LocalFrame
+    east_m: FloatArray
+    north_m: FloatArray
+    radius_m: FloatArray
+
+    @classmethod
+    def around(cls, buildings: gpd.GeoDataFrame, frame: LocalFrame) -> "Circles":
+        west, south, east, north = shapely.bounds(buildings.geometry.to_numpy()).T
+        widest = np.cos(np.radians(np.clip(0, south, north)))
+        radius_m = np.hypot((east - west) * widest, north - south) * (_MOST_METRES_PER_DEG / 2)
+        radius_m += OUTLINE_DOUBT_M * (buildings["footprint"] == "assumed").to_numpy()
+        return cls(frame, *frame.to_local((south + north) / 2, (west + east) / 2), radius_m)
+
+    def sums(self, reaches: NDArray[np.void]) -> FloatArray:
+        """The most that some antennas give in each circle: a row of powers, and one of amplitudes.
+
+        Both are infinite within an antenna's guard, where the main beam is no bound.
+        """
+        columns = [reaches[name] for name in ("power_m2", "amplitude_m", "guard_m")]
+        sources = np.column_stack([*self.frame.to_local(reaches["lat"], reaches["lon"]), *columns])
+        return _main_beam_sums(np.array([self.east_m, self.north_m, self.radius_m]), sources)
+
+
+@kernel(relaxed=True)
+def _main_beam_sums(circles: FloatArray, sources: FloatArray) -> FloatArray:
+    sums = np.zeros((2, circles.shape[1]))
+    for source in range(len(sources)):
+        east_m, north_m, guard_m = sources[source, 0], sources[source, 1], sources[source, 4]
+        for i in range(circles.shape[1]):
+            gap_m = np.sqrt((circles[0, i] - east_m) ** 2 + (circles[1, i] - north_m) ** 2) - circles[2, i]
+            is_beyond = gap_m > guard_m
+            sums[0, i] += sources[source, 2] / gap_m**2 if is_beyond else np.inf
+            sums[1, i] += sources[source, 3] / gap_m if is_beyond else np.inf
+    return sums

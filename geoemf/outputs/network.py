@@ -1,0 +1,173 @@
+"""A network's coverage as a bundle for the writers."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from geoemf.coverage.settings import MODEL_TITLES
+from geoemf.jobs.network import NetworkCoverage
+from geoemf.outputs import palette
+from geoemf.outputs.bundle import Blocks, Bundle, RasterLayer, VectorLayer
+from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
+from geoemf.outputs.style import Band, Field, Ramp, Step, Style, Symbol
+
+_RAMP_STEP_DB = 10
+_PEOPLE_COLUMNS = ("population", "served", "alone", "best", "protected", "unserved", "unknown")
+_SERVERS = Ramp(
+    (
+        Step(0, "0", None),
+        *map(Step, (1, 2, 3, 5), ("1", "2", "3 – 4", "≥ 5"), palette.spread(palette.SIGNAL, 4)),
+    )
+)
+_MARGIN = Ramp.stepped(
+    (-math.inf, -10, 0, 10, 20), (palette.VERMILION, palette.ORANGE, "#cfe8f6", palette.SKY, palette.BLUE)
+)
+_STATION_STYLE = Style(
+    Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=12),
+    label_column="name",
+    label_rank_column="erp_dbw",
+    title_column="name",
+    tooltip=(
+        Field("frequency_mhz", "Frequency", "MHz"),
+        Field("erp_dbw", "ERP", "dBW", 1),
+        Field("served_km2", "Area served", "km²", 1),
+        Field("served_people", "People served", decimals=0),
+        Field("alone_people", "By one station alone", decimals=0),
+        Field("protected_people", "Above interference", decimals=0),
+    ),
+)
+
+
+def network_bundle(result: NetworkCoverage) -> Bundle:
+    stations = _rounded(result.stations)
+    tables = {"stations": pd.DataFrame(stations.drop(columns="geometry"))}
+    layers = [VectorLayer("stations", "Stations", "point", stations, _STATION_STYLE)]
+    if result.settlements is not None and result.station_settlements is not None:
+        settlements = _rounded(result.settlements)
+        tables["settlements"] = pd.DataFrame(settlements.drop(columns="geometry"))
+        tables["station_settlements"] = _rounded(result.station_settlements)
+        layers += _settlement_layers(settlements)
+    totals = _rounded(pd.DataFrame([result.totals])).astype(object).iloc[0].dropna().to_dict()
+    return Bundle(
+        command="network",
+        title=result.name,
+        subtitle="Network coverage",
+        summary={
+            "complete": result.is_complete,
+            "faults": result.faults,
+            "stations": len(stations),
+            "is_cut_off": bool(stations["cut_off"].any()),
+            **dict.fromkeys(result.totals),
+            **totals,
+            "settings": dataclasses.asdict(result.settings),
+        },
+        provenance=result.provenance,
+        models=tuple(dict.fromkeys((MODEL_TITLES[result.settings.model], MODEL_TITLES["p1546"]))),
+        facts=_facts(result, totals),
+        notice=with_incomplete_notice(result.notice, result.faults),
+        credits=result.terrain.attributions,
+        tables=tables | fault_table(result.faults),
+        layers=tuple(layers),
+        rasters=_rasters(result),
+        terrain=result.terrain,
+    )
+
+
+def _rounded(table: Any) -> Any:
+    people = [name for name in table if name in _PEOPLE_COLUMNS or name.endswith("_people")]
+    decimals = {
+        name: 4 if name.endswith("share") else 2
+        for name in table
+        if name.endswith(("share", "km2", "dbw", "dbuvm"))
+    }
+    return table.round(decimals | dict.fromkeys(people, 0)).astype(dict.fromkeys(people, "Int64"))
+
+
+def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, str], ...]:
+    at_least = "≥ " if result.stations["cut_off"].any() or not result.is_complete else ""
+    facts = [
+        ("Stations", f"{len(result.stations):,}"),
+        ("Model", MODEL_TITLES[result.settings.model]),
+        ("Area served", f"{at_least}{totals['served_km2']:,.0f} km²"),
+    ]
+    if "served_people" in totals:
+        facts.append(("People served", f"{at_least}{totals['served_people']:,}"))
+    return tuple(facts)
+
+
+def _settlement_layers(settlements: Any) -> list[VectorLayer]:
+    """Polygons and points go in layers of their own."""
+    labels = {
+        0.0: "Not served",
+        0.5: "Under half served",
+        0.95: "Over half served",
+        math.inf: "Over 95 % served",
+    }
+    colours = (palette.VERMILION, palette.ORANGE, palette.SKY, palette.BLUE)
+    style = Style(
+        Symbol(palette.GREY, width_px=0.5),
+        column="share",
+        classes=tuple(
+            Band(up_to, label, Symbol(palette.GREY, colour, 0.55, 0.5))
+            for (up_to, label), colour in zip(labels.items(), colours, strict=True)
+        ),
+        title_column="name",
+        tooltip=(
+            Field("population", "Population", decimals=0),
+            Field("served", "People served", decimals=0),
+            Field("alone", "By one station alone", decimals=0),
+            Field("unserved", "Not served", decimals=0),
+        ),
+        hidden=True,
+    )
+    is_point = settlements.geom_type.str.endswith("Point")
+    layers = []
+    if not is_point.all():
+        layers.append(
+            VectorLayer("settlements", "Settlements", "polygon", settlements[~is_point], style, False)
+        )
+    if is_point.any():
+        name = "settlement_points" if layers else "settlements"
+        layers.append(VectorLayer(name, "Settlements", "point", settlements[is_point], style, False))
+    return layers
+
+
+def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
+    settings, stations = result.settings, result.stations
+    tags = {"MODEL": MODEL_TITLES[settings.model], "RADIUS_KM": f"{settings.radius_km:g}"}
+    tags["COMPLETE"] = "YES" if result.is_complete else "NO"
+
+    def layer(name: str, title: str, ramp: Ramp, unit: str = "") -> RasterLayer:
+        raster = result.rasters[name]
+        return RasterLayer(
+            name,
+            title,
+            raster.overview(),
+            ramp,
+            unit,
+            nodata=None if unit else int(raster.nodata),
+            hidden=name != "field",
+            tags=tags,
+            blocks=Blocks(raster.grid, raster.blocks),
+        )
+
+    return (
+        layer(
+            "field", "Strongest field", Ramp.stepped(_field_edges(stations["threshold_dbuvm"])), "dB(µV/m)"
+        ),
+        layer(
+            "best_server",
+            "Best server",
+            Ramp.categorical(dict(zip(stations["number"], stations["name"], strict=True))),
+        ),
+        layer("servers", "Number of servers", _SERVERS),
+        layer("margin", "Margin over interference", _MARGIN, "dB"),
+    )
+
+
+def _field_edges(thresholds_dbuvm: Sequence[float]) -> list[float]:
+    lowest = round(min(thresholds_dbuvm), 1)
+    return [lowest, *((round(lowest / _RAMP_STEP_DB) + step) * _RAMP_STEP_DB for step in range(1, 6))]

@@ -1,0 +1,113 @@
+"""The exposure check of a table of antennas as a bundle for the writers."""
+
+from typing import Any
+
+import pandas as pd
+
+from geoemf.exposure.classes import PUBLIC
+from geoemf.jobs.network_exposure import NetworkExposure
+from geoemf.outputs import palette
+from geoemf.outputs.bundle import Bundle, VectorLayer
+from geoemf.outputs.exposure import PASSED_LABELS
+from geoemf.outputs.exposure_layers import VERDICT_COLOURS, VERDICT_LABELS
+from geoemf.outputs.exposure_tables import ranked, rounded, up
+from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
+from geoemf.outputs.style import Category, Field, Style, Symbol
+
+_BUILDING_FIELDS = (
+    Field("verdict", "Verdict", labels=VERDICT_LABELS),
+    Field("quotient", "Quotient"),
+    Field("quotient_bound", "Upper bound"),
+    Field("main_source", "Main source"),
+    Field("height_m", "Height", "m", 1),
+    Field("reason", "Reason", optional=True),
+)
+_SITE_FIELDS = (
+    Field("antennas", "Antennas", decimals=0),
+    Field("approach_distance_m", "Approach distance", "m", 2),
+    Field("quotient", "Quotient", optional=True),
+    Field("exceeds", VERDICT_LABELS["exceeds"], decimals=0),
+    Field("unknown", VERDICT_LABELS["unknown"], decimals=0),
+)
+
+
+def network_exposure_bundle(result: NetworkExposure) -> Bundle:
+    buildings, sites = ranked(rounded(result.buildings)), rounded(result.sites)
+    buildings.insert(0, "rank", buildings.index + 1)
+    sites["approach_distance_m"] = up(sites["approach_distance_m"], 2)
+    counts, limits = result.counts, result.limits.classes[PUBLIC].governing.name
+    tables = {"buildings": buildings, "sites": sites}
+    return Bundle(
+        command="network-exposure",
+        title=result.name,
+        subtitle="Exposure check",
+        summary=_summary(result, buildings),
+        provenance=result.provenance,
+        models=(
+            "Far field: point sources in free space",
+            "Near field: by the antenna's length_m or diameter_m",
+        ),
+        facts=(
+            ("Result", PASSED_LABELS[result.passed]),
+            ("Limits", limits),
+            ("Sites", f"{len(sites):,}"),
+            *((label, f"{counts[verdict]:,}") for verdict, label in VERDICT_LABELS.items()),
+        ),
+        notice=with_incomplete_notice(result.notice, result.faults),
+        credits=result.terrain.attributions if result.terrain else (),
+        tables={name: pd.DataFrame(table.drop(columns="geometry")) for name, table in tables.items()}
+        | fault_table(result.faults),
+        layers=(_site_layer(sites), _building_layer(buildings)),
+        terrain=result.terrain,
+    )
+
+
+def _summary(result: NetworkExposure, buildings: pd.DataFrame) -> dict[str, Any]:
+    options = result.options
+    return {
+        "passed": result.passed,
+        "complete": result.is_complete,
+        "faults": result.faults,
+        "sites": len(result.sites),
+        "antennas": result.sites["antennas"].sum(),
+        "buildings": {
+            **result.counts,
+            "listed": len(buildings),
+            "greatest_quotient": buildings["quotient"].max(),
+        },
+        "checked_within_km": up(result.checked_within_m / 1000, 1),
+        "list_above": result.list_above,
+        "limits": {name: limits.governing.name for name, limits in result.limits.classes.items()},
+        **options.model_dump(
+            include={"reflection_factor", "pattern_method", "max_attenuation_db", "above_roof_m"}
+        ),
+        "ground": "dtm" if result.terrain else "flat",
+        "notes": [{"code": note.code, "text": note.text} for note in result.notes],
+    }
+
+
+def _site_layer(sites: Any) -> VectorLayer:
+    """Seen from afar a building is too small, so its site takes its colour. The worst are drawn last."""
+    worst = (
+        pd.Series("clear", sites.index)
+        .mask(sites["unknown"] > 0, "unknown")
+        .mask(sites["exceeds"] > 0, "exceeds")
+    )
+    labels = {"exceeds": "A building exceeds", "unknown": "A building is unknown", "clear": "Other sites"}
+    classes = tuple(
+        Category(
+            verdict, label, Symbol(palette.INK, VERDICT_COLOURS[verdict], width_px=0.8, marker="triangle")
+        )
+        for verdict, label in labels.items()
+    )
+    style = Style(column="worst", classes=classes, title_column="site", tooltip=_SITE_FIELDS)
+    return VectorLayer("sites", "Sites", "point", sites.assign(worst=worst)[::-1], style)
+
+
+def _building_layer(buildings: Any) -> VectorLayer:
+    classes = tuple(
+        Category(verdict, VERDICT_LABELS[verdict], Symbol(fill=colour, fill_opacity=0.75, width_px=0.6))
+        for verdict, colour in VERDICT_COLOURS.items()
+    )
+    style = Style(column="verdict", classes=classes, title_column="id", tooltip=_BUILDING_FIELDS)
+    return VectorLayer("buildings", "Buildings", "polygon", buildings, style, frames_view=False)
