@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from geoemf.exposure import columns
 from geoemf.exposure.cures import power_factors
 from geoemf.exposure.proof import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
-from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.sources import reach_m
 from geoemf.geodesy import WGS84
@@ -105,9 +105,8 @@ def _largest(setting: Setting, standing: _Standing) -> Subjects:
         standing.ground_m + options.height_ceiling_m + options.above_roof_m,
         solids.top_m,
     )
-    lowest_m, highest_m = setting.any_height_m()
-    base_m = np.where(standing.is_off_terrain, np.minimum(lowest_m, solids.base_m), solids.base_m)
-    top_m = np.where(standing.is_off_terrain, np.maximum(highest_m, top_m), top_m)
+    base_m = np.where(standing.is_off_terrain, ANY_HEIGHT_M[0], solids.base_m)
+    top_m = np.where(standing.is_off_terrain, ANY_HEIGHT_M[1], top_m)
     if not standing.is_outline_assumed.any():
         return standing.whole.between(base_m, top_m)
     footprints = standing.footprints.copy()

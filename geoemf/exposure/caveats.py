@@ -1,6 +1,7 @@
 """The notes that follow from the ground, the checked places and the zone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,14 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geoemf.exposure.kernels.records import POINT_SOURCE
-from geoemf.exposure.near_field import MODEL_NAMES
+from geoemf.exposure.near_field import size_m
 from geoemf.exposure.notes import Note, listed, note
-from geoemf.exposure.setting import Setting
+from geoemf.exposure.proof import DECIDE
+from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
 
 _DOUBTFUL_LIFT_M = 1.0
 _FAR_FROM_BUILDINGS_M = 2000.0
-_RELEVANT_QUOTIENT = 0.05  # as in ITU-T K.100
 
 
 def ground_notes(setting: Setting) -> Iterator[Note]:
@@ -53,14 +54,19 @@ def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:
     is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
     if count := int(is_loose.sum()):
         yield note("loose-bound", count=count)
+    for building, indices in antennas_indoors(setting, buildings):
+        names = [setting.sources.antennas[index].name for index in indices]
+        yield note("antenna-inside-building", antennas=listed(names), building=building)
+
+
+def antennas_indoors(setting: Setting, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
+    """The id of each building of known height that has antennas below its roof, and their indices."""
     east_m, north_m, up_m = setting.sources.positions_m.T
-    for host in buildings[
-        buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
-    ].itertuples():
+    is_host = buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
+    for host in buildings[is_host].itertuples():
         is_inside = shapely.contains_xy(host.geometry, east_m, north_m) & (up_m < host.roof_m)
         if is_inside.any():
-            names = [setting.sources.antennas[index].name for index in np.flatnonzero(is_inside)]
-            yield note("antenna-inside-building", antennas=listed(names), building=host.id)
+            yield host.id, np.flatnonzero(is_inside).tolist()
 
 
 def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
@@ -70,13 +76,27 @@ def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
     counts = {
         "outside-dtm": [t["ground_source"] == "assumed" if "id" in t else t["up_m"].isna() for t in tables],
         "reactive-near-field": [t["reactive"] for t in tables],
-        "point-source-too-close": [
-            (t["model"] == MODEL_NAMES[POINT_SOURCE]) & (t["quotient"] > _RELEVANT_QUOTIENT) for t in tables
-        ],
     }
     for code, marks in counts.items():
         if count := sum(int(mark.sum()) for mark in marks):
             yield note(code, count=count)
+
+
+def point_source_notes(setting: Setting, checked: list[list[Subjects]]) -> Iterator[Note]:
+    """Of what is clear only because panels of unknown length are taken as points.
+
+    `checked` holds, for points and for buildings, the layers that make up their solids.
+    """
+    antennas = setting.sources.antennas
+    guessed = [replace(a, length_m=size_m(a) or None) if a.size_m is None else a for a in antennas]
+    if all(guess.size_m == antenna.size_m for guess, antenna in zip(guessed, antennas, strict=True)):
+        return
+    as_panels, count = setting.with_antennas(guessed, setting.sources.positions_m), 0
+    for layers in checked:
+        fails = np.any([as_panels.prove(layer, DECIDE).quotient > 1 for layer in layers], axis=0)
+        count += int(np.all([setting.prove(layer[fails], DECIDE).is_clear for layer in layers], axis=0).sum())
+    if count:
+        yield note("point-source-too-close", count=count)
 
 
 def zone_notes(setting: Setting, zone: Zone, stated_distance_m: float) -> Iterator[Note]:

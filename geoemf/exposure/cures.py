@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf.exposure.proof import DECIDE, Findings
-from geoemf.exposure.setting import Setting, Subjects, field_options
-from geoemf.exposure.sources import Sources
+from geoemf.exposure.setting import Setting, Subjects
 from geoemf.units import FloatArray
 
 _RAISE_STEP_M = 0.1
@@ -69,9 +68,7 @@ def _changed(setting: Setting, raise_m: float = 0.0, tilt_deg: float = 0.0) -> S
         replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in setting.sources.antennas
     ]
     positions_m = setting.sources.positions_m + np.array([0, 0, raise_m])
-    return replace(
-        setting, sources=Sources.place(antennas, positions_m, field_options(setting.options)), threads=1
-    )
+    return replace(setting.with_antennas(antennas, positions_m), threads=1)
 
 
 def _is_met(setting: Setting, groups: Sequence[Subjects], *, or_reactive: bool) -> bool:
@@ -89,7 +86,7 @@ def _least_raise_m(setting: Setting, groups: Sequence[Subjects]) -> float:
         return _is_met(_changed(setting, raise_m=steps * _RAISE_STEP_M), groups, or_reactive=False)
 
     top_m = max(float(group.solids.top_m.max()) for group in groups if len(group.solids))
-    lowest_m, _ = setting.any_height_m()
+    lowest_m = (setting.sources.positions_m[:, 2] - setting.ranges_m).min()
     most = math.ceil((top_m - lowest_m) / _RAISE_STEP_M) + 1  # then all that they cause is overhead
     stride = math.ceil(most / _COARSE_RAISES)
     coarse = next((steps for steps in range(stride, most, stride) if is_enough(steps)), most)

@@ -40,7 +40,7 @@ def approach_distance(site: Site, setting: Setting) -> ApproachDistance:
             )
         )
     by_class_m = {name: approach_distance_m(each) for name, each in setting.fields.items()}
-    notes = (*_limit_notes(setting), *_source_notes(lines, by_class_m[setting.governing]))
+    notes = (*limit_notes(setting), *_source_notes(lines, by_class_m[setting.governing]))
     return ApproachDistance(
         site=site,
         approach_distance_m=by_class_m[setting.governing],
@@ -54,7 +54,8 @@ def approach_distance(site: Site, setting: Setting) -> ApproachDistance:
     )
 
 
-def _limit_notes(setting: Setting) -> Iterator[Note]:
+def limit_notes(setting: Setting) -> Iterator[Note]:
+    """What the user should know of the limits as they apply to these sources."""
     classes, antennas = setting.limits.classes, setting.sources.antennas
     for limits in classes.values():
         each = zip(antennas, setting.sources.density_limits(limits), strict=True)

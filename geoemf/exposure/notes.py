@@ -29,8 +29,8 @@ _WARNINGS = {
     "the ground, not from the roof.",
     "reactive-near-field": "Buildings and points within a wavelength of an antenna: {count}. No model holds there, "
     "so they cannot be clear without a measurement.",
-    "point-source-too-close": "Buildings and points in the near field of an antenna of unknown size: {count}. The "
-    "far-field formula can read low there beside the beam: give the antenna's length_m.",
+    "point-source-too-close": "Buildings and points that meet the limits only because an antenna of unknown size "
+    "is taken as a point: {count}. At the length that its beam needs they would not: give its length_m.",
     "loose-bound": "Buildings whose bound stayed more than 1 % above the quotient found: {count}. The bound holds.",
     "zone-reaches-people": "The zone comes down to {lowest_m:.1f} m above the ground, where people can stand. "
     "The verdict covers buildings and points only.",

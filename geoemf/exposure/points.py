@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoemf.exposure import columns
 from geoemf.exposure.proof import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
-from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
 from geoemf.exposure.solids import Solids
 
 
@@ -54,7 +54,7 @@ def check_points(setting: Setting, points: list[Point]) -> tuple[pd.DataFrame, S
     table["reason"] = np.where(table["verdict"] == UNKNOWN, columns.REACTIVE, "")
     table = table.assign(**found, height_agl_m=up_m - own_ground_m, up_m=up_m, loss_db=loss_db)
     if is_lost.any():
-        is_clear = setting.prove(subjects[is_lost].between(*setting.any_height_m()), DECIDE).is_clear
+        is_clear = setting.prove(subjects[is_lost].between(*ANY_HEIGHT_M), DECIDE).is_clear
         shares = [name for name in found if name.startswith(columns.SHARE_PREFIX)]
         table.loc[is_lost, ["field_vm", "quotient", "density_wm2", *shares]] = np.nan
         table.loc[is_lost, ["main_source", "model"]] = ""

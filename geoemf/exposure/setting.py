@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from geoemf.antenna.model import Antenna
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Field, Goal
@@ -16,6 +17,8 @@ from geoemf.exposure.solids import Solids
 from geoemf.exposure.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.site.exposure import ExposureSection
 from geoemf.units import FloatArray
+
+ANY_HEIGHT_M = (-20_000.0, 20_000.0)
 
 
 def field_options(options: ExposureSection) -> FieldOptions:
@@ -36,7 +39,7 @@ class Subjects:
     def __getitem__(self, chosen: NDArray) -> "Subjects":
         return Subjects(self.solids[chosen], self.classes[chosen])
 
-    def between(self, base_m: NDArray, top_m: NDArray) -> "Subjects":
+    def between(self, base_m: ArrayLike, top_m: ArrayLike) -> "Subjects":
         return Subjects(self.solids.between(base_m, top_m), self.classes)
 
 
@@ -74,10 +77,8 @@ class Setting:
         ranges_m = np.max([reach_m(field) for field in self.fields.values()], axis=0)
         return ranges_m + radiators["wavelength_m"] + radiators["half_size_m"]
 
-    def any_height_m(self) -> tuple[float, float]:
-        """The heights between which all those ranges lie."""
-        up_m = self.sources.positions_m[:, 2]
-        return float((up_m - self.ranges_m).min()), float((up_m + self.ranges_m).max())
+    def with_antennas(self, antennas: Sequence[Antenna], positions_m: FloatArray) -> "Setting":
+        return replace(self, sources=Sources.place(antennas, positions_m, field_options(self.options)))
 
     def as_point_sources(self) -> "Setting":
         """The same with no near-field model."""

@@ -18,6 +18,10 @@ from geoemf.site.model import Site
 _FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}
 _ALIASES = {
     "name": ("place", "point", "hely", "pont"),
+    **{
+        f"frequency_{unit}": (f"frekvencia_{unit}", f"f_{unit}", f"freq_{unit}", unit)
+        for unit in ("hz", "khz", "ghz")
+    },
     "e_vm": ("e", "field_vm", "E (V/m)", "térerősség (V/m)"),
     "h_am": ("h", "H (A/m)"),
     "b_ut": ("b", "B (µT)", "B (uT)"),

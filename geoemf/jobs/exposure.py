@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,6 @@ from geoemf.exposure.points import check_points
 from geoemf.exposure.proof import CLEAR, EXCEEDS
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.setting import Setting, Subjects
-from geoemf.exposure.sources import reach_m
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import Surroundings
 from geoemf.exposure.zones.zone import describe_zone
@@ -74,25 +74,23 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
 def _check_places(site: Site, setting: Setting) -> ExposureAssessment:
     distance, frame = approach_distance(site, setting), setting.ground.frame
     notes = [*distance.notes, *caveats.ground_notes(setting)]
-    checked: list[Subjects] = []
+    checked: list[list[Subjects]] = []
     points = buildings = None
     if site.data.points:
         points, subjects = check_points(setting, read_points(site.data.points, frame, site.data.encoding))
-        checked.append(subjects)
+        checked.append([subjects])
     if site.data.buildings:
-        ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + reach_m(
-            setting.fields[setting.governing]
-        )
+        ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + setting.ranges_m
         radius_km = _WINDOW_KM + int(ranges_m.max() / 1000)
         read = read_buildings(site.data.buildings, bounds_around(frame.lat, frame.lon, radius_km * 1000))
         buildings, layers = check_buildings(setting, read)
-        checked += layers
+        checked.append(layers)
         notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
         notes += caveats.building_notes(setting, buildings)
     else:
         notes.append(note("no-buildings"))
     tables = [table for table in (points, buildings) if table is not None]
-    notes += caveats.place_notes(tables)
+    notes += [*caveats.place_notes(tables), *caveats.point_source_notes(setting, checked)]
     needs_cure = any((table["quotient"] > 1).any() for table in tables)
     return ExposureAssessment(
         site=site,
@@ -102,7 +100,7 @@ def _check_places(site: Site, setting: Setting) -> ExposureAssessment:
         antenna_heights_m=tuple(setting.sources.positions_m[:, 2].tolist()),
         points=points,
         buildings=buildings,
-        cures=find_cures(setting, checked) if needs_cure else None,
+        cures=find_cures(setting, [*chain(*checked)]) if needs_cure else None,
         zones=(),
         sections=(),
         buildable_height=None,

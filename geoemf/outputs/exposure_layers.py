@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
@@ -23,16 +24,25 @@ VERDICT_LABELS = {"exceeds": "Exceeds the limit", "unknown": "Unknown", "clear":
 _ZONE_LOOKS = {
     PUBLIC: ("Public zone", palette.PURPLE),
     SENSITIVE: ("Zone for sensitive places", palette.BLUE),
-    OCCUPATIONAL: ("Occupational zone", palette.INK),
+    OCCUPATIONAL: ("Occupational zone", "#5e3c99"),
 }
 _LEAST_VIEW_M = 80.0
 _VIEW_IN_ZONES = 3.0
 _SCENE_GROUND_CELLS = 60  # from the middle to the edge
 _QUOTIENT_EDGES = (0.01, 0.1, 0.5, 1.0, math.inf)
 _QUOTIENT_LABELS = ("≤ 0.01", "0.01 – 0.1", "0.1 – 0.5", "0.5 – 1", "> 1")
+_QUOTIENT_COLOURS = ("#f1f4f7", "#cfe6f5", palette.SKY, "#fec44f", "#b3261e")
+_REASON_LABELS = {
+    columns.HEIGHT_ASSUMED: "Height assumed",
+    columns.FOOTPRINT_ASSUMED: "Outline assumed",
+    columns.NO_FOOTPRINT: "No outline",
+    columns.OUTSIDE_DTM: "Outside the DTM",
+    columns.REACTIVE: "In the reactive near field",
+    columns.TOO_CLOSE_TO_CALL: "Too close to the limit to prove",
+}
 _SOLID = Extrusion("base_m", "roof_m")
 _FINDING_FIELDS = (
-    Field("verdict", "Verdict"),
+    Field("verdict", "Verdict", labels=VERDICT_LABELS),
     Field("quotient", "Quotient"),
     Field("field_vm", "Field", "V/m", 2),
     Field("main_source", "Main source"),
@@ -43,8 +53,8 @@ _BUILDING_FIELDS = (
     Field("quotient_bound", "Upper bound"),
     Field("main_source", "Main source"),
     Field("height_m", "Height", "m", 1),
-    Field("entry_height_m", "Enters the zone at", "m", 1),
-    Field("reason", "Reason"),
+    Field("entry_height_m", "Enters the zone at", "m", 1, optional=True),
+    Field("reason", "Reason", labels=_REASON_LABELS, optional=True),
 )
 
 
@@ -189,7 +199,7 @@ def buildable_layers(assessment: ExposureAssessment) -> tuple[RasterLayer, ...]:
     ramp = Ramp.stepped(edges_m.tolist())
     return (
         RasterLayer(
-            "buildable_height", "Height up to which one may build", raster, ramp, "m", 1, hidden=True
+            "buildable_height", "Height up to which one may build", raster, ramp, "m", 2, hidden=True
         ),
     )
 
@@ -216,10 +226,9 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
         for zone in assessment.zones
         if len(zone.mesh.faces)
     ]
-    colours = (palette.SKY, *palette.HEAT[:4])
     bands = tuple(
         Band(edge, label, Symbol(fill=colour))
-        for edge, label, colour in zip(_QUOTIENT_EDGES, _QUOTIENT_LABELS, colours, strict=True)
+        for edge, label, colour in zip(_QUOTIENT_EDGES, _QUOTIENT_LABELS, _QUOTIENT_COLOURS, strict=True)
     )
     features = buildings.features
     # A building that may yet be in the zone must not look harmless.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from geoemf.errors import InputError
 from geoemf.exposure.limits.model import FIELD_QUANTITIES, LimitSet, Quantity
-from geoemf.exposure.limits.sums import for_sources, plane_wave, rules_of, share
+from geoemf.exposure.limits.sums import for_sources, plane_wave, power_sum, rules_of, share
 from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
 
 
@@ -65,8 +65,7 @@ def density_limit(limits: LimitSet, frequency_mhz: float) -> DensityLimit:
         else:
             stimulation = max(stimulation, (share(limits, rule, frequency_mhz, wave) or 0.0) ** 2)
     # Whatever the sums say, a lone source must meet the table.
-    table = limits.model_copy(update={"sums": ()})
-    alone = share(table, rules_of(table)[0], frequency_mhz, judged) or 0.0
+    alone = share(limits, power_sum("fields", FIELD_QUANTITIES), frequency_mhz, judged) or 0.0
     if alone > max(heating, stimulation) * (1 + 1e-9):
         heating = alone
     verified = all(limits.is_verified(quantity, frequency_mhz) for quantity in quantities)

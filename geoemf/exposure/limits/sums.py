@@ -1,5 +1,6 @@
 """The summation rules, applied to measured or supplied values."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -63,12 +64,15 @@ def rules_of(limits: LimitSet) -> tuple[Sum, ...]:
     """The set's sums. With none stated, the fields add in power, and so does each other quantity."""
     if limits.sums:
         return limits.sums
-    groups = {"fields": FIELD_QUANTITIES} | {q: (q,) for q in QUANTITIES if q not in FIELD_QUANTITIES}
-    return tuple(
-        Sum(name=name, terms=(Term.model_validate({"from": 0, "to": 300_000, "quantities": quantities}),))
-        for name, quantities in groups.items()
-        if any(quantity in row.formulas for row in limits.levels for quantity in quantities)
-    )
+    limited = {quantity for row in limits.levels for quantity in row.formulas}
+    others = [power_sum(q, (q,)) for q in QUANTITIES if q in limited and q not in FIELD_QUANTITIES]
+    return (power_sum("fields", FIELD_QUANTITIES), *others)
+
+
+@functools.cache
+def power_sum(name: str, quantities: tuple[Quantity, ...]) -> Sum:
+    """The plain sum over all frequencies, against the table."""
+    return Sum(name=name, terms=(Term.model_validate({"from": 0, "to": 300_000, "quantities": quantities}),))
 
 
 def share(limits: LimitSet, rule: Sum, frequency_mhz: float, values: Values) -> float | None:

@@ -14,7 +14,6 @@ _BLOCKS = np.array([22, 22, 14])  # along each axis
 _BLOCK = 4  # voxels along a block's edge
 _MARGIN_VOXELS = 2
 _OUTWARD = 1.003  # on power: more than flat triangles cut off a round surface
-_SPLITS = 60
 _JUST_INSIDE = 1.05
 _HIGHEST = 20.0
 
@@ -65,8 +64,9 @@ def _cells(indices: NDArray[np.intp], origin_m: FloatArray, step_m: FloatArray) 
 
 
 def _node_quotients(probe: Probe, origin_m: FloatArray, step_m: FloatArray) -> FloatArray:
+    splits = 15 if probe.is_costly else 60
     blocks = np.argwhere(np.ones(_BLOCKS, bool))
-    is_live = (probe.bounds(_cells(blocks, origin_m, step_m * _BLOCK), _SPLITS) > 1).reshape(_BLOCKS)
+    is_live = (probe.bounds(_cells(blocks, origin_m, step_m * _BLOCK), splits) > 1).reshape(_BLOCKS)
     is_live = is_live.repeat(_BLOCK, 0).repeat(_BLOCK, 1).repeat(_BLOCK, 2)
     is_needed = np.zeros(_BLOCKS * _BLOCK + 1, bool)
     for corner in _corner_views(is_needed):
@@ -77,7 +77,7 @@ def _node_quotients(probe: Probe, origin_m: FloatArray, step_m: FloatArray) -> F
     # A voxel with no corner in the zone may still have a beam between them. Unless proved empty, it goes in.
     for corner in _corner_views(nodes):
         is_live &= corner <= 1
-    is_live[is_live] = probe.bounds(_cells(np.argwhere(is_live), origin_m, step_m), _SPLITS) > 1
+    is_live[is_live] = probe.bounds(_cells(np.argwhere(is_live), origin_m, step_m), splits) > 1
     for corner in _corner_views(nodes):
         corner[is_live] = _JUST_INSIDE
 

@@ -18,8 +18,7 @@ Window = tuple[float, float, float, float]  # least u, least v, greatest u, grea
 Boxes = Callable[[FloatArray, FloatArray, float, float], FloatArray]
 
 _FIRST_CELLS = 32
-_FOOTPRINT_CELLS = 1024
-_CUT_CELLS = 512
+_TERRAIN_CELLS = 256
 _SPLITS = 24
 _SMOOTHING_CELLS = 0.75
 
@@ -31,6 +30,11 @@ def _columns(*values: FloatArray | float) -> FloatArray:
 def _rim(is_kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
     framed = np.pad(is_kept, 1)
     return is_kept & ~(framed[:-2, 1:-1] & framed[2:, 1:-1] & framed[1:-1, :-2] & framed[1:-1, 2:])
+
+
+def _cells_across(probe: Probe) -> int:
+    """Finer where bounds are cheap. A coarser outline only lies a little farther out."""
+    return 1024 if probe.cost <= 4 else 256 if probe.is_costly else 512
 
 
 def _trace(probe: Probe, window: Window, boxes: Boxes, cells: int) -> shapely.Geometry:
@@ -65,23 +69,23 @@ def _joined(pieces: list[shapely.Geometry]) -> shapely.MultiPolygon:
     )
 
 
-def _between(probe: Probe, box: Box, low_m: float, high_m: float, cells: int) -> shapely.Geometry:
+def _between(probe: Probe, box: Box, low_m: float, high_m: float) -> shapely.Geometry:
     def boxes(east_m: FloatArray, north_m: FloatArray, half_east_m: float, half_north_m: float) -> FloatArray:
         return _columns(
             east_m, north_m, (high_m + low_m) / 2, half_east_m, half_north_m, (high_m - low_m) / 2
         )
 
-    return _trace(probe, (*box.low_m[:2], *box.high_m[:2]), boxes, cells)
+    return _trace(probe, (*box.low_m[:2], *box.high_m[:2]), boxes, _cells_across(probe))
 
 
 def footprint(probe: Probe, parts: list[Box]) -> shapely.MultiPolygon:
     """Where the zone lies at any height."""
-    return _joined([_between(probe, box, box.low_m[2], box.high_m[2], _FOOTPRINT_CELLS) for box in parts])
+    return _joined([_between(probe, box, box.low_m[2], box.high_m[2]) for box in parts])
 
 
 def level_slice(probe: Probe, parts: list[Box], height_m: float) -> shapely.MultiPolygon:
     met = [box for box in parts if box.low_m[2] <= height_m <= box.high_m[2]]
-    return _joined([_between(probe, box, height_m, height_m, _CUT_CELLS) for box in met])
+    return _joined([_between(probe, box, height_m, height_m) for box in met])
 
 
 def ground_slice(probe: Probe, parts: list[Box], ground: Ground, above_m: float) -> shapely.MultiPolygon:
@@ -93,25 +97,22 @@ def ground_slice(probe: Probe, parts: list[Box], ground: Ground, above_m: float)
 
 def _over_terrain(probe: Probe, box: Box, ground: Ground, above_m: float) -> shapely.Geometry:
     (west_m, south_m), side_m = box.low_m[:2], float(box.size_m[:2].max())
-    grid = Grid(ground.frame.crs, west_m, south_m + side_m, side_m / _CUT_CELLS, _CUT_CELLS, _CUT_CELLS)
-    lowest_m, highest_m = (heights_m[::-1] + above_m for heights_m in ground.range_in_cells_m(grid))
-    lowest_m, highest_m = (
-        np.nan_to_num(lowest_m, nan=box.low_m[2]),
-        np.nan_to_num(highest_m, nan=box.high_m[2]),
+    grid = Grid(
+        ground.frame.crs, west_m, south_m + side_m, side_m / _TERRAIN_CELLS, _TERRAIN_CELLS, _TERRAIN_CELLS
     )
+    lowest_m, highest_m = (heights_m[::-1] + above_m for heights_m in ground.range_in_cells_m(grid))
+    lowest_m[np.isnan(lowest_m)], highest_m[np.isnan(highest_m)] = box.low_m[2], box.high_m[2]
 
     def boxes(east_m: FloatArray, north_m: FloatArray, half_m: float, _: float) -> FloatArray:
         cells = round(side_m / half_m / 2)
-        rows, columns = (
-            ((north_m - south_m) / half_m / 2).astype(int),
-            ((east_m - west_m) / half_m / 2).astype(int),
-        )
-        blocks = (cells, _CUT_CELLS // cells) * 2
+        rows = ((north_m - south_m) / half_m / 2).astype(int)
+        columns = ((east_m - west_m) / half_m / 2).astype(int)
+        blocks = (cells, _TERRAIN_CELLS // cells) * 2
         low_m = lowest_m.reshape(blocks)[rows, :, columns].min(axis=(1, 2))
         high_m = highest_m.reshape(blocks)[rows, :, columns].max(axis=(1, 2))
         return _columns(east_m, north_m, (high_m + low_m) / 2, half_m, half_m, (high_m - low_m) / 2)
 
-    return _trace(probe, (west_m, south_m, west_m + side_m, south_m + side_m), boxes, _CUT_CELLS)
+    return _trace(probe, (west_m, south_m, west_m + side_m, south_m + side_m), boxes, _TERRAIN_CELLS)
 
 
 def vertical_cut(
@@ -132,5 +133,5 @@ def vertical_cut(
     for box in parts:
         middle_m, half_m = along @ box.centre_m[:2] - start_m, np.abs(along) @ box.size_m[:2] / 2
         window = (middle_m - half_m, box.low_m[2], middle_m + half_m, box.high_m[2])
-        pieces.append(_trace(turned, window, boxes, _CUT_CELLS))
+        pieces.append(_trace(turned, window, boxes, max(_cells_across(probe) // 2, 256)))
     return _joined(pieces)

@@ -45,6 +45,16 @@ class Probe:
     field: Field
     threads: int | None = None
 
+    @property
+    def cost(self) -> int:
+        """The work of one bound, in units of a plain source."""
+        return len(self.field.sources) + 2 * len(self.field.elements)
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether to make do with less detail, which only ever makes a zone larger."""
+        return self.cost > 16
+
     def _spread(self, rows: FloatArray, fill: Callable[[FloatArray, FloatArray], None]) -> FloatArray:
         workers = max(min(thread_count(self.threads), len(rows)), 1)
         out = np.empty(len(rows))

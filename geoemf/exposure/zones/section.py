@@ -14,7 +14,8 @@ from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.zone import Zone, sectors
 from geoemf.units import FloatArray
 
-_MOST_BY_DEFAULT = 6
+_MOST_BY_DEFAULT = 4
+_SAME_PLANE_DEG = 5.0
 _GROUND_SAMPLES = 201
 _LEAST_HALF_LENGTH_M = 25.0
 _LENGTH_OVER_ZONE = 1.6
@@ -72,7 +73,11 @@ class Surroundings:
         if azimuths_deg:
             return tuple(self._section(first_m, azimuth_deg % 360) for azimuth_deg in azimuths_deg)
         planes = list(dict.fromkeys(((e, n), azimuth_deg) for e, n, _, azimuth_deg in sectors(self.sources)))
-        planes = list(dict.fromkeys([*planes[:_MOST_BY_DEFAULT], *self._toward_worst_building()]))
+        planes = planes[:_MOST_BY_DEFAULT]
+        for place_m, toward_deg in self._toward_worst_building():
+            others_deg = [azimuth_deg for through_m, azimuth_deg in planes if through_m == place_m]
+            if all(abs((toward_deg - other + 180) % 360 - 180) > _SAME_PLANE_DEG for other in others_deg):
+                planes.append((place_m, toward_deg))
         return tuple(self._section(through_m, azimuth_deg) for through_m, azimuth_deg in planes)
 
     def _toward_worst_building(self) -> list[tuple[tuple[float, float], float]]:

@@ -10,7 +10,6 @@ from geoemf.exposure.ground import Ground
 from geoemf.exposure.zones.probe import Box, Probe
 from geoemf.grid import Grid, Raster
 
-_CELLS_ACROSS_A_PART = 160
 _MOST_CELLS_ACROSS = 2000
 _SPLITS = 300
 _DOWN = np.array([0.0, 0.0, -1.0])
@@ -37,8 +36,9 @@ def _round_resolution_m(least_m: float) -> float:
 def underside(probe: Probe, parts: list[Box], footprint: shapely.Geometry, ground: Ground) -> Underside:
     west_m, south_m, east_m, north_m = footprint.bounds
     part_m = max(float(box.size_m[:2].max()) for box in parts)
+    detail_m = part_m / (80 if probe.is_costly else 160)
     across_m = max(east_m - west_m, north_m - south_m)
-    step_m = _round_resolution_m(max(part_m / _CELLS_ACROSS_A_PART, across_m / _MOST_CELLS_ACROSS))
+    step_m = _round_resolution_m(max(detail_m, across_m / _MOST_CELLS_ACROSS))
     grid = Grid.covering(ground.frame.crs, footprint.bounds, step_m)
     x_m, y_m = np.meshgrid(grid.x_m, grid.y_m)
     lowest_m = np.full(grid.shape, np.inf)
@@ -48,7 +48,7 @@ def underside(probe: Probe, parts: list[Box], footprint: shapely.Geometry, groun
         )
         cells = np.tile(box.cell, (is_near.sum(), 1))
         cells[:, 0], cells[:, 1], cells[:, 3:5] = x_m[is_near], y_m[is_near], step_m / 2
-        found_m = -probe.reaches_m(cells, _DOWN, min(step_m, part_m / _CELLS_ACROSS_A_PART) / 2, _SPLITS)
+        found_m = -probe.reaches_m(cells, _DOWN, detail_m / 2, _SPLITS)
         lowest_m[is_near] = np.minimum(lowest_m[is_near], np.maximum(found_m, box.low_m[2]))
     is_overhead = np.isfinite(lowest_m)
     clearance_m = np.where(is_overhead, np.maximum(lowest_m - ground.range_in_cells_m(grid)[1], 0), np.nan)

@@ -1,0 +1,112 @@
+"""Geneva's buildings against twelve antennas: the proof, a plain NumPy grid, and the whole command."""
+
+import json
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
+from geoemf.errors import GeoemfWarning
+from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.ground import Ground
+from geoemf.exposure.setting import Setting
+from geoemf.exposure.sources import approach_distance_m
+from geoemf.geodesy import LocalFrame
+from geoemf.inputs.antennas import load_antennas
+from geoemf.inputs.buildings import read_buildings
+from geoemf.inputs.site_file import load_site
+from geoemf.jobs.distance import site_setting
+
+LAT, LON = 46.2044, 6.1432
+GRID_STEP_M = 0.25
+BANDS = (  # MHz, EIRP in W, pattern
+    (800, 2518, "80010664_0821_x_co_m45_02t.msi"),
+    (900, 2891, "733359_0902_X_CO.msi"),
+    (1800, 10571, "AMB4520R8v06_1845_M45_04T_y1.msi"),
+    (2100, 11861, "AMB4520R8v06_1845_M45_04T_y1.msi"),
+)
+
+
+def write_site(scratch: Path) -> Path:
+    buildings = json.dumps(str(SHARED_DATA / "buildings" / "geneva.osm.pbf"))
+    lines = ["[site]", f"lat = {LAT}", f"lon = {LON}", "[data]", f"buildings = {buildings}"]
+    for azimuth_deg in (0, 120, 240):
+        for frequency_mhz, eirp_w, pattern in BANDS:
+            lines += [
+                "[[antenna]]",
+                f"frequency_mhz = {frequency_mhz}",
+                f"eirp_w = {eirp_w}",
+                "height_agl_m = 25",
+            ]
+            lines += [f"azimuth_deg = {azimuth_deg}", "downtilt_deg = 2"]
+            lines += [f"pattern = {json.dumps(str(SHARED_DATA / 'patterns' / 'msi' / pattern))}"]
+    path = scratch / "geneva.toml"
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
+def grid_quotients(setting: Setting, points_m: np.ndarray) -> np.ndarray:
+    """The far-field sum in plain NumPy, with the cheapest look-up of the pattern: its nearest node."""
+    total = np.zeros(len(points_m))
+    for antenna, source in zip(setting.sources.antennas, setting.fields["public"].sources, strict=True):
+        table = antenna.table("envelope")
+        gains = 10 ** (-np.minimum(table.attenuation_db, source["cap_db"]) / 10)
+        right, forward, up = antenna.rotation @ (points_m - source["position_m"]).T
+        level_m2 = right * right + forward * forward
+        columns = np.degrees(np.arctan2(right, forward)) % 360 / table.azimuth_step_deg + 0.5
+        rows = (np.degrees(np.arctan2(up, np.sqrt(level_m2))) + 90) / table.elevation_step_deg + 0.5
+        at_1_m = source["strength_w"] * source["heating_per_wm2"]
+        total += at_1_m * gains[rows.astype(int), columns.astype(int)] / (level_m2 + up * up)
+    return total
+
+
+def grid_maximum(setting: Setting, footprint: shapely.Geometry, base_m: float, top_m: float) -> float:
+    west, south, east, north = footprint.bounds
+    plan_m = np.mgrid[west:east:GRID_STEP_M, south:north:GRID_STEP_M].reshape(2, -1)
+    plan_m = plan_m.T[shapely.contains_xy(footprint, *plan_m)]
+    storeys = np.array_split(np.arange(top_m, base_m, -GRID_STEP_M), 10)  # pieces that fit the cache
+    pieces = (np.column_stack([plan_m.repeat(len(z), axis=0), np.tile(z, len(plan_m))]) for z in storeys)
+    return max(grid_quotients(setting, points_m).max(initial=0) for points_m in pieces)
+
+
+def run(scratch: Path) -> Iterator[Measurement]:
+    path = write_site(scratch)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GeoemfWarning)
+        site = load_site(path)
+        buildings = read_buildings(site.data.buildings)
+        setting = site_setting(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
+    check_s = best_seconds(lambda: check_buildings(setting, buildings))
+    yield Measurement(
+        f"exposure: check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=1
+    )
+
+    found, (subjects,) = check_buildings(setting, buildings)
+    in_reach = (
+        found.distance(shapely.Point(0, 0)) <= approach_distance_m(setting.fields["public"])
+    ).to_numpy()
+    start = time.perf_counter()
+    sampled = np.array(
+        [grid_maximum(setting, b.geometry, b.base_m, b.top_m) for b in found[in_reach].itertuples()]
+    )
+    grid_s = time.perf_counter() - start
+    proof_s = best_seconds(lambda: setting.prove(subjects[in_reach]))
+    what = f"the {in_reach.sum()} buildings within the approach distance"
+    yield Measurement(f"exposure: NumPy 0.25 m grid over {what}", grid_s, "s")
+    yield Measurement(
+        f"exposure: that grid against the proof for {what}", grid_s / proof_s, "×", at_least=100
+    )
+    yield Measurement("exposure: that grid against the check of all the buildings", grid_s / check_s, "×")
+    yield Measurement(
+        "exposure: the grid's maxima over the proof's, median",
+        float(np.median(sampled / found["quotient"][in_reach])),
+        "×",
+    )
+
+    cost = best_process([*GEOEMF, "exposure", path, "--out", scratch / "geneva"], repeats=2)
+    yield Measurement("exposure: whole command on Geneva", cost.seconds, "s", at_most=10)
+    yield Measurement("exposure: whole command on Geneva, memory", cost.peak_mb, "MB", at_most=1000)
