@@ -1,3 +1,3 @@
-from geoemf.cli.main import main
+from geoemf.cli.main import run_program
 
-main()
+run_program()

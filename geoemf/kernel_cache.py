@@ -21,6 +21,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from (geoemf[\w.]*) import (\([^)]*\)|.*)|^import (geoemf[\w.]*)", re.MULTILINE)
@@ -91,7 +92,8 @@ class KernelCache(caching.NullCache):
         return folder and folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.bin"
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Loading needs only the runtime. A full refresh imports all of Numba's compiler, and compiling does it.
+        rtsys.initialize(target_context)
         path = self._path(signature, target_context.codegen())
         with suppress(OSError):
             stored = path.read_bytes() if path else b""

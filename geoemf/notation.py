@@ -14,6 +14,8 @@ DecimalMark = Literal[".", ","]
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+# Most cells of a large table: nothing to clean up, and only one reading.
+SIMPLE_NUMBER = re.compile(r"-?\d{1,15}(\.(\d{1,2}|\d{4,20}))?", re.ASCII)
 _MINUS_SIGNS = str.maketrans("−–", "--")
 
 
@@ -87,6 +89,8 @@ def _split_hemisphere(text: str, axis: str) -> tuple[str, str]:
 
 
 def _angle_from_text(typed: str, axis: str) -> float:
+    if re.fullmatch(r"-?\d{1,3}([.,]\d{1,20}([eE][+-]\d\d?)?)?", typed, re.ASCII):
+        return float(typed.replace(",", "."))
     unreadable = InputError(f"'{typed[:60]}' is not a {axis}. Write it like {_EXAMPLES[axis]}.")
     text = unicodedata.normalize("NFC", typed).strip().translate(_MINUS_SIGNS).replace("º", "°").upper()
     if len(text) > 60:

@@ -1,9 +1,9 @@
 """The `geoemf` program: its commands, and how errors, warnings and progress reach the terminal."""
 
+import gc
 import importlib
 import importlib.util
 import os
-import pkgutil
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -11,11 +11,18 @@ from typing import Annotated
 import typer
 
 from geoemf import __version__
-from geoemf.cli import commands
 from geoemf.cli.terminal import reporting_to_terminal
 from geoemf.errors import GeoemfError
 
 BAD_INPUT = 2
+
+# In the order of --help.
+_COMMANDS = (
+    *("demo", "init"),
+    *("plan", "check", "optimise", "heff", "coverage", "profile"),
+    *("exposure", "distance", "limits"),
+    *("pattern", "network", "network_exposure", "dtm"),
+)
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -37,8 +44,8 @@ def _program(
     """Radio coverage plans and RF exclusion zones from a terrain model. Start with 'geoemf demo'."""
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+for _name in _COMMANDS:
+    importlib.import_module(f"geoemf.cli.commands.{_name}").register(app)
 
 
 def _use_bundled_proj_data() -> None:
@@ -58,3 +65,12 @@ def main(arguments: list[str] | None = None) -> None:
     except GeoemfError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(BAD_INPUT)
+
+
+def run_program() -> None:
+    """The entry point. The collector would spend half a second walking the objects that imports leave."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

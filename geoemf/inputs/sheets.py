@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 from geoemf import ceilings
 from geoemf.errors import InputError
-from geoemf.inputs.text import decode, read_bytes
+from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
 
 Cells = Sequence[object]
 NumberedRow = tuple[int, Cells]
 
-_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_XLSX_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _OPENING_ROWS = 50
 
@@ -34,7 +33,7 @@ class Sheet(NamedTuple):
 def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
     """Every way to read the file. Rows are numbered as the user sees them, and empty ones are left out."""
     content = read_bytes(path, "table")
-    if content.startswith(_SPREADSHEET_MARKS):
+    if is_spreadsheet(content):
         return _worksheets(content, path)
     text = decode(content, path, encoding)
     ceilings.TABLE_ROWS.check(text.count("\n") - _OPENING_ROWS, path)

@@ -8,10 +8,9 @@ from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.inputs.itu_notices import holds_notices, notice_stations
 from geoemf.inputs.station_table import table_stations
-from geoemf.inputs.text import decode, read_bytes
+from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
 
 _FAULTS_SHOWN = 8
-_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ def read_stations(paths: Path | Iterable[Path], encoding: str | None = None) -> 
 
 def _entries(path: Path, encoding: str | None) -> Iterator[Station | InputError]:
     content = read_bytes(path, "list of stations")
-    if not content.startswith(_SPREADSHEET_MARKS):
+    if not is_spreadsheet(content):
         declares_latin_1 = b"ISO-8859-1" in content[:2000].upper()
         text = decode(content, path, "cp1252" if declares_latin_1 and not encoding else encoding)
         if holds_notices(text):

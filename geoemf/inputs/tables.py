@@ -206,6 +206,8 @@ class Row:
         return value
 
     def _parse(self, text: str, column: str, low: float, high: float) -> float:
+        if notation.SIMPLE_NUMBER.fullmatch(text):
+            return float(text)
         if not notation.is_ambiguous(text):
             return notation.parse_number(text)
         decimal = notation.parse_number(text, "." if "." in text else ",")

@@ -63,11 +63,29 @@ def decode(content: bytes, place: object, encoding: str | None = None) -> str:
                 f"{place} begins as {unicode_form.upper()} but is damaged at byte {error.start}. "
                 "Save it again as UTF-8."
             ) from error
+        if not encoding and _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{place}, line {line}: the file is UTF-8, but the byte 0x{content[error.start]:02X} here is not. "
+                "Type that character again."
+            ) from error
         text = "\0" if b"\0" in content else content.decode(code_page(content, place, encoding))
     if "\0" in text:
         raise InputError(f"{place} is not a text file. Check that it is the right file, or save it as UTF-8.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Read as a code page, such a file would have all its other accents garbled."""
+    text = content.decode("utf-8", "replace")
+    faults = text.count("\ufffd")
+    return b"\0" not in content and len(text) - len(text.encode("ascii", "ignore")) - faults > faults
+
+
+def is_spreadsheet(content: bytes) -> bool:
+    """Whether bytes begin as XLSX, ODS or XLS do."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def _marked_unicode_form(content: bytes) -> str | None:

@@ -33,6 +33,8 @@ class Site(Section):
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, number: Any) -> Any:
+        if isinstance(number, str) and number.strip().isdecimal():
+            number = int(number)
         if isinstance(number, int) and number > 1:
             raise ValueError("this file is for a newer geoemf, which you need to install.")
         return number

@@ -10,6 +10,7 @@ from geoemf.terrain.mosaic import Terrain
 from geoemf.units import FloatArray
 
 _LONGEST_STEP_M = 50.0
+_STEPS_A_PIECE = 20
 _SHORTEST_TARGET_KM = 3.0
 _POINTS_AT_ONCE = 1_000_000
 
@@ -17,9 +18,18 @@ _POINTS_AT_ONCE = 1_000_000
 def _sample_points(
     lat: ArrayLike, lon: ArrayLike, azimuth_deg: ArrayLike, start_km: ArrayLike, end_km: ArrayLike, steps: int
 ) -> tuple[FloatArray, FloatArray]:
-    distance_m = np.linspace(np.multiply(start_km, 1e3), np.multiply(end_km, 1e3), steps + 1, axis=-1)
+    """Exact points about a kilometre apart, and straight pieces between them, which stray by centimetres."""
+    pieces = math.ceil(steps / _STEPS_A_PIECE)
+    distance_m = np.linspace(np.multiply(start_km, 1e3), np.multiply(end_km, 1e3), pieces + 1, axis=-1)
     lats, lons, azimuths_deg = (np.expand_dims(value, -1) for value in (lat, lon, azimuth_deg))
-    return destination(lats, lons, azimuths_deg, distance_m)
+    node_lats, node_lons = destination(lats, lons, azimuths_deg, distance_m)
+    position = np.linspace(0, pieces, steps + 1)
+    piece = np.minimum(position.astype(int), pieces - 1)
+
+    def between(nodes: FloatArray) -> FloatArray:
+        return nodes[..., piece] + np.diff(nodes)[..., piece] * (position - piece)
+
+    return between(node_lats), between(np.unwrap(node_lons, period=360))
 
 
 def _step_count(length_km: float) -> int:
