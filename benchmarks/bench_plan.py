@@ -1,7 +1,6 @@
 """The broadcast plan: whole runs for Ózd, and its calculations among many interferers."""
 
 import csv
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -61,9 +60,7 @@ def write_site(scratch: Path, stations: int = 0, spread_khz: int = 400, radius_k
 
 
 def _calculation_seconds(site: Path) -> float:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return best_seconds(lambda: compute_plan(site), repeats=2)
+    return best_seconds(lambda: compute_plan(site), repeats=2)
 
 
 def run(scratch: Path) -> Iterator[Measurement]:

@@ -10,6 +10,7 @@ from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.station import Station, between_radials
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import FINE_SEARCH, NO_STATIONS, Shortlist, station_rows, trace
+from geoemf.errors import InputError
 from geoemf.propagation import p1546
 from geoemf.units import FloatArray
 
@@ -48,7 +49,15 @@ class Propagation:
             FINE_SEARCH.bisections,
             1,
         )
-        return trace(alone, Shortlist(NO_STATIONS, np.empty(0), threshold_dbuvm, kernels.RANGE_KM)).edges_km
+        edges_km = trace(
+            alone, Shortlist(NO_STATIONS, np.empty(0), threshold_dbuvm, kernels.RANGE_KM)
+        ).edges_km
+        if edges_km.max() >= kernels.RANGE_KM:
+            raise InputError(
+                f"At {station.erp_dbw:g} dBW the field is still above {threshold_dbuvm:g} dB(µV/m) at "
+                f"{kernels.RANGE_KM:,.0f} km, where the curves end. Check the ERP and the threshold."
+            )
+        return edges_km
 
 
 def at_heights(station: Station, heff_m: FloatArray) -> Station:

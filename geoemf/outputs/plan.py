@@ -1,5 +1,8 @@
 """A plan as the writers take it."""
 
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 
 from geoemf.broadcast.contour_kernels import RANGE_KM
@@ -8,6 +11,7 @@ from geoemf.geodesy import radial_azimuths_deg
 from geoemf.jobs.plan import PlanResult
 from geoemf.outputs.bundle import Bundle, RadialReadout
 from geoemf.outputs.itu_notice import notice_text
+from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.plan_layers import plan_layers
 from geoemf.outputs.plan_summary import plan_summary
 from geoemf.outputs.plan_tables import plan_tables
@@ -33,7 +37,14 @@ def plan_bundle(result: PlanResult) -> Bundle:
         site=plan.frame,
         readouts=(_field_readout(plan),),
         files={"itu_notice.txt": lambda path: path.write_bytes(notice)},
+        report=partial(_write_report, result),
     )
+
+
+def _write_report(result: PlanResult, path: Path, bundle: Bundle, options: OutputOptions) -> None:
+    from geoemf.outputs.report.plan import write_plan_report  # loads Typst and matplotlib
+
+    write_plan_report(result, path, bundle, options)
 
 
 def _models(plan: Plan) -> tuple[str, ...]:

@@ -17,11 +17,17 @@ from geoemf.broadcast.test_points import RING_KM
 from geoemf.geodesy import WGS84
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import VectorLayer
+from geoemf.outputs.plan_point_layers import (
+    FIELD_UNIT,
+    comparison_layer,
+    reference_layer,
+    site_layer,
+    stations_layer,
+)
 from geoemf.outputs.plan_tables import whole_people
 from geoemf.outputs.style import Band, Category, Field, Style, Symbol
 from geoemf.terrain.visibility import Sight
 
-_FIELD_UNIT = "dB(µV/m)"
 _SMALLEST_SHADOW_CELLS = 12
 _SHADOW_COLOUR = "#5e3c99"
 _CONTOUR_STYLES = {
@@ -38,141 +44,18 @@ _CONTOUR_STYLES = {
 
 def plan_layers(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorLayer, ...]:
     layers = (
-        _site(plan),
-        _reference_points(tables["reference_points"]) if plan.reference_points else None,
-        _stations(plan),
-        _test_points(tables["test_points"]),
+        site_layer(plan),
+        reference_layer(tables["reference_points"]) if plan.reference_points else None,
+        stations_layer(plan),
+        comparison_layer(tables["test_points"]),
         _contours(plan),
         _radials(plan, tables["radials"]),
         None if plan.inputs.target_area is None else _target_area(plan),
         None if plan.inputs.border is None else _border(plan),
         _settlements(plan),
-        _shadow(plan.shadow) if plan.shadow else None,
+        _shadow(plan.shadow, plan.contours["emin"].polygon) if plan.shadow else None,
     )
     return tuple(layer for layer in layers if layer)
-
-
-def _points(table: pd.DataFrame) -> GeoDataFrame:
-    return GeoDataFrame(
-        table.copy(), geometry=shapely.points(table[["lon", "lat"]].to_numpy(float)), crs=WGS84
-    )
-
-
-def _site(plan: Plan) -> VectorLayer:
-    stations = {"planned": plan.station}
-    if plan.assignment and not plan.assignment.is_at_planned_site:
-        stations["assigned"] = plan.assignment.station
-    rows = [
-        (s.name, role, s.lat, s.lon, s.frequency_mhz, round(s.erp_dbw, 2), s.height_agl_m)
-        for role, s in stations.items()
-    ]
-    table = pd.DataFrame(
-        rows, columns=["name", "role", "lat", "lon", "frequency_mhz", "erp_dbw", "height_agl_m"]
-    )
-    classes = (
-        Category(
-            "planned",
-            "Planned station",
-            Symbol(palette.WHITE, palette.VERMILION, marker="triangle", size_px=16),
-        ),
-        Category(
-            "assigned", "Assigned station", Symbol(palette.INK, palette.WHITE, marker="triangle", size_px=13)
-        ),
-    )
-    tooltip = (
-        Field("frequency_mhz", "Frequency", "MHz", 3),
-        Field("erp_dbw", "ERP", "dBW", 2),
-        Field("height_agl_m", "Above the ground", "m", 1),
-    )
-    style = Style(column="role", classes=classes[: len(rows)], title_column="name", tooltip=tooltip)
-    return VectorLayer("site", "Site", "point", _points(table), style)
-
-
-def _reference_points(table: pd.DataFrame) -> VectorLayer:
-    tooltip = (
-        Field("lat_dms", "Latitude"),
-        Field("lon_dms", "Longitude"),
-        Field("field_dbuvm", "Expected field", _FIELD_UNIT, 1),
-        Field("in_sight", "In sight"),
-        Field("settlement", "Settlement"),
-    )
-    symbol = Symbol(palette.INK, palette.YELLOW, marker="diamond", size_px=12)
-    style = Style(symbol, label_column="name", title_column="name", tooltip=tooltip)
-    return VectorLayer("reference_points", "Reference points", "point", _points(table), style)
-
-
-def _stations(plan: Plan) -> VectorLayer | None:
-    """Those that limit the service, and those that the plan affects."""
-    limiting = [station for station in plan.service_area.limiting if station]
-    changes_db = {entry.station: round(entry.worst_change_db, 2) + 0.0 for entry in plan.affected or ()}
-    rows = [
-        (
-            s.name,
-            s.lat,
-            s.lon,
-            s.frequency_mhz,
-            round(s.erp_dbw, 2),
-            limiting.count(s),
-            changes_db.get(s, math.nan),
-        )
-        for s in dict.fromkeys([*limiting, *changes_db])
-    ]
-    if not rows:
-        return None
-    columns = ["name", "lat", "lon", "frequency_mhz", "erp_dbw", "radials_limited", "change_db"]
-    tooltip = (
-        Field("frequency_mhz", "Frequency", "MHz", 3),
-        Field("erp_dbw", "ERP", "dBW", 1),
-        Field("radials_limited", "Radials that it limits", decimals=0),
-        Field("change_db", "Change of its usable field", "dB", 2),
-    )
-    style = Style(
-        Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=11),
-        title_column="name",
-        tooltip=tooltip,
-    )
-    return VectorLayer(
-        "stations", "Other stations", "point", _points(pd.DataFrame(rows, columns=columns)), style, False
-    )
-
-
-def _test_points(table: pd.DataFrame) -> VectorLayer:
-    is_above = table["margin_db"] < 0
-    verdicts = np.select(
-        [table["margin_db"].isna(), is_above & table["advisory"], is_above],
-        ["", "advisory", "broken"],
-        "passed",
-    )
-    classes = (
-        Category(
-            "passed", "Within the assigned field", Symbol(palette.WHITE, palette.GREEN, width_px=1, size_px=7)
-        ),
-        Category(
-            "advisory", "Above it, advisory", Symbol(palette.WHITE, palette.ORANGE, width_px=1, size_px=8)
-        ),
-        Category(
-            "broken",
-            "Above the assigned field",
-            Symbol(palette.WHITE, palette.VERMILION, width_px=1, marker="square"),
-        ),
-    )
-    tooltip = (
-        Field("azimuth_deg", "Bearing", "°", 0),
-        Field("distance_km", "Distance", "km", 2),
-        Field("assigned_dbuvm", "Assigned field", _FIELD_UNIT, 2),
-        Field("planned_dbuvm", "Planned field", _FIELD_UNIT, 2),
-        Field("margin_db", "Margin", "dB", 2),
-    )
-    style = Style(
-        Symbol(palette.WHITE, palette.GREY, width_px=1, size_px=7),
-        column="verdict",
-        classes=tuple(entry for entry in classes if entry.value in verdicts),
-        other_label="Not compared",
-        tooltip=tooltip,
-    )
-    return VectorLayer(
-        "test_points", "Test points", "point", _points(table.assign(verdict=verdicts)), style, False
-    )
 
 
 def _contours(plan: Plan) -> VectorLayer:
@@ -192,7 +75,7 @@ def _contours(plan: Plan) -> VectorLayer:
             name,
             label
             if name.startswith("service")
-            else f"{label}, {contours[name].threshold_dbuvm:g} {_FIELD_UNIT}",
+            else f"{label}, {contours[name].threshold_dbuvm:g} {FIELD_UNIT}",
             symbol,
         )
         for name, (label, symbol) in _CONTOUR_STYLES.items()
@@ -213,7 +96,7 @@ def _radials(plan: Plan, table: pd.DataFrame) -> VectorLayer:
         Field("erp_dbw", "ERP", "dBW", 1),
         Field("emin_km", "Emin contour", "km", 1),
         Field("service_km", "Service contour", "km", 1),
-        Field("eu_dbuvm", "Usable field", _FIELD_UNIT, 1),
+        Field("eu_dbuvm", "Usable field", FIELD_UNIT, 1),
         Field("limiting_interferer", "Limiting interferer"),
     )
     style = Style(Symbol(palette.GREY, width_px=0.8), tooltip=tooltip, hidden=True)
@@ -241,7 +124,7 @@ def _border(plan: Plan) -> VectorLayer:
     )
     style = Style(Symbol(palette.INK, width_px=1.5))
     return VectorLayer(
-        "border", "National border", "line", GeoDataFrame(geometry=lines, crs=WGS84), style, False
+        "border", "National border", "line", GeoDataFrame(geometry=lines, crs=WGS84), style, frames_view=False
     )
 
 
@@ -287,20 +170,28 @@ def _settlements(plan: Plan) -> VectorLayer:
         tooltip=tooltip,
     )
     return VectorLayer(
-        "settlements", "Settlements", "point" if is_point.any() else "polygon", table, style, False
+        "settlements",
+        "Settlements",
+        "point" if is_point.any() else "polygon",
+        table,
+        style,
+        frames_view=False,
     )
 
 
-def _shadow(shadow: Shadow) -> VectorLayer:
+def _shadow(shadow: Shadow, contour: shapely.Polygon) -> VectorLayer:
     """Specks of a few cells are merged into their surroundings; the share in the summary counts every cell."""
     grid, sight = shadow.sight.grid, shadow.sight.values
     sieved = features.sieve(sight, _SMALLEST_SHADOW_CELLS) if sight.size > _SMALLEST_SHADOW_CELLS else sight
     kinds: dict[Any, str] = {Sight.HIDDEN: "hidden", Sight.UNKNOWN: "unknown"}
     found = list(features.shapes(sieved, np.isin(sieved, list(kinds)), transform=grid.transform))
-    polygons = shapely.simplify([shapely.geometry.shape(outline) for outline, _ in found], grid.resolution_m)
+    outlines = np.array([shapely.geometry.shape(outline) for outline, _ in found], object)
+    patches = shapes.mended(shapely.simplify(outlines, grid.resolution_m))
+    parts, patch = shapely.get_parts(shapely.intersection(patches, contour), return_index=True)
     table = GeoDataFrame(
-        {"sight": [kinds[int(value)] for _, value in found]}, geometry=polygons, crs=grid.crs
+        {"sight": [kinds[int(found[row][1])] for row in patch]}, geometry=parts, crs=grid.crs
     )
+    table = table[shapely.area(parts) > 0].reset_index(drop=True)
     classes = (
         Category(
             "hidden", "Out of sight of the antenna", Symbol(_SHADOW_COLOUR, _SHADOW_COLOUR, 0.3, width_px=0)
@@ -308,4 +199,4 @@ def _shadow(shadow: Shadow) -> VectorLayer:
         Category("unknown", "No terrain data", Symbol(palette.ORANGE, palette.ORANGE, 0.3, width_px=0)),
     )
     style = Style(column="sight", classes=classes if shadow.unknown_share else classes[:1], hidden=True)
-    return VectorLayer("shadow", "Terrain shadow", "polygon", table, style, False)
+    return VectorLayer("shadow", "Terrain shadow", "polygon", table, style, frames_view=False)

@@ -132,6 +132,7 @@ def test_what_the_data_does_not_allow_is_left_out_and_not_zero(tmp_path):
         ({"plan": {"heff15_m": None}}, "dtm"),
         ({"plan": {"height_rule": "heffd"}}, "needs terrain"),
         ({"plan": {"heff15_m": [1, 2, 3]}}, "36"),
+        ({"antenna": {"erp_dbw": 120}, "plan": {"emin_dbuvm": 0}}, "curves end"),
         ({"plan": {"antenna": "FN"}}, "names no"),
         ({"antenna": {"frequency_mhz": 600}}, "service"),
         ({"plan": {"assigned": {"height_agl_m": 30}}}, "erp_dbw"),
