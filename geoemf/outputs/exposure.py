@@ -10,6 +10,7 @@ from geoemf.exposure.results import ExposureAssessment
 from geoemf.outputs import exposure_layers as layers
 from geoemf.outputs import exposure_tables as tables
 from geoemf.outputs.bundle import Bundle
+from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.zone_model import write_zone_model
 
 PASSED_LABELS = {True: "All clear", False: "The limit is exceeded", None: "Not shown to be clear"}
@@ -51,7 +52,14 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
         site=assessment.ground.frame,
         scene=layers.scene(assessment, building_layer),
         files=_files(assessment, language),
+        report=partial(_write_report, assessment),
     )
+
+
+def _write_report(assessment: ExposureAssessment, path: Path, bundle: Bundle, options: OutputOptions) -> None:
+    from geoemf.outputs.report.exposure import write_exposure_report  # loads Typst and matplotlib
+
+    write_exposure_report(assessment, path, bundle, options)
 
 
 def _models(assessment: ExposureAssessment) -> tuple[str, ...]:

@@ -1,0 +1,229 @@
+// Sets document.json. Strings from it are shown and never evaluated, but for the catalogues' own formulas.
+#let data = json("document.json")
+
+#let ink = rgb("#1f2933")
+#let accent = rgb("#14476b")
+#let quiet = rgb("#5b6570")
+#let rule = rgb("#c3c9d0")
+#let tones = (good: rgb("#00694d"), bad: rgb("#b23a00"), doubt: rgb("#8a5a00"), plain: accent)
+#let sans = "DejaVu Sans"
+
+// A word too long for a table's cell may break anywhere.
+#let long-word = regex("[^\\s/-]{23,}")
+#let typed(string) = if string.len() < 23 or not string.contains(long-word) { string } else {
+  show long-word: word => word.text.clusters().join(box())
+  string
+}
+
+#let dots(width) = box(width: width, height: 0.6em, stroke: (bottom: (paint: ink, thickness: 0.6pt, dash: "dotted")))
+
+#let span(style, string) = {
+  if style == "plain" { typed(string) }
+  else if style == "strong" { strong(typed(string)) }
+  else if style == "italic" { emph(string) }
+  else if style == "sub" { sub(typographic: false, size: 0.72em, baseline: 0.2em, string) }
+  else if style == "code" { text(font: "DejaVu Sans Mono", size: 0.8em, typed(string)) }
+  else if style == "break" { linebreak() }
+  else if style == "blank" { dots(38mm) }
+  else { text(fill: tones.at(style), weight: "bold", string) }
+}
+
+#let rich(value) = if type(value) == str { typed(value) } else { value.map(pair => span(..pair)).join() }
+#let shortened(string, most) = {
+  let letters = string.clusters()
+  if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { string }
+}
+#let note(value) = if value.len() > 0 { block(above: 1.8mm, width: 100%, align(left, text(8pt, quiet, rich(value)))) }
+
+#set document(title: data.title + ": " + data.site_name, date: none)
+#set text(font: ("Libertinus Serif", sans), size: 10.5pt, lang: data.language, fill: ink, hyphenate: false)
+#set par(leading: 0.58em, spacing: 0.95em)
+#set list(indent: 1mm, body-indent: 2mm, spacing: 0.75em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: 23mm, bottom: 22mm),
+  header: context if here().page() > 1 {
+    set text(8.5pt, quiet)
+    block(stroke: (bottom: 0.4pt + rule), inset: (bottom: 1.6mm), grid(
+      columns: (auto, 1fr), column-gutter: 6mm, align: (left, right), data.title, typed(shortened(data.site_name, 60)),
+    ))
+  },
+  footer: context {
+    set text(8pt, quiet)
+    grid(
+      columns: (auto, 1fr, auto), column-gutter: 6mm, align: (left, center, right),
+      data.program, typed(shortened(data.notice, 200)), counter(page).display("1 / 1", both: true),
+    )
+  },
+)
+#show regex("(\\b(k?m|MHz|GHz|dB)|[%°])-\\p{Ll}{1,4}\\b"): box // a unit keeps its suffix, as in Hungarian
+#show heading.where(level: 1): set text(13.5pt, accent)
+#show heading.where(level: 1): set block(above: 7.5mm, below: 3.4mm)
+#show heading.where(level: 2): set text(11pt, accent)
+#show heading.where(level: 2): set block(above: 5mm, below: 2.8mm)
+
+#let cover(it) = {
+  v(14mm)
+  block(stroke: (bottom: 1.2pt + accent), inset: (bottom: 5mm), width: 100%, below: 6mm, {
+    block(text(25pt, accent, weight: "bold", data.title), below: 5mm)
+    block(text(if data.site_name.len() > 90 { 12pt } else { 17pt }, typed(data.site_name)), below: 4mm)
+    text(11.5pt, quiet, rich(it.subtitle))
+  })
+}
+
+#let chapter-heading(it) = {
+  let number = if it.number.len() > 0 { box(width: 1.9em, rich(it.number)) + " " }
+  heading(level: it.level, hanging-indent: if number == none { 0em } else { 2.15em }, number + rich(it.text))
+}
+
+#let contents(it) = {
+  show outline.entry: set block(above: 0.62em)
+  block(above: 9mm, breakable: false, outline(title: rich(it.title), depth: 1))
+}
+
+#let facts(it) = block(above: 3mm, below: 4mm, breakable: it.rows.len() > 8, {
+  set text(10pt)
+  set table.cell(breakable: false)
+  table(
+    columns: (43%, 57%),
+    stroke: (_, y) => (top: if y > 0 { 0.3pt + rule }),
+    inset: (left: 0mm, right: 3mm, y: 1.5mm),
+    ..it.rows.map(((label, value)) => (text(quiet, rich(label)), rich(value))).flatten(),
+  )
+})
+
+#let formulas(it) = block(above: 4mm, below: 4mm, breakable: false, grid(
+  columns: (47%, 53%), align: horizon + left, inset: (left: 4mm, y: 2.2mm),
+  ..it.rows.map(((formula, meaning)) => (
+    math.equation(math.display(eval(formula, mode: "math"))), text(9.5pt, rich(meaning)),
+  )).flatten(),
+))
+
+#let callout(it) = {
+  let colour = tones.at(it.tone)
+  block(
+    width: 100%, above: 4mm, below: 4mm, inset: (x: 3.5mm, y: 3mm), breakable: false,
+    fill: colour.lighten(93%), stroke: (left: 2.2pt + colour), rich(it.text),
+  )
+}
+
+#let column-title(column, has-units) = {
+  strong(rich(column.title))
+  if has-units { linebreak() + text(quiet, column.unit + "\u{a0}" * int(column.unit == "")) }
+}
+
+#let data-table(it) = block(above: 4.5mm, below: 5mm, breakable: it.may_break, {
+  set text(if it.columns.len() > 10 { 8.5pt } else { 9pt })
+  set par(leading: 0.45em)
+  set table.cell(breakable: false)
+  // The caption is part of the header, so that every page of a long table has it.
+  let captions = int(it.caption.len() > 0)
+  let title-rows = captions + int(it.groups.len() > 0) + 1
+  let has-units = it.columns.any(column => column.unit != "")
+  let follows-figures(x) = x > 0 and it.columns.at(x).align == "left" and it.columns.at(x - 1).align == "right"
+  table(
+    columns: it.columns.map(column => column.width * 1fr),
+    align: it.columns.map(column => (left: left, center: center, right: right).at(column.align)),
+    stroke: none,
+    inset: (x, _) => (left: if follows-figures(x) { 3mm } else { 1mm }, right: 1.2mm, y: 1.15mm),
+    fill: (_, y) => if y < captions { none } else if y < title-rows { accent.lighten(88%) } else if calc.odd(y - title-rows) { luma(246) },
+    table.header(
+      ..(table.cell(colspan: it.columns.len(), align: left, inset: (x: 0mm, bottom: 2mm), text(9.5pt, rich(it.caption))),) * captions,
+      table.hline(stroke: 0.7pt + accent),
+      ..it.groups.map(((title, count)) => table.cell(
+        colspan: count, align: center + bottom, strong(rich(title)),
+        stroke: (bottom: if title.len() > 0 { 0.3pt + quiet }),
+      )),
+      ..it.columns.map(column => table.cell(align: bottom, column-title(column, has-units))),
+      table.hline(stroke: 0.4pt + accent),
+    ),
+    ..it.rows.map(row => row.map(rich)).flatten(),
+    ..if it.total.len() > 0 { (table.hline(stroke: 0.4pt + accent), ..it.total.map(cell => strong(rich(cell)))) },
+    table.hline(stroke: 0.7pt + accent),
+  )
+  note(it.note)
+})
+
+#let form(it) = block(sticky: it.leads_on, {
+  set text(9pt)
+  set table.cell(breakable: false)
+  table(
+    columns: (12mm, 68mm, 1fr), stroke: 0.3pt + rule, inset: (x: 1.6mm, y: 1.25mm),
+    ..it.rows.map(row => if row.len() == 2 {
+      let shaded = table.cell.with(fill: accent.lighten(88%))
+      (shaded(strong(row.first())), shaded(colspan: 2, strong(rich(row.last()))))
+    } else { row.map(rich) }).flatten(),
+  )
+})
+
+#let swatch(entry) = {
+  let symbol = entry.symbol
+  let fill = if symbol.fill != none { rgb(symbol.fill).transparentize((1 - symbol.fill_opacity) * 100%) }
+  let pen = (paint: rgb(symbol.colour), thickness: symbol.width_px * 0.6pt, dash: if symbol.dashed { (3pt, 1.5pt) })
+  let size = calc.min(symbol.size_px * 0.25mm, 2.8mm)
+  box(width: 7mm, height: 2mm, align(center + horizon, if entry.kind == "line" {
+    line(length: 7mm, stroke: pen)
+  } else if entry.kind == "polygon" {
+    rect(width: 6.5mm, height: 2.8mm, fill: fill, stroke: pen)
+  } else {
+    let corners = (circle: 24, triangle: 3, square: 4, diamond: 4).at(symbol.marker)
+    let shape = polygon.regular(vertices: corners, size: size * 1.2, fill: fill, stroke: pen)
+    if symbol.marker == "diamond" { rotate(45deg, shape) } else { shape }
+  }))
+}
+
+#let label-over(label, height) = {
+  let words = text.with(font: sans, size: label.size_pt * 1pt, weight: if label.is_strong { "bold" } else { "regular" })
+  let halo = words(stroke: (paint: white.transparentize(15%), thickness: 1.5pt, join: "round"), fill: white, label.text)
+  for layer in (pdf.artifact(halo), words(label.text)) {
+    place(dx: label.x_mm * 1mm - 60mm, dy: height - label.y_mm * 1mm - 3mm, box(
+      width: 120mm, height: 6mm, align(center + horizon, layer),
+    ))
+  }
+}
+
+#let picture(it) = block(above: 4.5mm, below: 5mm, breakable: false, width: 100%, {
+  let (width, height) = (it.width_mm * 1mm, it.height_mm * 1mm)
+  align(center, block(width: width, height: height, {
+    for file in it.files { place(top + left, image(file, width: width, height: height, fit: "stretch")) }
+    for label in it.labels { place(top + left, label-over(label, height)) }
+  }))
+  if it.legend.len() > 0 {
+    set text(8.5pt)
+    set par(leading: 0.4em)
+    block(above: 3mm, grid(
+      columns: (8.5mm, 1fr) * 3, row-gutter: 2.1mm, inset: (right: 1.5mm),
+      ..it.legend.map(entry => (swatch(entry), rich(entry.label))).flatten(),
+    ))
+  }
+  block(above: 3mm, text(9.5pt, rich(it.caption)))
+  note(it.note)
+})
+
+#let signature(it) = block(above: 4mm, breakable: false, width: 100%, stroke: 0.6pt + accent, inset: 5mm, {
+  for paragraph in it.statement { par(justify: true, rich(paragraph)) }
+  v(13mm)
+  grid(
+    columns: (1fr,) * it.lines.len(), column-gutter: 7mm, row-gutter: 1.8mm, align: center,
+    ..it.lines.map(_ => dots(100%)), ..it.lines.map(line => text(9pt, quiet, rich(line))),
+  )
+})
+
+#let setters = (
+  cover: cover,
+  contents: contents,
+  page_break: _ => pagebreak(weak: true),
+  heading: chapter-heading,
+  paragraph: it => block(sticky: it.leads_on, width: 100%, par(justify: true, rich(it.text))),
+  items: it => text(if it.is_small { 8.5pt } else { 10.5pt }, list(..it.items.map(rich))),
+  raw: it => block(fill: luma(244), inset: 3mm, width: 100%, text(8.5pt, lang: "en", list(..it.lines.map(typed)))),
+  note: it => note(it.text),
+  facts: facts,
+  formulas: formulas,
+  callout: callout,
+  table: data-table,
+  form: form,
+  figure: picture,
+  signature: signature,
+)
+#for entry in data.blocks { setters.at(entry.kind)(entry) }

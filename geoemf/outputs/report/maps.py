@@ -1,0 +1,144 @@
+"""A bundle's layers as a printed map, in the styles that QGIS and the web map show."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geoemf.grid import Raster
+from geoemf.outputs import language, placement
+from geoemf.outputs.bundle import Bundle, VectorLayer
+from geoemf.outputs.report.document import Label, LegendEntry, Picture
+from geoemf.outputs.report.drawing import MARKER_MM_PER_PX, as_svg, draw, house_style, sheet
+from geoemf.outputs.report.labels import Lettering
+from geoemf.outputs.report.map_frame import Window, letter_margins
+from geoemf.outputs.report.map_relief import relief_jpeg
+from geoemf.outputs.report.text import joined
+from geoemf.outputs.report.wording import Wording
+from geoemf.shapes import Bounds
+
+_FINEST_MM = 0.04
+_MOST_LABELS_OFFERED = 400  # for each layer
+_LEAST_LABELLED_MM2 = 2.0
+
+
+@dataclass(frozen=True)
+class _Printed:
+    """The features of a layer that reach into the window, in millimetres."""
+
+    layer: VectorLayer
+    features: Any
+    geometries: Any
+
+    @property
+    def symbol_indices(self) -> Any:
+        return self.layer.style.symbol_indices(self.features)
+
+
+class Atlas:
+    """Maps of one window, which holds `bounds_m` in the frame of the bundle's site."""
+
+    def __init__(self, bundle: Bundle, bounds_m: Bounds, height_mm: float, *, has_relief: bool) -> None:
+        self._bundle = bundle
+        self._window = Window.holding(placement.centre(bundle), bounds_m, height_mm)
+        self._relief = None
+        if has_relief and isinstance(bundle.terrain, Raster):
+            self._relief = relief_jpeg(self._window, bundle.terrain)
+
+    def map(self, layers: Iterable[VectorLayer | None], say: Wording) -> Picture:
+        """Layers are listed from the top down."""
+        window = self._window
+        printed = [_in_window(layer, window) for layer in layers if layer]
+        lettering = Lettering((0, 0, *window.size_mm))
+        with house_style():
+            figure, axes = sheet(*window.size_mm)
+            for entry in reversed(printed):
+                indices = entry.symbol_indices
+                for index in np.unique(indices):
+                    draw(axes, entry.geometries[indices == index], entry.layer.style.symbols[index])
+            letter_margins(axes, lettering, window, say)
+            svg = as_svg(figure)
+        _letter(lettering, printed, shapely.box(0, 0, *window.size_mm))
+        scale = say("map_scale", scale=say.number(window.scale))
+        return Picture(
+            svg,
+            *window.size_mm,
+            backdrop_jpeg=self._relief,
+            labels=lettering.labels,
+            legend=list(_legend(printed)),
+            note=joined([scale, self._bundle.notice, "; ".join(self._bundle.credits)], " "),
+        )
+
+
+def layer_named(bundle: Bundle, name: str) -> VectorLayer | None:
+    return next((layer for layer in bundle.layers if layer.name == name), None)
+
+
+def restyled(layer: VectorLayer | None, **changes: Any) -> VectorLayer | None:
+    return layer and replace(layer, style=replace(layer.style, **changes))
+
+
+def selected(layer: VectorLayer | None, column: str, values: Iterable[Any]) -> VectorLayer | None:
+    return layer and replace(layer, features=layer.features[layer.features[column].isin(values)])
+
+
+def _in_window(layer: VectorLayer, window: Window) -> _Printed:
+    geometries = window.on_paper(placement.geometries_in(layer, window.frame.crs))
+    west, south, east, north = shapely.bounds(geometries).reshape(-1, 4).T
+    across_mm, up_mm = window.size_mm
+    rows = np.flatnonzero((east >= 0) & (west <= across_mm) & (north >= 0) & (south <= up_mm))
+    geometries = shapely.simplify(geometries[rows], _FINEST_MM)
+    if layer.kind == "polygon" and not any(symbol.fill for symbol in layer.style.symbols):
+        geometries = shapely.boundary(geometries)
+    elif layer.kind == "polygon":
+        geometries = shapely.make_valid(geometries, method="structure")
+    # Cut beyond the neat line, where the cut's own outline does not show.
+    geometries = shapely.intersection(geometries, shapely.box(-2, -2, across_mm + 2, up_mm + 2))
+    is_seen = ~shapely.is_empty(geometries)
+    return _Printed(layer, layer.features.iloc[rows[is_seen]], geometries[is_seen])
+
+
+def _letter(lettering: Lettering, printed: Sequence[_Printed], paper: Any) -> None:
+    """No name covers a marker that has one. Upper layers choose first, and in a layer the higher ranks."""
+    named = [entry for entry in printed if entry.layer.style.label_column]
+    for entry in named:
+        if entry.layer.kind == "point" and not entry.layer.style.label_rank_column:
+            radius_mm = entry.layer.style.symbol.size_px * MARKER_MM_PER_PX / 2
+            for x_mm, y_mm in np.unique(shapely.get_coordinates(entry.geometries), axis=0)[
+                :_MOST_LABELS_OFFERED
+            ]:
+                lettering.reserve(x_mm - radius_mm, y_mm - radius_mm, x_mm + radius_mm, y_mm + radius_mm)
+    for entry in named:
+        for label, clearance_mm in _labels(entry, paper):
+            lettering.offer(label, clearance_mm)
+
+
+def _labels(entry: _Printed, paper: Any) -> Iterator[tuple[Label, float | None]]:
+    style = entry.layer.style
+    names, order = language.names(entry.features, style.label_column), np.arange(len(entry.features))
+    if style.label_rank_column:
+        ranks = entry.features[style.label_rank_column].to_numpy(dtype=float, na_value=np.nan)
+        order = np.argsort(-np.nan_to_num(ranks), kind="stable")
+    for place, row in enumerate(order[:_MOST_LABELS_OFFERED]):
+        seen = entry.geometries[row].intersection(paper)
+        is_point = shapely.get_dimensions(seen) == 0
+        if seen.is_empty or (style.label_rank_column and 0 < seen.area < _LEAST_LABELLED_MM2):
+            continue
+        anchor = seen.centroid if seen.contains(seen.centroid) else seen.representative_point()
+        is_strong = place == 0 or not style.label_rank_column
+        clearance_mm = style.symbol.size_px * MARKER_MM_PER_PX / 2 + 0.1 if is_point else None
+        yield Label(names[row], anchor.x, anchor.y, 7.0 if is_strong else 6.0, is_strong), clearance_mm
+
+
+def _legend(printed: Sequence[_Printed]) -> Iterator[LegendEntry]:
+    """Only what the map shows."""
+    for entry in printed:
+        layer, style = entry.layer, entry.layer.style
+        labels = [
+            *(member.label for member in style.classes),
+            style.other_label if style.classes else layer.title,
+        ]
+        for index in np.unique(entry.symbol_indices):
+            yield LegendEntry(labels[index], layer.kind, style.symbols[index])

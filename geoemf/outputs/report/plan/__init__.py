@@ -1,0 +1,43 @@
+"""The broadcast coverage plan as a document, in the order that the Hungarian authority asks for."""
+
+from pathlib import Path
+
+from geoemf.jobs.plan import PlanResult
+from geoemf.outputs.bundle import Bundle
+from geoemf.outputs.options import OutputOptions
+from geoemf.outputs.report import shared_parts
+from geoemf.outputs.report.exposure import exposure_chapter
+from geoemf.outputs.report.plan import antenna, checking, compatibility, coverage, form, opening, people
+from geoemf.outputs.report.plan.draft import Draft
+from geoemf.outputs.report.typeset import write_pdf
+from geoemf.outputs.report.wording import Wording
+
+
+def write_plan_report(result: PlanResult, path: Path, bundle: Bundle, options: OutputOptions) -> None:
+    """`bundle` is the result's, as `write_bundle` hands it over: translated, and with its relief read."""
+    say = Wording(options.language).at("plan")
+    draft = Draft(shared_parts.open_document(bundle, say, opening.subtitle(say, result)), result, bundle)
+    opening.cover(draft)
+    opening.methods(draft)
+    opening.starting_data(draft)
+    opening.site(draft)
+    opening.effective_heights(draft)
+    antenna.erp_and_antenna(draft)
+    compatibility.points_compared(draft)
+    compatibility.programme_feed(draft)
+    compatibility.intermodulation(draft)
+    compatibility.interference_caused(draft)
+    coverage.emin_contour(draft)
+    coverage.service_contour(draft)
+    coverage.shadow(draft)
+    people.population_served(draft)
+    people.reference_points(draft)
+    exposure_chapter(draft.document, result.exposure)
+    form.summary_form(draft)
+    form.submission(draft)
+    form.annexes(draft)
+    checking.verdicts(draft)
+    checking.gaps(draft)
+    checking.planning_values(draft)
+    shared_parts.record_of_run(draft.document, bundle)
+    write_pdf(draft.document, path)

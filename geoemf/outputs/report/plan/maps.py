@@ -1,0 +1,97 @@
+"""The maps of a plan."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from geoemf.broadcast.plan import Plan
+from geoemf.outputs import palette, placement
+from geoemf.outputs.bundle import Bundle, VectorLayer
+from geoemf.outputs.report.document import Picture
+from geoemf.outputs.report.maps import Atlas, layer_named, restyled, selected
+from geoemf.outputs.report.wording import Wording
+from geoemf.outputs.style import Style, Symbol
+
+_HEIGHT_MM = 162
+_RING_HEIGHT_MM = 148
+_TOWNS_IN_THE_RING = 1
+_BY_NOISE = ("emin", "urban", "city")
+_BY_INTERFERENCE = ("emin", "service", "service_without_image")
+_OUTLINE = Symbol(palette.GREY, width_px=0.5)
+_DOT = Symbol(palette.INK, palette.WHITE, width_px=0.7, size_px=5)
+
+
+class PlanMaps:
+    """All but that of the test points show the same ground."""
+
+    def __init__(self, plan: Plan, bundle: Bundle, say: Wording) -> None:
+        self._plan, self._bundle, self._say = plan, bundle, say
+        self._atlas = Atlas(bundle, placement.view_bounds_m(bundle), _HEIGHT_MM, has_relief=True)
+        self._settlements = self._all_settlements()
+
+    def _layers(self, *names: str) -> list[VectorLayer | None]:
+        return [layer_named(self._bundle, name) for name in names]
+
+    def _contours(self, *names: str) -> VectorLayer | None:
+        return selected(layer_named(self._bundle, "contours"), "contour", names)
+
+    def _all_settlements(self) -> VectorLayer | None:
+        """Also those beyond the contours, by which a reader finds the place."""
+        if self._plan.population is None or not len(features := self._plan.population.settlements):
+            return None
+        style = Style(_OUTLINE, label_column="name", label_rank_column="population")
+        layer = VectorLayer("settlements", self._say.bare("settlements"), "polygon", features, style)
+        return _as_dots(layer) if (shapely.get_dimensions(features.geometry.to_numpy()) == 0).any() else layer
+
+    def _over_settlements(self, *layers: VectorLayer | None, below: VectorLayer | None = None) -> Picture:
+        site, border = self._layers("site", "border")
+        return self._atlas.map([site, *layers, border, self._settlements, below], self._say)
+
+    def emin(self) -> Picture:
+        return self._over_settlements(self._contours(*_BY_NOISE), *self._layers("target_area"))
+
+    def service(self) -> Picture:
+        stations, target, served = self._layers("stations", "target_area", "settlements")
+        above = [restyled(stations, label_column="name"), self._contours(*_BY_INTERFERENCE), target]
+        served = restyled(served, label_column=None)
+        if served and served.kind == "point":
+            return self._over_settlements(*above, served)
+        return self._over_settlements(*above, below=served)
+
+    def shadow(self) -> Picture:
+        return self._over_settlements(self._contours("emin", "service"), below=self._layers("shadow")[0])
+
+    def reference_points(self) -> Picture:
+        return self._over_settlements(*self._layers("reference_points"), self._contours("emin"))
+
+    def points_compared(self) -> Picture:
+        points, frame = self._plan.test_points, self._plan.frame
+        east_m, north_m = frame.to_local(np.append(points.lat, frame.lat), np.append(points.lon, frame.lon))
+        bounds_m = (east_m.min(), north_m.min(), east_m.max(), north_m.max())
+        site, tested, stations, border = self._layers("site", "test_points", "stations", "border")
+        towns = self._settlements and _as_dots(
+            replace(
+                self._settlements,
+                features=self._settlements.features.nlargest(_TOWNS_IN_THE_RING, "population"),
+            )
+        )
+        layers = [site, _with_bearings(tested), restyled(stations, label_column="name"), towns]
+        atlas = Atlas(self._bundle, bounds_m, _RING_HEIGHT_MM, has_relief=False)
+        return atlas.map([*layers, self._contours("emin"), border], self._say)
+
+
+def _as_dots(layer: VectorLayer) -> VectorLayer:
+    dots = shapely.point_on_surface(layer.features.geometry.to_numpy())
+    features = layer.features.set_geometry(dots, crs=layer.features.crs)
+    return replace(layer, kind="point", features=features, style=replace(layer.style, symbol=_DOT))
+
+
+def _with_bearings(points: VectorLayer | None) -> VectorLayer | None:
+    """Every third point of the ring is named by its radial."""
+    if points is None:
+        return None
+    table = points.features
+    is_named = (table["kind"] != "border") & (table["azimuth_deg"] % 30 == 0)
+    named = table.assign(bearing=np.where(is_named, table["azimuth_deg"].astype(str) + "°", ""))
+    return restyled(replace(points, features=named), label_column="bearing")
