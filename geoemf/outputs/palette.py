@@ -16,7 +16,6 @@ WHITE = "#ffffff"
 DISTINCT = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, YELLOW)
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 SIGNAL = VIRIDIS[:0:-1]  # weak fields cover the most ground, so they get the light end
-HEAT = ("#fff3b0", "#fec44f", "#f07f1e", "#c2410c", "#6b1d0a")
 
 
 def channels(colour: str) -> tuple[int, int, int]:

@@ -33,7 +33,6 @@ def test_colours_stay_apart_for_colour_blind_readers(vision):
     pairs = itertools.combinations(seen_lab(palette.DISTINCT, vision), 2)
     assert min(np.linalg.norm(one - other) for one, other in pairs) > 10
     assert (np.diff(seen_lab(palette.VIRIDIS, vision)[:, 0]) > 5).all()
-    assert (np.diff(seen_lab(palette.HEAT, vision)[:, 0]) < -5).all()
 
 
 def test_a_band_holds_its_upper_end_and_no_result_is_in_none():

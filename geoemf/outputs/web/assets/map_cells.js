@@ -73,7 +73,8 @@ function cellRow(raster, { lat, lng }) {
   const cell = cellFinder(raster)(lng, northing(lat));
   if (!cell) return null;
   const kind = raster.classes[cell.index];
-  if (!kind || (!raster.counts && kind === 1)) return [raster.title, word("No result")];
+  const isEmpty = !kind || (!raster.counts && kind === 1);
+  if (isEmpty) return map.hasLayer(raster.drawn) ? [raster.title, word("No result")] : null;
   const text = raster.counts
     ? figure(raster.counts[cell.index] / 10 ** raster.decimals, raster.decimals, raster.unit)
     : raster.steps[kind - 2].label;

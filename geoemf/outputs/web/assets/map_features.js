@@ -126,6 +126,10 @@ function drawLabels() {
     .filter((layer) => layer.kind === "point" && layer.features.length <= MOST_SHAPED_MARKERS)
     .flatMap((layer) => layer.features.map(({ paths }) => map.latLngToLayerPoint(paths[0][0])))
     .map((spot) => L.bounds(spot.subtract([5, 5]), spot.add([5, 5])));
+  for (const panel of document.querySelectorAll(".heading, .legend")) {
+    const { left, top, right, bottom } = panel.getBoundingClientRect();
+    taken.push(L.bounds(screen.min.add([left, top]), screen.min.add([right, bottom])));
+  }
   const labels = [];
   for (const layer of shown) {
     const gap = layer.kind === "point" ? Math.max(...layer.symbols.map((symbol) => symbol.size_px)) / 2 + 5 : 0;

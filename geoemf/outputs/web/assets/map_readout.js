@@ -44,8 +44,7 @@ function radialRow({ label, unit, decimals, azimuths, distances, counts, scale, 
 }
 
 function placeReadout(place) {
-  const rasters = DATA.rasters.filter((raster) => !raster.hidden || map.hasLayer(raster.drawn));
-  const rows = rasters.map((raster) => cellRow(raster, place));
+  const rows = DATA.rasters.map((raster) => cellRow(raster, place));
   if (DATA.site) {
     const [bearing, metres] = bearingAndDistance(DATA.site, place);
     rows.push(...DATA.readouts.map((table) => radialRow(table, bearing, metres / 1000)));
