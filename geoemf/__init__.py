@@ -1,3 +1,67 @@
-"""Radio coverage and RF exclusion zones."""
+"""Radio coverage and RF exclusion zones.
+
+The public interface is the names below and the models in `geoemf.propagation`. Every other module is
+internal. Names load on first use, which keeps the command line quick to start.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+_MODULES = {
+    "errors": ("GeoemfError", "GeoemfWarning", "InputError", "MissingTerrainError", "OutputError"),
+    "inputs.site_file": ("load_site",),
+    "jobs.coverage": ("compute_coverage",),
+    "jobs.distance": ("compute_distance",),
+    "jobs.dtm": ("build_dtm",),
+    "jobs.dtm_fetch": ("fetch_site_terrain", "fetch_terrain"),
+    "jobs.exposure": ("assess_exposure",),
+    "jobs.heff": ("effective_heights",),
+    "jobs.limits": ("judge_readings",),
+    "jobs.network": ("compute_network",),
+    "jobs.network_exposure": ("assess_network_exposure",),
+    "jobs.optimise": ("optimise_plan",),
+    "jobs.pattern": ("inspect_antenna", "inspect_pattern"),
+    "jobs.plan": ("compute_plan",),
+    "jobs.profile": ("study_path",),
+    "outputs.results": ("write_results",),
+    "terrain.mosaic": ("Terrain",),
+}
+
+
+def __dir__() -> list[str]:
+    return [name for names in _MODULES.values() for name in names]
+
+
+if TYPE_CHECKING:
+    from geoemf.errors import GeoemfError as GeoemfError
+    from geoemf.errors import GeoemfWarning as GeoemfWarning
+    from geoemf.errors import InputError as InputError
+    from geoemf.errors import MissingTerrainError as MissingTerrainError
+    from geoemf.errors import OutputError as OutputError
+    from geoemf.inputs.site_file import load_site as load_site
+    from geoemf.jobs.coverage import compute_coverage as compute_coverage
+    from geoemf.jobs.distance import compute_distance as compute_distance
+    from geoemf.jobs.dtm import build_dtm as build_dtm
+    from geoemf.jobs.dtm_fetch import fetch_site_terrain as fetch_site_terrain
+    from geoemf.jobs.dtm_fetch import fetch_terrain as fetch_terrain
+    from geoemf.jobs.exposure import assess_exposure as assess_exposure
+    from geoemf.jobs.heff import effective_heights as effective_heights
+    from geoemf.jobs.limits import judge_readings as judge_readings
+    from geoemf.jobs.network import compute_network as compute_network
+    from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
+    from geoemf.jobs.optimise import optimise_plan as optimise_plan
+    from geoemf.jobs.pattern import inspect_antenna as inspect_antenna
+    from geoemf.jobs.pattern import inspect_pattern as inspect_pattern
+    from geoemf.jobs.plan import compute_plan as compute_plan
+    from geoemf.jobs.profile import study_path as study_path
+    from geoemf.outputs.results import write_results as write_results
+    from geoemf.terrain.mosaic import Terrain as Terrain
+else:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"geoemf.{module}"), name)
+        raise AttributeError(f"module 'geoemf' has no attribute '{name}'")

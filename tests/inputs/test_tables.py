@@ -138,7 +138,7 @@ def test_three_decimals_are_decimals_where_the_table_shows_it(tmp_path):
             "sheet 'Adók', row 2, column 'frequency_mhz'",
         ),
         (workbook(HEADER)[:500], "cannot be read as a spreadsheet"),
-        (delimited().encode().replace(b"250", b"250\xa0"), "line 3: the file is UTF-8, but the byte 0xA0"),
+        (delimited().encode().replace(b",250", b",250\xa0"), "line 3: the file is UTF-8, but the byte 0xA0"),
         ("", "is empty"),
         ("1,2,3\n", "no header row"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),

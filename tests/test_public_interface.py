@@ -1,0 +1,56 @@
+"""What programs and readers of the manual rely on."""
+
+import inspect
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+import typer.main
+
+import geoemf
+from geoemf.cli.main import app
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def test_the_manual_lists_exactly_the_public_names():
+    listed = set(re.findall(r"`geoemf\.(\w+)", text_of(ROOT / "docs/python.md"))) - {"propagation"}
+    assert listed == set(dir(geoemf))
+    assert all(inspect.getdoc(getattr(geoemf, name)) for name in listed)
+
+
+def test_a_job_writes_nothing_and_its_result_can_be_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = geoemf.assess_exposure(ROOT / "examples/kisber/site.toml", zones=False)
+    assert not list(tmp_path.iterdir())
+    assert tmp_path / "summary.json" in geoemf.write_results(result, tmp_path, report=False)
+    assert json.loads(text_of(tmp_path / "summary.json"))["approach_distance_m"] == pytest.approx(
+        18.417, abs=1e-3
+    )
+
+
+def test_help_imports_no_heavy_library():
+    script = "import sys, geoemf.cli.main; print(*{'numpy', 'pydantic', 'rich'} & set(sys.modules))"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_commands_in_the_manual_exist(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
+        assert (page.parent / target).exists(), target
+    for line in re.findall(r"^\s*geoemf [a-z].*", text_of(page).replace("\\\n", " "), re.MULTILINE):
+        words, command = shlex.split(line, comments=True)[1:], typer.main.get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        known = {flag for parameter in command.params for flag in parameter.opts}
+        assert {word.strip("[]") for word in words if word.lstrip("[").startswith("--")} <= known, line
