@@ -3,11 +3,11 @@
 import json
 import os
 import shutil
+import stat
 import subprocess
 import sys
 import sysconfig
 import tempfile
-import venv
 from importlib import metadata
 from pathlib import Path
 
@@ -58,6 +58,24 @@ def needed_by(distribution, extras, found):
     return found
 
 
+def link_or_copy(source, target):
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)
+
+
+def python_for_anyone(folder):
+    """The base interpreter, or a copy if it lies in a private home, as pyenv's and uv's do."""
+    base = Path(sys.base_prefix).resolve()
+    python = Path(sys.executable).resolve()
+    if all(path.stat().st_mode & stat.S_IXOTH for path in (base, *base.parents)):
+        return python
+    unneeded = shutil.ignore_patterns("site-packages", "test", "share", "include")
+    shutil.copytree(base, folder / "python", symlinks=True, ignore=unneeded, copy_function=link_or_copy)
+    return folder / "python" / python.relative_to(base)
+
+
 def lend_dependencies(wheel, site_packages):
     """From this environment, since tests reach no package index."""
     (declared,) = metadata.distributions(path=[str(wheel)])
@@ -66,10 +84,7 @@ def lend_dependencies(wheel, site_packages):
             source, target = Path(file.locate()), site_packages / file
             if ".." not in file.parts and source.is_file() and not target.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
-                try:
-                    target.hardlink_to(source)
-                except OSError:
-                    shutil.copy2(source, target)
+                link_or_copy(source, target)
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +94,7 @@ def installed():
         folder = Path(name)
         folder.chmod(0o755)
         wheel, environment = wheel_from_git_url(folder), folder / "környezet"
-        venv.create(environment, symlinks=True)
+        run(python_for_anyone(folder), "-m", "venv", "--without-pip", environment)
         site_packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(environment)}))
         lend_dependencies(wheel, site_packages)
         pip("--python", environment / "bin" / "python", "install", "--no-index", wheel)
@@ -96,7 +111,13 @@ def geoemf_as_a_user(folder, *arguments, **variables):
     user = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
     blas = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")}
     command = folder / "környezet" / "bin" / "geoemf"
-    return run(command, *arguments, cwd=folder / "work", env={"PATH": "", **blas, **variables}, **user)
+    return run(
+        command,
+        *arguments,
+        cwd=folder / "work",
+        env={"PATH": "", "LD_LIBRARY_PATH": str(folder / "python" / "lib"), **blas, **variables},
+        **user,
+    )
 
 
 def test_the_demo_runs_from_a_read_only_install_with_no_home(installed):

@@ -48,7 +48,8 @@ def test_help_imports_no_heavy_library():
 def test_links_and_commands_in_the_manual_exist(page):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
         assert (page.parent / target).exists(), target
-    for line in re.findall(r"^\s*geoemf [a-z].*", text_of(page).replace("\\\n", " "), re.MULTILINE):
+    code = "".join(text_of(page).split("```")[1::2]).replace("\\\n", " ")
+    for line in re.findall(r"^\s*geoemf [a-z].*", code, re.MULTILINE):
         words, command = shlex.split(line, comments=True)[1:], typer.main.get_command(app)
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
