@@ -55,7 +55,7 @@ class Columns:
         return Shown(name, heading, lambda value: "–" if plain(value) in (None, "") else write(value))
 
     def azimuths(self) -> Shown:
-        return self.numbers("azimuth_deg", 0, "°").headed(width=0.8)
+        return self.numbers("azimuth_deg", 0, "°").headed(width=0.9)
 
 
 def grouped(title: Text, *columns: Shown) -> list[Shown]:

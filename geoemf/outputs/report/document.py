@@ -12,7 +12,7 @@ Tone = Literal["good", "bad", "doubt", "plain"]
 Row = Sequence[Text]
 
 _MOST_ROWS_KEPT_TOGETHER = 36
-_MOST_LETTERS_KEPT_TOGETHER = 2400
+_MOST_LETTERS_KEPT_TOGETHER = 1900
 
 
 @dataclass(frozen=True)
@@ -123,13 +123,14 @@ class Document:
         if any(sentences):
             self.add("paragraph", text=joined(sentences, " "), leads_on=leads_on)
 
-    def items(self, entries: Iterable[Text], *, is_small: bool = False) -> None:
+    def items(self, entries: Iterable[Text]) -> None:
         if listed := [entry for entry in entries if entry]:
-            self.add("items", items=listed, is_small=is_small)
+            self.add("items", items=listed)
 
-    def facts(self, rows: Iterable[tuple[Text, Text] | None]) -> None:
-        """Labels and their values. A row that is None does not apply."""
-        self.add("facts", rows=[row for row in rows if row])
+    def facts(self, rows: Iterable[tuple[Text, Text]]) -> None:
+        """Labels and their values."""
+        listed = list(rows)
+        self.add("facts", rows=listed, may_break=_is_long(listed))
 
     def formulas(self, say: Wording, keys: Iterable[str]) -> None:
         """Each key names a formula in Typst's notation, and `<key>_meaning` what it gives."""
@@ -139,7 +140,6 @@ class Document:
         self.add("callout", tone=tone, text=joined(sentences, " "))
 
     def table(self, table: Table) -> None:
-        letters = sum(len(unstyled(cell)) for row in table.rows for cell in row)
         self.add(
             "table",
             caption=self._caption("table", table.caption),
@@ -148,7 +148,7 @@ class Document:
             rows=table.rows,
             total=table.total,
             note=table.note,
-            may_break=len(table.rows) > _MOST_ROWS_KEPT_TOGETHER or letters > _MOST_LETTERS_KEPT_TOGETHER,
+            may_break=_is_long(table.rows),
         )
 
     def figure(self, caption: Text, picture: Picture) -> None:
@@ -165,6 +165,11 @@ class Document:
             legend=picture.legend,
             note=picture.note,
         )
+
+
+def _is_long(rows: Sequence[Row]) -> bool:
+    letters = sum(len(unstyled(cell)) for row in rows for cell in row)
+    return len(rows) > _MOST_ROWS_KEPT_TOGETHER or letters > _MOST_LETTERS_KEPT_TOGETHER
 
 
 def _groups(columns: Sequence[Column]) -> list[tuple[Text, int]]:

@@ -12,6 +12,8 @@ from geoemf.outputs.report.text import printable
 _MOST_LETTERS = 36
 _GAP_MM = 0.45
 _EDGE_MM = 1.0
+# Where a label's middle may go, in halves of its own width and height.
+_ON_OR_NEAR = ((0, 0), (0, 1), (0, -1), (0.5, 0), (-0.5, 0), (0, 2.4), (0, -2.4))
 _AROUND = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
@@ -20,6 +22,11 @@ def _font(is_strong: bool) -> FT2Font:
     font = FT2Font(str(FONTS / ("DejaVuSans-Bold.ttf" if is_strong else "DejaVuSans.ttf")))
     font.set_size(100, 72)
     return font
+
+
+def has_glyph(letter: str) -> bool:
+    """In the font that Typst falls back on."""
+    return letter.isspace() or _font(False).get_char_index(ord(letter)) > 0
 
 
 @functools.cache
@@ -56,7 +63,7 @@ class Lettering:
         if not text:
             return False
         west, south, east, north = _box(Label(text, 0, 0, label.size_pt, label.is_strong))
-        steps = _AROUND if clearance_mm else ((0, 0), *_AROUND[::3][:2], (0.5, 0), (-0.5, 0))
+        steps = _AROUND if clearance_mm else _ON_OR_NEAR
         for right, up in steps:
             x_mm = label.x_mm + right * (east + (clearance_mm or 0))
             y_mm = label.y_mm + up * (north + (clearance_mm or 0))

@@ -9,16 +9,15 @@
 #let sans = "DejaVu Sans"
 
 // A word too long for a table's cell may break anywhere.
-#let long-word = regex("[^\\s/-]{23,}")
-#let typed(string) = if string.len() < 23 or not string.contains(long-word) { string } else {
-  show long-word: word => word.text.clusters().join(box())
+#let typed(string, room: 30) = if string.len() <= room { string } else {
+  show regex("[^\\s/-]{" + str(room + 1) + ",}"): word => word.text.clusters().join(box())
   string
 }
 
 #let dots(width) = box(width: width, height: 0.6em, stroke: (bottom: (paint: ink, thickness: 0.6pt, dash: "dotted")))
 
-#let span(style, string) = {
-  if style == "plain" { typed(string) }
+#let span(style, string, room) = {
+  if style == "plain" { typed(string, room: room) }
   else if style == "strong" { strong(typed(string)) }
   else if style == "italic" { emph(string) }
   else if style == "sub" { sub(typographic: false, size: 0.72em, baseline: 0.2em, string) }
@@ -28,7 +27,9 @@
   else { text(fill: tones.at(style), weight: "bold", string) }
 }
 
-#let rich(value) = if type(value) == str { typed(value) } else { value.map(pair => span(..pair)).join() }
+#let rich(value, room: 30) = {
+  if type(value) == str { typed(value, room: room) } else { value.map(pair => span(..pair, room)).join() }
+}
 #let shortened(string, most) = {
   let letters = string.clusters()
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { string }
@@ -81,9 +82,8 @@
   block(above: 9mm, breakable: false, outline(title: rich(it.title), depth: 1))
 }
 
-#let facts(it) = block(above: 3mm, below: 4mm, breakable: it.rows.len() > 8, {
+#let facts(it) = block(above: 3mm, below: 4mm, breakable: it.may_break, {
   set text(10pt)
-  set table.cell(breakable: false)
   table(
     columns: (43%, 57%),
     stroke: (_, y) => (top: if y > 0 { 0.3pt + rule }),
@@ -119,6 +119,9 @@
   // The caption is part of the header, so that every page of a long table has it.
   let captions = int(it.caption.len() > 0)
   let title-rows = captions + int(it.groups.len() > 0) + 1
+  let total-width = it.columns.map(column => column.width).sum()
+  let letters(column) = calc.max(int((170 * column.width / total-width - 3) / 1.7), 6)
+  let rooms = it.columns.map(column => if column.align == "left" { letters(column) } else { 30 })
   let has-units = it.columns.any(column => column.unit != "")
   let follows-figures(x) = x > 0 and it.columns.at(x).align == "left" and it.columns.at(x - 1).align == "right"
   table(
@@ -128,7 +131,9 @@
     inset: (x, _) => (left: if follows-figures(x) { 3mm } else { 1mm }, right: 1.2mm, y: 1.15mm),
     fill: (_, y) => if y < captions { none } else if y < title-rows { accent.lighten(88%) } else if calc.odd(y - title-rows) { luma(246) },
     table.header(
-      ..(table.cell(colspan: it.columns.len(), align: left, inset: (x: 0mm, bottom: 2mm), text(9.5pt, rich(it.caption))),) * captions,
+      ..captions * (table.cell(
+        colspan: it.columns.len(), align: left, inset: (x: 0mm, bottom: 2mm), text(9.5pt, rich(it.caption)),
+      ),),
       table.hline(stroke: 0.7pt + accent),
       ..it.groups.map(((title, count)) => table.cell(
         colspan: count, align: center + bottom, strong(rich(title)),
@@ -137,7 +142,7 @@
       ..it.columns.map(column => table.cell(align: bottom, column-title(column, has-units))),
       table.hline(stroke: 0.4pt + accent),
     ),
-    ..it.rows.map(row => row.map(rich)).flatten(),
+    ..it.rows.map(row => row.zip(rooms).map(((cell, room)) => rich(cell, room: room))).flatten(),
     ..if it.total.len() > 0 { (table.hline(stroke: 0.4pt + accent), ..it.total.map(cell => strong(rich(cell)))) },
     table.hline(stroke: 0.7pt + accent),
   )
@@ -196,7 +201,7 @@
       ..it.legend.map(entry => (swatch(entry), rich(entry.label))).flatten(),
     ))
   }
-  block(above: 3mm, text(9.5pt, rich(it.caption)))
+  block(above: 4.2mm, text(9.5pt, rich(it.caption)))
   note(it.note)
 })
 
@@ -215,7 +220,7 @@
   page_break: _ => pagebreak(weak: true),
   heading: chapter-heading,
   paragraph: it => block(sticky: it.leads_on, width: 100%, par(justify: true, rich(it.text))),
-  items: it => text(if it.is_small { 8.5pt } else { 10.5pt }, list(..it.items.map(rich))),
+  items: it => list(..it.items.map(rich)),
   raw: it => block(fill: luma(244), inset: 3mm, width: 100%, text(8.5pt, lang: "en", list(..it.lines.map(typed)))),
   note: it => note(it.text),
   facts: facts,

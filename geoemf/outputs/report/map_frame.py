@@ -64,7 +64,7 @@ def letter_margins(axes: Axes, lettering: Lettering, window: Window, say: Wordin
     _scale_bar(axes, lettering, window, say)
     _north_arrow(axes, lettering, window, say)
     _graticule(axes, lettering, window)
-    draw(axes, shapely.box(0, 0, *window.size_mm), Symbol(palette.INK, width_px=1.6))
+    draw(axes, shapely.box(0.15, 0.15, *np.subtract(window.size_mm, 0.15)), Symbol(palette.INK, width_px=1.4))
 
 
 def _scale_bar(axes: Axes, lettering: Lettering, window: Window, say: Wording) -> None:

@@ -22,6 +22,8 @@ from geoemf.shapes import Bounds
 _FINEST_MM = 0.04
 _MOST_LABELS_OFFERED = 400  # for each layer
 _LEAST_LABELLED_MM2 = 2.0
+_MOST_TOWNS = 5  # set in bold, if they have this share of the largest one's people
+_TOWN_SHARE = 0.12
 
 
 @dataclass(frozen=True)
@@ -101,35 +103,34 @@ def _in_window(layer: VectorLayer, window: Window) -> _Printed:
 
 
 def _letter(lettering: Lettering, printed: Sequence[_Printed], paper: Any) -> None:
-    """No name covers a marker that has one. Upper layers choose first, and in a layer the higher ranks."""
-    named = [entry for entry in printed if entry.layer.style.label_column]
-    for entry in named:
-        if entry.layer.kind == "point" and not entry.layer.style.label_rank_column:
-            radius_mm = entry.layer.style.symbol.size_px * MARKER_MM_PER_PX / 2
-            for x_mm, y_mm in np.unique(shapely.get_coordinates(entry.geometries), axis=0)[
-                :_MOST_LABELS_OFFERED
-            ]:
+    """No name covers a marker, but for a village's. Upper layers choose first, and in them the higher ranks."""
+    for entry in printed:
+        style = entry.layer.style
+        if entry.layer.kind == "point" and not style.label_rank_column:
+            radius_mm = max(symbol.size_px for symbol in style.symbols) * MARKER_MM_PER_PX / 2
+            for x_mm, y_mm in shapely.get_coordinates(entry.geometries)[:_MOST_LABELS_OFFERED]:
                 lettering.reserve(x_mm - radius_mm, y_mm - radius_mm, x_mm + radius_mm, y_mm + radius_mm)
-    for entry in named:
-        for label, clearance_mm in _labels(entry, paper):
+    for entry in printed:
+        for label, clearance_mm in _labels(entry, paper) if entry.layer.style.label_column else ():
             lettering.offer(label, clearance_mm)
 
 
 def _labels(entry: _Printed, paper: Any) -> Iterator[tuple[Label, float | None]]:
     style = entry.layer.style
-    names, order = language.names(entry.features, style.label_column), np.arange(len(entry.features))
+    names, ranks = language.names(entry.features, style.label_column), np.ones(len(entry.features))
     if style.label_rank_column:
-        ranks = entry.features[style.label_rank_column].to_numpy(dtype=float, na_value=np.nan)
-        order = np.argsort(-np.nan_to_num(ranks), kind="stable")
-    for place, row in enumerate(order[:_MOST_LABELS_OFFERED]):
+        ranks = np.nan_to_num(entry.features[style.label_rank_column].to_numpy(float, na_value=np.nan))
+    radius_mm = max(symbol.size_px for symbol in style.symbols) * MARKER_MM_PER_PX / 2
+    named = [row for row in np.argsort(-ranks, kind="stable") if names[row]]
+    for place, row in enumerate(named[:_MOST_LABELS_OFFERED]):
         seen = entry.geometries[row].intersection(paper)
-        is_point = shapely.get_dimensions(seen) == 0
-        if seen.is_empty or (style.label_rank_column and 0 < seen.area < _LEAST_LABELLED_MM2):
+        if seen.is_empty or 0 < seen.area < _LEAST_LABELLED_MM2:
             continue
         anchor = seen.centroid if seen.contains(seen.centroid) else seen.representative_point()
-        is_strong = place == 0 or not style.label_rank_column
-        clearance_mm = style.symbol.size_px * MARKER_MM_PER_PX / 2 + 0.1 if is_point else None
-        yield Label(names[row], anchor.x, anchor.y, 7.0 if is_strong else 6.0, is_strong), clearance_mm
+        is_town = place < _MOST_TOWNS and ranks[row] > _TOWN_SHARE * ranks[named[0]]
+        is_strong = bool(is_town or not style.label_rank_column)
+        label = Label(names[row], anchor.x, anchor.y, 7.0 if is_strong else 6.0, is_strong)
+        yield label, None if seen.area else radius_mm + 0.1
 
 
 def _legend(printed: Sequence[_Printed]) -> Iterator[LegendEntry]:

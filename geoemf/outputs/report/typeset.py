@@ -8,10 +8,11 @@ from typing import Any
 
 import typst
 
-from geoemf import __version__
+from geoemf import __version__, journal
 from geoemf.outputs.plain import plain
 from geoemf.outputs.report.document import Document
 from geoemf.outputs.report.drawing import FONTS
+from geoemf.outputs.report.labels import has_glyph
 from geoemf.outputs.report.text import printable, unstyled
 
 _LAYOUT = Path(__file__).with_name("layout.typ")
@@ -27,11 +28,16 @@ def write_pdf(document: Document, path: Path) -> None:
         "program": f"geoemf {__version__}",
         "blocks": document.blocks,
     }
+    text = json.dumps(_printable(plain(content)), ensure_ascii=False)
+    if lacking := "".join(sorted(letter for letter in set(text) if not has_glyph(letter))):
+        journal.warn(
+            f"report.pdf has no font for {lacking[:20]}, and shows boxes instead. Transliterate those names."
+        )
     with tempfile.TemporaryDirectory(dir=path.parent) as name:
         folder = Path(name)
         for file, drawing in document.files.items():
             (folder / file).write_bytes(drawing)
-        (folder / "document.json").write_text(json.dumps(_printable(plain(content))), encoding="utf-8")
+        (folder / "document.json").write_text(text, encoding="utf-8")
         layout = shutil.copyfile(_LAYOUT, folder / _LAYOUT.name)
         pdf = typst.compile(str(layout), root=name, font_paths=[str(FONTS)], ignore_system_fonts=True)
     path.write_bytes(pdf)

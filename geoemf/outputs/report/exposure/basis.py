@@ -117,7 +117,7 @@ def approach_distance(document: Document, result: ExposureAssessment) -> None:
     document.paragraph(
         say(
             "result",
-            exact=say.number(distance.approach_distance_m, 3, "m", "up"),
+            exact=say.number(distance.approach_distance_m, 3, "m"),
             stated=say.number(distance.stated_distance_m, 0, "m"),
         ),
         say("governing", name=class_name(say, distance.limits.name)) if len(distance.classes) > 2 else "",
@@ -127,7 +127,7 @@ def approach_distance(document: Document, result: ExposureAssessment) -> None:
     )
     others = {name: metres for name, metres in distance.by_class_m.items() if name != distance.limits.name}
     document.items(
-        say("other_class", name=class_name(say, name), distance=say.number(metres, 3, "m", "up"))
+        say("other_class", name=class_name(say, name), distance=say.number(metres, 2, "m", "up"))
         for name, metres in others.items()
     )
 
@@ -151,12 +151,12 @@ def _eirp_table(say: Wording, distance: ApproachDistance) -> Table:
         *(chain if has_gain else []),
         *(make.numbers(name, decimals, "W").headed(width=1.2) for name in powers),
         make.custom("limit_wm2", say.limit, "W/m²"),
-        make.numbers("distance_m", 3, "m", "up"),
+        make.numbers("distance_m", 2, "m", "up"),
     ]
     sums: dict[str, Text] = {name: say.number(table[name].sum(), decimals) for name in powers}
     sums |= {
         "name": say("together"),
-        "distance_m": say.number(distance.approach_distance_m, 3, rounding="up"),
+        "distance_m": say.number(distance.approach_distance_m, 2, rounding="up"),
     }
     total = [sums.get(column.name, "") for column in columns] if len(table) > 1 else []
     note = joined(

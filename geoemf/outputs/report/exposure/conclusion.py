@@ -52,7 +52,7 @@ def key_facts(say: Wording, result: ExposureAssessment) -> Iterator[tuple[Text, 
         yield say("ground_asl"), say.number(ground.site_m, 2, "m")
     yield say("limits.heading"), limit_titles(say, distance.limits)
     exact, stated = (
-        say.number(distance.approach_distance_m, 3, "m", "up"),
+        say.number(distance.approach_distance_m, 2, "m", "up"),
         say.number(distance.stated_distance_m, 0, "m"),
     )
     yield say("approach_distance"), say("stated_and_exact", stated=stated, exact=exact)

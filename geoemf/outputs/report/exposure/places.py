@@ -136,7 +136,7 @@ def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
     make = Columns(say)
     found, table = _findings(make), exposure_tables.rounded(exposure_tables.ranked(points).head(_MOST_ROWS))
     columns = [
-        make.words("name", 1.9).headed(title=say("point")),
+        make.words("name", 1.9),
         *grouped(say("offset"), make.numbers("east_m", 1, "m"), make.numbers("north_m", 1, "m")),
         found["height"],
         make.typed_numbers("loss_db", "dB") if table["loss_db"].any() else None,

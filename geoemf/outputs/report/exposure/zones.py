@@ -25,11 +25,12 @@ from geoemf.outputs.report.maps import Atlas, restyled
 from geoemf.outputs.report.wording import Wording
 from geoemf.outputs.style import Style, Symbol
 
-_PLAN_HEIGHT_MM = 150
+_PLAN_HEIGHT_MM = 170
 _LEAST_RADIUS_M = 40.0
 _RADIUS_IN_DISTANCES = 1.7
 _SECTIONS_IN_A_FIGURE = 3
 _TALLEST_FIGURE_MM = 232
+_TALLEST_SECTION_MM = 125
 
 
 def zones(document: Document, result: ExposureAssessment, bundle: Bundle) -> None:
@@ -133,7 +134,8 @@ def _sections(say: Wording, sections: Sequence[Section], numbers: dict[str, str]
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_formatter(FuncFormatter(lambda value, _: say.short(value, "", 2)))
         size_mm = figure.get_size_inches() * MM_PER_INCH
-        size_mm *= min(PAGE_WIDTH_MM / size_mm[0], _TALLEST_FIGURE_MM / size_mm[1])
+        tallest_mm = min(_TALLEST_SECTION_MM * len(sections), _TALLEST_FIGURE_MM)
+        size_mm *= min(PAGE_WIDTH_MM / size_mm[0], tallest_mm / size_mm[1])
         labels = _building_numbers(figure, size_mm, sections, numbers)
         return Picture(as_svg(figure), *size_mm, labels=labels)
 

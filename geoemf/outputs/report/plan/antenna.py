@@ -10,13 +10,14 @@ from geoemf.broadcast.plan import Plan
 from geoemf.outputs.polar import PolarChart, polar_figure
 from geoemf.outputs.report.columns import Columns, grouped, tabulated
 from geoemf.outputs.report.document import Picture
-from geoemf.outputs.report.drawing import MM_PER_INCH, PAGE_WIDTH_MM, as_svg, house_style
+from geoemf.outputs.report.drawing import PAGE_WIDTH_MM, as_svg, house_style
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.plan.form import form_facts
 from geoemf.outputs.report.text import Text, joined
 from geoemf.outputs.report.wording import Wording
 
-_LONE_CHART_MM = 92.0
+_LONE_CHART_MM = 100.0
+_DRAWN_CHART_IN = 4.2  # any smaller, and the rings' labels touch
 
 
 def erp_and_antenna(draft: Draft) -> None:
@@ -87,9 +88,10 @@ def _patterns(say: Wording, plan: Plan) -> Picture:
         title = say.bare("vertical", azimuth=say.number(antenna.main_azimuth_deg, 0, "°"))
         charts.append(PolarChart("vertical", title, vertical))
     with house_style():
-        figure = polar_figure(*charts, size_in=min(PAGE_WIDTH_MM / len(charts), _LONE_CHART_MM) / MM_PER_INCH)
-        figure.set_figheight(figure.get_figwidth() / len(charts) + 0.35)
-        width_mm, height_mm = figure.get_size_inches() * MM_PER_INCH
+        figure = polar_figure(*charts, size_in=_DRAWN_CHART_IN)
+        figure.set_figheight(_DRAWN_CHART_IN + 0.45)
+        width_mm = min(PAGE_WIDTH_MM, _LONE_CHART_MM * len(charts))
+        height_mm = width_mm * figure.get_figheight() / figure.get_figwidth()
         notes = [say("chart_note"), say("vertical_note") if len(charts) > 1 else ""]
         note = joined([*notes, say("permitted_note") if say.bare("permitted") in horizontal else ""], " ")
         return Picture(as_svg(figure), width_mm, height_mm, note=note)

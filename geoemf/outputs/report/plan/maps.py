@@ -17,24 +17,34 @@ _HEIGHT_MM = 162
 _RING_HEIGHT_MM = 148
 _TOWNS_IN_THE_RING = 1
 _BY_NOISE = ("emin", "urban", "city")
-_BY_INTERFERENCE = ("emin", "service", "service_without_image")
+_BY_INTERFERENCE = ("service", "service_without_image")
 _OUTLINE = Symbol(palette.GREY, width_px=0.5)
 _DOT = Symbol(palette.INK, palette.WHITE, width_px=0.7, size_px=5)
 
 
 class PlanMaps:
-    """All but that of the test points show the same ground."""
+    """Those of the contours show the same ground."""
 
     def __init__(self, plan: Plan, bundle: Bundle, say: Wording) -> None:
         self._plan, self._bundle, self._say = plan, bundle, say
-        self._atlas = Atlas(bundle, placement.view_bounds_m(bundle), _HEIGHT_MM, has_relief=True)
+        framing = tuple(layer for layer in bundle.layers if layer.name in ("contours", "target_area"))
+        self._atlas = self._atlas_of(replace(bundle, layers=framing))
         self._settlements = self._all_settlements()
+
+    def _atlas_of(self, framed: Bundle) -> Atlas:
+        return Atlas(self._bundle, placement.view_bounds_m(framed), _HEIGHT_MM, has_relief=True)
 
     def _layers(self, *names: str) -> list[VectorLayer | None]:
         return [layer_named(self._bundle, name) for name in names]
 
     def _contours(self, *names: str) -> VectorLayer | None:
         return selected(layer_named(self._bundle, "contours"), "contour", names)
+
+    def _served_contours(self) -> VectorLayer | None:
+        """The Emin contour too, unless it is the same line."""
+        return self._contours(
+            *_BY_INTERFERENCE, *([] if self._plan.service_area.is_noise_limited else ["emin"])
+        )
 
     def _all_settlements(self) -> VectorLayer | None:
         """Also those beyond the contours, by which a reader finds the place."""
@@ -53,17 +63,20 @@ class PlanMaps:
 
     def service(self) -> Picture:
         stations, target, served = self._layers("stations", "target_area", "settlements")
-        above = [restyled(stations, label_column="name"), self._contours(*_BY_INTERFERENCE), target]
+        above = [restyled(stations, label_column="name"), self._served_contours(), target]
         served = restyled(served, label_column=None)
         if served and served.kind == "point":
             return self._over_settlements(*above, served)
         return self._over_settlements(*above, below=served)
 
     def shadow(self) -> Picture:
-        return self._over_settlements(self._contours("emin", "service"), below=self._layers("shadow")[0])
+        return self._over_settlements(self._served_contours(), below=self._layers("shadow")[0])
 
     def reference_points(self) -> Picture:
-        return self._over_settlements(*self._layers("reference_points"), self._contours("emin"))
+        are_inside = all(point.is_inside_emin for point in self._plan.reference_points)
+        layers = [*self._layers("site", "reference_points"), self._contours("emin"), *self._layers("border")]
+        atlas = self._atlas if are_inside else self._atlas_of(self._bundle)
+        return atlas.map([*layers, self._settlements], self._say)
 
     def points_compared(self) -> Picture:
         points, frame = self._plan.test_points, self._plan.frame

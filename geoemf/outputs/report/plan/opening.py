@@ -67,10 +67,7 @@ def _methods(draft: Draft, say: Wording) -> Iterator[Text]:
         yield say("power_sum", margin=say.number(service.digital.location_margin_db, 2, "dB"), **common)
     else:
         yield say("multiplication", sigma=say.short(service.sigma_db, "dB"), **common)
-    if unverified := sum(not group.verified for group in plan.value_groups.values()):
-        yield say("unverified", count=say.number(unverified))
-    else:
-        yield say("verified")
+    yield say("verified" if all(group.verified for group in plan.value_groups.values()) else "unverified")
 
 
 def starting_data(draft: Draft) -> None:
