@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import shapes
+from geoemf import journal, shapes
 from geoemf.coverage.layout import INLAND, NEAR_SEA, SEA, Land
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.warp import DEGREE, disc_points, fit_warp
@@ -23,6 +23,7 @@ Heights = NDArray[np.float32]
 _MOST_PIXELS = 100e6
 _WARP_TOLERANCE_PIXELS = 0.02
 _TILE_PIXELS = 256
+_NOTABLE_SHARE = 0.02
 _COAST_REACH_M = 50_000.0
 _COAST_CELL_M = 1000.0
 
@@ -48,6 +49,18 @@ def read_land(
     return Land(ground_m, warp, clutter_m, zones, settings.step_m)
 
 
+def warn_of_unmarked_sea(land: Land, surroundings: Surroundings) -> None:
+    """Terrain models give the sea as 0 m, but only a mask makes it sea for the radio models."""
+    if surroundings.sea or surroundings.terrain.sea_area is not None:
+        return
+    marked_share = np.mean(land.zones[::8, ::8] == SEA) if land.zones.size else 0.0
+    if np.mean(land.ground_m[::8, ::8] == 0) - marked_share > _NOTABLE_SHARE:
+        journal.warn(
+            "Ground at exactly 0 m is taken as land. If it is sea, give [data] sea or [coverage] sea_mask: "
+            "fields over sea are stronger, most of all for short shares of time."
+        )
+
+
 def _own_pixels(
     terrain: Terrain, frame: LocalFrame, grid: Grid, threads: int | None, toward_m: FloatArray | None
 ) -> tuple[Heights, FloatArray] | None:
@@ -56,7 +69,7 @@ def _own_pixels(
     needed = slice(None)
     if toward_m is not None:
         needed = slice(len(east_m), None)
-        east_m, north_m = np.append([east_m, north_m], np.outer(toward_m, np.linspace(0, 1, 20)), axis=1)
+        east_m, north_m = np.hstack([np.array([east_m, north_m]), np.outer(toward_m, np.linspace(0, 1, 20))])
     lat, lon = frame.to_lat_lon(east_m, north_m)
     usage = Usage()
     images = []

@@ -12,6 +12,8 @@ from geoemf.units import FloatArray
 SEA, NEAR_SEA, INLAND = 1, 3, 4
 HIGHEST_COASTAL_M = 100.0
 
+NEAR_POINTS = 3  # the last samples of its own profile, which a cell always reads
+
 
 class Land(NamedTuple):
     """The ground around a transmitter. Clutter and zones are squares centred on it, or empty if there are none."""

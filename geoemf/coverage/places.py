@@ -1,30 +1,33 @@
 """Kernels that walk out along rays and find, for a receiver at each sample, the samples that decide its path.
 
 Each writes columns of `places`, [ray, sample, place]. Heights are taken from the transmitting antenna and
-bent down by the earth's curve, so that radio paths are straight.
+bent down by the earth's curve, so that radio paths are straight. The searches leave out the last samples before
+a receiver: a cell reads those anyway, and they would hide the runner-up, which may decide the cell beside the ray.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.coverage.layout import Ends, Rays
+from geoemf.coverage.layout import NEAR_POINTS, Ends, Rays
 from geoemf.kernel import kernel
 from geoemf.units import FloatArray
 
 Places = NDArray[np.int32]
 Singles = NDArray[np.float32]
+Key = Any  # an int32, since twice as many of those fit a vector
 
 OBSTACLE_PLACES = 3
 _WINDOW = 64  # samples that one vector search takes
 _GROUP = 16  # of the samples beyond the window, the one seen highest from the transmitter stands for so many
 _FAR_BELOW = np.float32(-1e15)  # the slope of a point that does not exist
-_NEVER = np.int32(2**31 - 1)
+_NEVER: Key = np.int32(2**31 - 1)
 
 
 @kernel(inline=True, relaxed=True)
-def _tightest(slopes: Singles, samples: Singles, first: int, slope: np.float32, receiver: np.float32) -> int:
+def _tightest(slopes: Singles, samples: Singles, first: int, slope: np.float32, receiver: np.float32) -> Key:
     """In a window of points below a clear path, the one deepest in its Fresnel zone.
 
     The result orders as the clearance does, and has the point's place in the window in its last bits.
@@ -82,8 +85,8 @@ def find_obstacles(rays: Rays, surface_m: FloatArray, ends: Ends, radius_km: flo
         drop_m = 500 * rays.distance_km[ray, 1] ** 2 / radius_km
         horizon_slope, horizon, last, tangent, peak = -math.inf, 1, -1, 0, 0
         group_slopes[:], group_numbers[:] = _FAR_BELOW, 1
-        for rx in range(2, rays.reach[ray]):
-            inner = rx - 1
+        for rx in range(NEAR_POINTS + 1, rays.reach[ray]):
+            inner = rx - NEAR_POINTS
             z = surface_m[ray, inner] - drop_m * inner**2 - ends.tx_asl_m
             slope = z / inner
             slopes[inner + _WINDOW], numbers[inner + _WINDOW] = slope, inner
@@ -107,7 +110,9 @@ def find_obstacles(rays: Rays, surface_m: FloatArray, ends: Ends, radius_km: flo
                 places[ray, rx, 1], places[ray, rx, 2] = hull_x[tangent], hull_x[peak]
                 continue
             sight, receiver = np.float32(rx_z / rx), np.float32(rx)
-            places[ray, rx, 1] = rx - _WINDOW + _tightest(slopes, numbers, rx, sight, receiver) % _WINDOW
+            places[ray, rx, 1] = numbers[
+                inner + 1 + _tightest(slopes, numbers, inner + 1, sight, receiver) % _WINDOW
+            ]
             least, places[ray, rx, 2] = _NEVER, horizon
             for first in range(0, group - _WINDOW // _GROUP + 1, _WINDOW):
                 key = _tightest(group_slopes, group_numbers, first, sight, receiver)
@@ -123,11 +128,12 @@ def find_horizons(
     radius_km, within_km = view_km
     for ray in range(len(surface_m)):
         horizon_slope, horizon = -math.inf, 1
-        for rx in range(2, rays.reach[ray]):
-            along_km = rays.distance_km[ray, rx - 1]
-            slope = (surface_m[ray, rx - 1] - ends.tx_asl_m) / along_km - 500 * along_km / radius_km
+        for rx in range(NEAR_POINTS + 1, rays.reach[ray]):
+            inner = rx - NEAR_POINTS
+            along_km = rays.distance_km[ray, inner]
+            slope = (surface_m[ray, inner] - ends.tx_asl_m) / along_km - 500 * along_km / radius_km
             if slope > horizon_slope and along_km <= within_km:
-                horizon_slope, horizon = slope, rx - 1
+                horizon_slope, horizon = slope, inner
             places[ray, rx, 0] = horizon
 
 
@@ -138,7 +144,7 @@ def find_clearances(rays: Rays, ends: Ends, within_km: float, places: Places) ->
     padded = (back + _WINDOW - 1) // _WINDOW * _WINDOW
     # Slopes become integers, with room in their last bits for a place in the window.
     scales = np.zeros(padded, np.float32)
-    for away in range(1, back + 1):
+    for away in range(NEAR_POINTS, back + 1):
         scales[padded - away] = 2**20 / (1000 * rays.distance_km[0, 1] * away)
     heights_m = np.full(padded + rays.ground_m.shape[1], -1e9, np.float32)
     lowest, highest = np.float32(-(2**24)), np.float32(2**24)
@@ -148,7 +154,7 @@ def find_clearances(rays: Rays, ends: Ends, within_km: float, places: Places) ->
             rx_asl_m = np.float32(rays.ground_m[ray, rx] + ends.rx_height_m)
             best, place = -_NEVER, rx - 1
             for first in range(max(padded - rx, 0) // _WINDOW * _WINDOW, padded, _WINDOW):
-                most = np.int32(-_NEVER)
+                most: Key = np.int32(-_NEVER)
                 for i in range(_WINDOW):
                     scale = scales[np.uint64(first + i)]
                     slope = (heights_m[np.uint64(rx + first + i)] - rx_asl_m) * scale if scale else lowest

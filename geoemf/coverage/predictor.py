@@ -8,7 +8,7 @@ import numpy as np
 from geoemf.antenna.model import Antenna
 from geoemf.coverage import sampling
 from geoemf.coverage.beam import subtract_pattern
-from geoemf.coverage.layout import CELL, INLAND, Ends, Land, Rays
+from geoemf.coverage.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
 from geoemf.coverage.p1546_cells import P1546Cells
 from geoemf.coverage.p1812_cells import P1812Cells
 from geoemf.coverage.places import Places
@@ -72,7 +72,7 @@ class Predictor:
         for first in range(0, len(values), _CELLS_AT_ONCE):
             part = slice(first, first + _CELLS_AT_ONCE)
             cells = self._cells(receivers_m[part], sector, sectors)
-            points = np.empty((len(cells), sampling.NEAR_POINTS + 4 * places.shape[2]), POINT)
+            points = np.empty((len(cells), NEAR_POINTS + 4 * places.shape[2]), POINT)
             sampling.choose_points(cells, places, points)
             values[part] = self._values(cells, points, rays, totals)[: len(values[part])]
         return values

@@ -5,13 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.coverage.layout import HIGHEST_COASTAL_M, INLAND, NEAR_SEA, SEA, Land, Rays
+from geoemf.coverage.layout import HIGHEST_COASTAL_M, INLAND, NEAR_POINTS, NEAR_SEA, SEA, Land, Rays
 from geoemf.coverage.warp import DEGREE
 from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Record, Records, rows
 from geoemf.units import FloatArray
-
-NEAR_POINTS = 3  # the last ones before a receiver, which it always takes
 
 # Scratch: each lane's path as polynomials in pixels, a row of lanes for each power, and one point on it.
 TRACK = np.dtype(

@@ -47,7 +47,7 @@ def find_runs(fan: Fan, first_row: int, last_row: int, runs: Integers) -> int:
         for column in range(width):
             from_tx = first_column + column - fan.tx_column
             east_m, north_m = value_at(east, from_tx), value_at(north, from_tx)
-            sector = min(np.int32(_turn(east_m, north_m) * fan.sectors), fan.sectors - 1)
+            sector = np.int32(min(_turn(east_m, north_m) * fan.sectors, fan.sectors - 1))
             sectors[column] = sector if east_m**2 + north_m**2 <= (fan.radius_m + 1e-3) ** 2 else -1
         start = 0
         for column in range(width):

@@ -6,25 +6,16 @@ from geoemf import journal
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.planned import PlanInputs
-from geoemf.broadcast.services import BANDS_MHZ, Planning, in_band
-from geoemf.broadcast.values import PlanningValues, shipped_values
+from geoemf.broadcast.services import BANDS_MHZ, in_band
 from geoemf.errors import InputError, did_you_mean
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.p1546_curves import site_curves
+from geoemf.inputs.planning import site_planning
 from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.terrain import site_terrain
-from geoemf.inputs.toml_file import read_toml
 from geoemf.inputs.vector import read_area, read_roads
 from geoemf.site.model import Site
-
-
-def site_planning(site: Site) -> Planning:
-    """The planning values, with the user's changes, and the choices of [plan]."""
-    path = site.plan.values
-    return Planning(
-        read_toml(path, PlanningValues, site.data.encoding) if path else shipped_values(), site.plan
-    )
 
 
 def read_plan_inputs(site: Site) -> PlanInputs:

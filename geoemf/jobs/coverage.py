@@ -14,7 +14,7 @@ from geoemf import journal, shapes
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
 from geoemf.coverage.comparison import Comparison, Measurement, compare
-from geoemf.coverage.ground import read_land
+from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.layout import Land
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import Settings, Surroundings
@@ -82,6 +82,8 @@ def compute_coverage(
         census = _census(site, grid)
 
         land = read_land(surroundings, frame, settings, threads)
+        if settings.model != "los":
+            warn_of_unmarked_sea(land, surroundings)
         fields = (
             fill_grid(Predictor(surroundings, land, a, settings), frame, grid, threads).values
             for a in antennas
@@ -127,7 +129,7 @@ def _thresholds(
 def _service_thresholds(site: Site, antenna: Antenna) -> Sequence[float]:
     """The minimum fields of the plan's service, if the antenna is in its band."""
     from geoemf.broadcast.services import in_band
-    from geoemf.inputs.plan_inputs import site_planning
+    from geoemf.inputs.planning import site_planning
 
     if not in_band(site.plan.service, antenna.frequency_mhz):
         journal.warn(
@@ -158,7 +160,7 @@ def _census(site: Site, grid: Grid) -> CellCensus | None:
     from geoemf.inputs.settlements import site_population
 
     population = site_population(site, shapes.grid_bounds_deg(grid))
-    return population and population.on_grid(grid)
+    return population.on_grid(grid) if population else None
 
 
 def _predict(

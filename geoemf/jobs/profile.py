@@ -9,7 +9,7 @@ import numpy as np
 
 from geoemf import ceilings, journal
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.ground import read_land
+from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.layout import SEA, Land
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
@@ -61,6 +61,7 @@ def study_path(
         _check_receiver(surroundings, lat, lon, math.hypot(*receiver_m))
         settings = _for_path(site_settings(site, overrides), math.hypot(*receiver_m))
         land = read_land(surroundings, frame, settings, toward_m=receiver_m)
+        warn_of_unmarked_sea(land, surroundings)
 
         azimuth_deg = math.degrees(math.atan2(*receiver_m)) % 360
         profiles = [

@@ -163,6 +163,22 @@ def test_clutter_on_a_surface_model_is_warned_of(tmp_path):
     assert any("count twice" in warning for warning in result.provenance.warnings)
 
 
+def test_sea_without_a_mask_is_warned_of(tmp_path):
+    def run(more):
+        site = write_site(
+            tmp_path, place=(43.74, 7.42), dtm=shared("terrain/coasts/N43E007.hgt.zip"), more=more
+        )
+        return compute_coverage(site, radius_km=20, resolution_m=500, time_percent=1)
+
+    write_terrain(tmp_path / "sea.tif", lambda lat, lon: lat < 43.7, 43.5, 7.5)
+    as_land, as_sea = run(""), run("[coverage]\nsea_mask = 'sea.tif'")
+    assert ["taken as land" in str(result.provenance.warnings) for result in (as_land, as_sea)] == [
+        True,
+        False,
+    ]
+    assert as_sea.raster.values[78, 40] > as_land.raster.values[78, 40]
+
+
 @pytest.mark.parametrize("model", ["p1546", "los"])
 def test_every_label_has_its_hungarian(tmp_path, model):
     (tmp_path / "m.csv").write_text("lat,lon,field_dbuvm\n47.01,19,80", encoding="utf-8")

@@ -1,0 +1,14 @@
+"""The planning values of a site."""
+
+from geoemf.broadcast.services import Planning
+from geoemf.broadcast.values import PlanningValues, shipped_values
+from geoemf.inputs.toml_file import read_toml
+from geoemf.site.model import Site
+
+
+def site_planning(site: Site) -> Planning:
+    """The planning values, with the user's changes, and the choices of [plan]."""
+    path = site.plan.values
+    return Planning(
+        read_toml(path, PlanningValues, site.data.encoding) if path else shipped_values(), site.plan
+    )
