@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from geoemf import journal
+from geoemf.cli.charts import draw_chart
 from geoemf.cli.options import Encoding, Json
-from geoemf.errors import InputError, OutputError
+from geoemf.errors import InputError
 
 
 def pattern(
@@ -57,15 +57,7 @@ def pattern(
     if msi:
         write_msi(facts, msi)
         typer.echo(f"Wrote {msi}", err=True)
-    if chart or not as_json:
-        target = chart or Path(f"{file.stem}-pattern.png")
-        try:
-            write_chart(facts, target)
-            typer.echo(f"Wrote {target}", err=True)
-        except OutputError as error:
-            if chart:
-                raise
-            journal.warn(f"No chart was drawn: name a file with --chart. {error}")
+    draw_chart(lambda path: write_chart(facts, path), chart, None if as_json else f"{file.stem}-pattern.png")
 
 
 def register(app: typer.Typer) -> None:

@@ -6,10 +6,9 @@ from typing import Annotated
 
 import typer
 
-from geoemf import journal
+from geoemf.cli.charts import draw_chart
 from geoemf.cli.options import Json, Lat, Lon, SiteFile
 from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
-from geoemf.errors import OutputError
 
 
 def profile(
@@ -40,15 +39,9 @@ def profile(
         location_percent=location_percent,
     )
     typer.echo(json.dumps(profile_summary(study), indent=2) if as_json else "\n".join(profile_lines(study)))
-    if chart or not as_json:
-        target = chart or Path(f"{site.stem}-profile.png")
-        try:
-            write_profile_chart(study, target)
-            typer.echo(f"Wrote {target}", err=True)
-        except OutputError as error:
-            if chart:
-                raise
-            journal.warn(f"No chart was drawn: name a file with --chart. {error}")
+    draw_chart(
+        lambda path: write_profile_chart(study, path), chart, None if as_json else f"{site.stem}-profile.png"
+    )
 
 
 def register(app: typer.Typer) -> None:

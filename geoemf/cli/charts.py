@@ -1,0 +1,23 @@
+"""The chart of a command that otherwise only prints."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import typer
+
+from geoemf import journal
+from geoemf.errors import OutputError
+
+
+def draw_chart(write: Callable[[Path], None], asked: Path | None, default: str | None) -> None:
+    """Write the chart that was asked for, or else the default one, whose failure is only a warning."""
+    target = asked or (Path(default) if default else None)
+    if target is None:
+        return
+    try:
+        write(target)
+        typer.echo(f"Wrote {target}", err=True)
+    except OutputError as error:
+        if asked:
+            raise
+        journal.warn(f"No chart was drawn: name a file with --chart. {error}")
