@@ -2,7 +2,6 @@
 
 import json
 import time
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +9,6 @@ import numpy as np
 import shapely
 
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
-from geoemf.errors import GeoemfWarning
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.setting import Setting
@@ -21,7 +19,7 @@ from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.site_file import load_site
 from geoemf.jobs.distance import site_setting
 
-LAT, LON = 46.2044, 6.1432
+LAT, LON = 46.21074, 6.14433  # a real site in a dense quarter
 GRID_STEP_M = 0.25
 BANDS = (  # MHz, EIRP in W, pattern
     (800, 2518, "80010664_0821_x_co_m45_02t.msi"),
@@ -75,38 +73,27 @@ def grid_maximum(setting: Setting, footprint: shapely.Geometry, base_m: float, t
 
 def run(scratch: Path) -> Iterator[Measurement]:
     path = write_site(scratch)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", GeoemfWarning)
-        site = load_site(path)
-        buildings = read_buildings(site.data.buildings)
-        setting = site_setting(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
+    site = load_site(path)
+    buildings = read_buildings(site.data.buildings)
+    setting = site_setting(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
     check_s = best_seconds(lambda: check_buildings(setting, buildings))
-    yield Measurement(
-        f"exposure: check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=1
-    )
+    yield Measurement(f"check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=1)
 
     found, (subjects,) = check_buildings(setting, buildings)
-    in_reach = (
-        found.distance(shapely.Point(0, 0)) <= approach_distance_m(setting.fields["public"])
-    ).to_numpy()
+    # In reach: where the main beams could give a quotient of 0.1, above which the figures must be exact.
+    reach_m = approach_distance_m(setting.fields["public"]) * 10**0.5
+    in_reach = (found.distance(shapely.Point(0, 0)) <= reach_m).to_numpy()
     start = time.perf_counter()
-    sampled = np.array(
-        [grid_maximum(setting, b.geometry, b.base_m, b.top_m) for b in found[in_reach].itertuples()]
-    )
+    for building in found[in_reach].itertuples():
+        grid_maximum(setting, building.geometry, building.base_m, building.top_m)
     grid_s = time.perf_counter() - start
     proof_s = best_seconds(lambda: setting.prove(subjects[in_reach]))
-    what = f"the {in_reach.sum()} buildings within the approach distance"
-    yield Measurement(f"exposure: NumPy 0.25 m grid over {what}", grid_s, "s")
+    yield Measurement(f"NumPy 0.25 m grid over the {in_reach.sum()} buildings in reach", grid_s, "s")
     yield Measurement(
-        f"exposure: that grid against the proof for {what}", grid_s / proof_s, "×", at_least=100
+        "that grid against the proof of the same buildings", grid_s / proof_s, "×", at_least=100
     )
-    yield Measurement("exposure: that grid against the check of all the buildings", grid_s / check_s, "×")
-    yield Measurement(
-        "exposure: the grid's maxima over the proof's, median",
-        float(np.median(sampled / found["quotient"][in_reach])),
-        "×",
-    )
+    yield Measurement("that grid against the check of all buildings", grid_s / check_s, "×")
 
     cost = best_process([*GEOEMF, "exposure", path, "--out", scratch / "geneva"], repeats=2)
-    yield Measurement("exposure: whole command on Geneva", cost.seconds, "s", at_most=10)
-    yield Measurement("exposure: whole command on Geneva, memory", cost.peak_mb, "MB", at_most=1000)
+    yield Measurement("whole command on Geneva", cost.seconds, "s", at_most=10)
+    yield Measurement("whole command on Geneva, memory", cost.peak_mb, "MB", at_most=1000)

@@ -37,6 +37,7 @@ class _Standing:
     ground_m: FloatArray
     roof_m: FloatArray
     is_off_terrain: NDArray[np.bool_]
+    is_height_measured: NDArray[np.bool_]
     is_height_assumed: NDArray[np.bool_]
     is_outline_assumed: NDArray[np.bool_]
 
@@ -81,9 +82,15 @@ def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> 
     names = {use: setting.limits.name_for(*use) for use in set(uses)}
     solids = replace(Solids.prisms(footprints, base_m, roof_m + options.above_roof_m), extra=extra)
     whole = Subjects(solids, np.array([names[use] for use in uses], object))
-    is_outline_assumed = (buildings["footprint"] == "assumed").to_numpy()
     return _Standing(
-        whole, footprints, ground_m, roof_m, np.isnan(ranges_m[0]), np.isnan(height_m), is_outline_assumed
+        whole=whole,
+        footprints=footprints,
+        ground_m=ground_m,
+        roof_m=roof_m,
+        is_off_terrain=np.isnan(ranges_m[0]),
+        is_height_measured=(buildings["height_source"] == "data").to_numpy(),
+        is_height_assumed=np.isnan(height_m),
+        is_outline_assumed=(buildings["footprint"] == "assumed").to_numpy(),
     )
 
 
@@ -92,9 +99,20 @@ def _layers(setting: Setting, standing: _Standing) -> list[Subjects]:
     whole, options = standing.whole, setting.options
     if not options.wall_loss_db and not options.roof_loss_db:
         return [whole]
-    losses = {"wall_loss_db": options.wall_loss_db, "roof_loss_db": options.roof_loss_db}
-    inside = Subjects(replace(whole.solids, top_m=standing.roof_m, **losses), whole.classes)
-    return [inside, whole.between(standing.roof_m, whole.solids.top_m)] if options.above_roof_m else [inside]
+    # Only what is surely indoors is shielded: a slope or an estimated height leaves the roof's level in doubt.
+    solids, doubt_m = whole.solids, np.where(standing.is_height_measured, 0, _STOREY_M)
+    indoors_m = solids.base_m + np.maximum(standing.roof_m - standing.ground_m - doubt_m, 0)
+    inside = replace(
+        solids, top_m=indoors_m, wall_loss_db=options.wall_loss_db, roof_loss_db=options.roof_loss_db
+    )
+    has_no_room = solids.top_m - indoors_m < 1e-6
+    above = replace(
+        solids,
+        base_m=np.minimum(indoors_m, solids.top_m),
+        wall_loss_db=has_no_room * options.wall_loss_db,
+        roof_loss_db=has_no_room * options.roof_loss_db,
+    )
+    return [Subjects(inside, whole.classes), Subjects(above, whole.classes)]
 
 
 def _largest(setting: Setting, standing: _Standing) -> Subjects:

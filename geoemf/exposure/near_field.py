@@ -1,6 +1,7 @@
 """Which model holds close to an antenna, and its parameters."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -37,10 +38,10 @@ def model_of(antenna: Antenna) -> int:
     return records.CYLINDER if antenna.length_m else records.POINT_SOURCE
 
 
-def parameters(antenna: Antenna) -> dict[str, object]:
+def parameters(antenna: Antenna) -> dict[str, Any]:
     """The near-field fields of the antenna's radiator."""
     model, half_size_m = model_of(antenna), (antenna.size_m or 0.0) / 2
-    fields: dict[str, object] = {
+    fields: dict[str, Any] = {
         "model": model,
         "near_field_m": far_field_from_m(antenna),
         "half_size_m": half_size_m,
@@ -66,7 +67,7 @@ def parameters(antenna: Antenna) -> dict[str, object]:
     return fields | {"body_radius_m": radius_m, "body_half_height_m": half_height_m}
 
 
-def _cylinder(antenna: Antenna, length_m: float) -> dict[str, object]:
+def _cylinder(antenna: Antenna, length_m: float) -> dict[str, Any]:
     pattern, swing_deg = antenna.pattern, antenna.downtilt_swing_deg
     least_deg, most_deg = antenna.electrical_tilt_deg or (pattern.peak_downtilt_deg,) * 2
     tilts_rad = np.radians(np.clip([least_deg - swing_deg, most_deg + swing_deg], -80, 80))

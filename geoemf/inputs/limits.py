@@ -10,9 +10,11 @@ from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
 from geoemf.exposure.limits.sums import Reading
 from geoemf.exposure.notes import note
+from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, read_table
 from geoemf.inputs.text import require_file
 from geoemf.inputs.toml_file import read_toml
+from geoemf.journal import warn
 from geoemf.site.model import Site
 
 _FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}
@@ -23,9 +25,9 @@ _ALIASES = {
         for unit in ("hz", "khz", "ghz")
     },
     "e_vm": ("e", "field_vm", "E (V/m)", "térerősség (V/m)"),
-    "h_am": ("h", "H (A/m)"),
-    "b_ut": ("b", "B (µT)", "B (uT)"),
-    "s_wm2": ("s", "density_wm2", "S (W/m2)", "S (W/m²)"),
+    "h_am": ("H (A/m)",),
+    "b_ut": ("B (µT)", "B (uT)"),
+    "s_wm2": ("density_wm2", "S (W/m2)", "S (W/m²)"),
 }
 _LARGEST_VALUE = 1e12
 
@@ -62,9 +64,13 @@ def read_readings(path: Path, encoding: str | None = None) -> dict[str, list[Rea
     columns = {column: _ALIASES.get(column, ()) for column in ("name", *_FREQUENCY_COLUMNS, *QUANTITIES)}
     table = read_table(path, columns, encoding)
     places: dict[str, list[Reading]] = {}
-    name = ""
+    name, spellings = "", dict[str, str]()
+    used = table.indices.values()
+    if unused := [header for index, header in enumerate(table.headers) if header and index not in used]:
+        warn(f"{table.place}: these columns are not known, and are in no sum: {', '.join(unused[:10])}.")
     for row in table.rows:
         name = row.text("name") or name  # people name a place once, on its first row
+        name = spellings.setdefault(plain_name(name), name)  # a second spelling must not split its sum
         cells = {quantity: row.optional_number(quantity, 0, _LARGEST_VALUE) for quantity in QUANTITIES}
         values = {quantity: value for quantity, value in cells.items() if value is not None}
         if not values:

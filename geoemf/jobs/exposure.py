@@ -120,7 +120,7 @@ def _passed(tables: list[pd.DataFrame]) -> bool | None:
 def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAssessment:
     options = setting.options
     names = sorted(setting.fields, key=lambda name: name != setting.governing)
-    probes = {name: Probe(setting.fields[name], setting.threads) for name in names}
+    probes = {name: Probe(setting.fields[name], setting.threads, name != setting.governing) for name in names}
     zones = []
     with progress.tracking("Zones", len(names) + 1) as advance:
         for name in names:

@@ -80,7 +80,7 @@ def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
     ]
     if assessment.zones and assessment.zones[0].lowest_agl_m is not None:
         facts.append(
-            ("Lowest point above the ground", f"{tables.down(assessment.zones[0].lowest_agl_m, 1):.1f} m")
+            ("Lowest point above the ground", f"{tables.down(assessment.zones[0].lowest_agl_m, 2):.2f} m")
         )
     if assessment.buildings is not None:
         counts = assessment.counts["buildings"]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
@@ -86,9 +87,10 @@ def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure
     left_in, right_in, below_in, above_in = _MARGINS_IN
     chart_in = _WIDTH_IN - left_in - right_in
     shapes = [np.ptp(_height_range_m(s)) / np.ptp(s.distances_m) for s in sections]
-    heights_in = [chart_in * min(max(shape, 0.15), 0.8) for shape in shapes]
+    heights_in = [chart_in * min(max(shape, 0.15), 1.2) for shape in shapes]
     total_in = sum(heights_in) + len(sections) * (below_in + above_in) + _LEGEND_IN
-    figure, top_in, entries = Figure((_WIDTH_IN, total_in)), total_in, {}
+    figure, top_in = Figure((_WIDTH_IN, total_in)), total_in
+    entries: dict[str, Artist] = {}
     for section, height_in in zip(sections, heights_in, strict=True):
         top_in -= above_in + height_in
         axes = figure.add_axes(
@@ -99,7 +101,7 @@ def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries, loc="lower center", ncols=4, frameon=False, fontsize=9)
+        figure.legend(entries.values(), list(entries), loc="lower center", ncols=4, frameon=False, fontsize=9)
     return figure
 
 

@@ -152,6 +152,12 @@ def test_walls_and_roofs_attenuate_only_what_must_pass_them(tmp_path):
     assert on_the_roof.loc["below", "quotient"] == pytest.approx(100 / 36)
 
 
+def test_a_height_from_levels_does_not_shield_what_may_be_the_roof(tmp_path):
+    buildings = [house("a", -5, **{"building:levels": 3})]  # taken as 11 m
+    found = rows(tmp_path, buildings=buildings, above_roof_m=0, wall_loss_db=20, roof_loss_db=20)
+    assert found.loc["a", "quotient"] == pytest.approx(100 / 81)
+
+
 def test_each_point_names_its_main_source_and_the_operators_shares(tmp_path):
     first, second = (
         SPHERE | {"name": "one", "operator": "A"},

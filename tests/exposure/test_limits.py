@@ -163,6 +163,16 @@ def test_the_command_lists_shows_and_judges(cli, tmp_path):
     assert judged["passed"] is False
 
 
+def test_a_place_spelt_in_two_ways_has_one_sum_and_a_column_left_out_is_named(cli, tmp_path):
+    table = tmp_path / "measured.csv"
+    table.write_text("name,frequency_mhz,e_vm,H (mA/m)\nYard,100,21,\nYARD.,200,21,900\n", encoding="utf-8")
+    run = cli("limits", "--measured", table, "--json")
+    assert [place["quotient"] for place in json.loads(run.out)["places"]] == pytest.approx(
+        [2 * (21 / 28) ** 2]
+    )
+    assert "H (mA/m)" in run.err
+
+
 def test_a_users_file_is_read_and_can_be_written_again(cli, tmp_path):
     (tmp_path / "own.toml").write_text(OWN_FILE, encoding="utf-8")
     assert density_limit(read_limits(tmp_path / "own.toml"), 400).field_vm == pytest.approx(6)

@@ -21,6 +21,7 @@ from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
 Values = Mapping[Quantity, float]
 
 _MICROTESLA_PER_A_M = 0.4 * math.pi
+_STAND_INS: tuple[Quantity, ...] = ("s_wm2", "e_vm", "h_am")
 _PLANE_WAVE_FROM_MHZ = 10.0  # below it, E and H at a place of measurement say little about each other
 
 
@@ -110,7 +111,7 @@ def _completed(limits: LimitSet, reading: Reading) -> Reading:
         values["h_am"] = max(values.get("h_am", 0.0), values.pop("b_ut") / _MICROTESLA_PER_A_M)
     for quantity in [quantity for quantity in values if limits.limit(quantity, frequency_mhz) is None]:
         density = density_wm2({quantity: values[quantity]})
-        stand_ins = [q for q in ("s_wm2", "e_vm", "h_am") if limits.limit(q, frequency_mhz)]
+        stand_ins = [q for q in _STAND_INS if limits.limit(q, frequency_mhz)]
         if density is not None and frequency_mhz >= _PLANE_WAVE_FROM_MHZ and stand_ins:
             del values[quantity]
             values[stand_ins[0]] = max(values.get(stand_ins[0], 0.0), plane_wave(density)[stand_ins[0]])

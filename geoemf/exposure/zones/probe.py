@@ -44,11 +44,12 @@ class Probe:
 
     field: Field
     threads: int | None = None
+    is_secondary: bool = False
 
     @property
     def cost(self) -> int:
-        """The work of one bound, in units of a plain source."""
-        return len(self.field.sources) + 2 * len(self.field.elements)
+        """The work of one bound, in units of a plain source. It weighs more for a zone that matters less."""
+        return (len(self.field.sources) + 2 * len(self.field.elements)) * (4 if self.is_secondary else 1)
 
     @property
     def is_costly(self) -> bool:
