@@ -70,7 +70,11 @@ class Cut:
 
     @property
     def peak_deg(self) -> float:
-        """The middle of the flat top, -180° to 180°; of several tops, the one nearest to 0°."""
+        """The middle of the flat top, -180° to 180°, but boresight if that lies on a plateau."""
+        return self.top_deg(_WIDEST_TOP_DEG)
+
+    def top_deg(self, widest_deg: float = 360.0) -> float:
+        """Of several flat tops, the middle nearest to 0°. A wider top that holds 0° counts as being there."""
         is_top = self.attenuation_db <= self.attenuation_db.min() + 1e-9
         if is_top.all():
             return 0.0
@@ -79,7 +83,7 @@ class Cut:
         edges = np.diff(is_top.astype(int), prepend=0, append=0)
         first, last = angles[edges[:-1] == 1], angles[edges[1:] == -1]
         widths = (last - first) % 360
-        is_plateau_ahead = (widths > _WIDEST_TOP_DEG) & (-first % 360 <= widths)
+        is_plateau_ahead = (widths > widest_deg) & (-first % 360 <= widths)
         middles = np.where(is_plateau_ahead, 0.0, signed_deg(first + widths / 2))
         return round(float(middles[np.argmin(np.abs(middles))]), 6) + 0.0
 

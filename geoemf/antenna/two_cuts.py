@@ -83,8 +83,16 @@ def _lowered_around(values_db: FloatArray, target_db: FloatArray, offsets_deg: F
     return values_db - weight * np.maximum(values_db - target_db, 0)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ListedPattern(CutPattern):
+    @cached_property
+    def peak_azimuth_deg(self) -> float:
+        """A list by true bearing has no boresight, so north is no likelier than any other direction."""
+        return self.horizontal.top_deg() % 360
+
+
 def listed_pattern(attenuation_db: Sequence[float], boresight_deg: float = 0.0) -> CutPattern:
     """From attenuations at even steps from true north, taken as they are, for an antenna that faces anywhere."""
     bearings_deg = np.arange(len(attenuation_db)) * 360 / len(attenuation_db)
     cut = Cut.from_samples(bearings_deg - boresight_deg, attenuation_db)
-    return CutPattern(name="listed attenuations", horizontal=cut)
+    return _ListedPattern(name="listed attenuations", horizontal=cut)

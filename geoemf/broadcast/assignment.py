@@ -51,8 +51,12 @@ def assignment_of(
     if stated.heff15_m is not None:
         heights_m, source = np.array(stated.heff15_m), "given"
     else:
+        ground_m = location.ground_asl_m if stated.lat is None else None
+        mast = Location(
+            lat=lat, lon=lon, ground_asl_m=ground_m if stated.ground_asl_m is None else stated.ground_asl_m
+        )
         heights_m = (
-            _heights_at_site_m(stated, planned) if is_same_site else _dtm_heights_m(stated, lat, lon, terrain)
+            _heights_at_site_m(stated, planned) if is_same_site else _dtm_heights_m(stated, mast, terrain)
         )
         source = "max_heff" if stated.height_agl_m is None else "mast_height"
         if stated.height_agl_m is None and stated.max_heff_m is not None:
@@ -104,7 +108,7 @@ def _heights_at_site_m(stated: AssignedSection, planned: Station) -> FloatArray:
     return planned.heff_m + lift_m
 
 
-def _dtm_heights_m(stated: AssignedSection, lat: float, lon: float, terrain: Terrain | None) -> FloatArray:
+def _dtm_heights_m(stated: AssignedSection, mast: Location, terrain: Terrain | None) -> FloatArray:
     if terrain is None:
         raise InputError(
             "[plan.assigned] is at another site, so its effective heights need terrain. "
@@ -113,8 +117,7 @@ def _dtm_heights_m(stated: AssignedSection, lat: float, lon: float, terrain: Ter
     try:
         antenna_m = 0.0  # with only a maximum effective height, the differences between radials are enough
         if stated.height_agl_m is not None:
-            location = Location(lat=lat, lon=lon, ground_asl_m=stated.ground_asl_m)
-            antenna_m = site_ground_asl_m(terrain, location, stated.height_agl_m) + stated.height_agl_m
-        return heff15_m(terrain, lat, lon, antenna_m, AZIMUTHS_DEG)
+            antenna_m = site_ground_asl_m(terrain, mast, stated.height_agl_m) + stated.height_agl_m
+        return heff15_m(terrain, mast.lat, mast.lon, antenna_m, AZIMUTHS_DEG)
     except InputError as error:
         raise type(error)(f"[plan.assigned] needs its heff15_m, or terrain: {error}") from None

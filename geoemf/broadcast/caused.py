@@ -1,6 +1,6 @@
 """Interference caused: each station's usable field on its own service contour, planned against assigned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,6 +81,7 @@ class AffectedStation:
 
 def affected_stations(spectrum: Spectrum, threads: int | None = None) -> tuple[AffectedStation, ...]:
     """Those whose usable field the planned or the assigned station raises, the worst first."""
+    spectrum = replace(spectrum, planning=spectrum.planning.without_thresholds())
     neighbours = _neighbours(spectrum)
     total = sum(map(len, spectrum.victims))
     with progress.tracking("Interference caused", total) as advance:

@@ -89,10 +89,10 @@ class Check:
 
     @property
     def passed(self) -> bool | None:
-        """Whether no rule is broken; None if none is, but there is no assignment to check against."""
+        """Whether no rule is broken; None if none is, but the station was not compared with an assignment."""
         if self.with_verdict("broken"):
             return False
-        return None if "no_assignment" in self.left_out else True
+        return None if {"no_assignment", "co_channel_antennas"} & set(self.left_out) else True
 
     @property
     def is_complete(self) -> bool:
@@ -106,6 +106,12 @@ def check_plan(plan: Plan, exposure: ExposureAssessment, filing: FilingSection) 
             *_restrictions(plan, plan.assignment),
             *_test_points(plan),
             _interference_caused(plan),
+        ]
+        findings = [
+            _unless_incomplete(finding, plan, "co_channel_antennas")
+            if finding.verdict == "passed"
+            else finding
+            for finding in findings
         ]
     else:
         findings = [Finding(rule, "not_checked", reason="no_assignment") for rule in _ASSIGNMENT_RULES]
@@ -164,7 +170,8 @@ def _test_points(plan: Plan) -> list[Finding]:
     on_ring = worst_of("test_points", ~points.is_border)
     if "no_border" in plan.left_out:
         return [on_ring, Finding("border_points", "not_checked", reason="no_border")]
-    return [on_ring, worst_of("border_points", points.is_border & ~points.is_advisory)]
+    on_border = worst_of("border_points", points.is_border & ~points.is_advisory)
+    return [on_ring, _unless_incomplete(on_border, plan, "outside_border")]
 
 
 def _interference_caused(plan: Plan) -> Finding:

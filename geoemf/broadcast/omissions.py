@@ -6,6 +6,14 @@ OMISSIONS = {
     "no_population": "There is no population data, so no people are counted. Give [data] settlements.",
     "no_target_area": "The served share of the tender's area is left out. Give [data] target_area.",
     "no_border": "Border crossings are not tested. Give [data] border.",
+    "outside_border": (
+        "The station lies outside [data] border, so the rule on border points cannot pass. "
+        "Give the outline of the station's own country."
+    ),
+    "co_channel_antennas": (
+        "Another [[antenna]] is on the planned frequency. Its power is left out of the contours, and the plan "
+        "cannot pass the check. Describe the whole system as one [[antenna]], by [antenna.array] or attenuation_db."
+    ),
     "no_assignment": "The plan is not compared with an assigned station. Give [plan.assigned].",
     "no_stations": (
         "No other stations are given, so the service contour is limited by noise only, and interference "

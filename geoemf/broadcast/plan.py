@@ -9,6 +9,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.broadcast.assignment import Assignment, assignment_of
 from geoemf.broadcast.caused import AffectedStation, affected_stations
 from geoemf.broadcast.contours import CONTOUR_NAMES, Contour, outline
+from geoemf.broadcast.crossings import lies_in
 from geoemf.broadcast.field import at_heights
 from geoemf.broadcast.heights import Heights, Target
 from geoemf.broadcast.intermodulation import Intermodulation, find_products, site_carriers
@@ -64,6 +65,8 @@ class Plan:
             "no_population": self.population is None,
             "no_target_area": inputs.target_area is None,
             "no_border": inputs.border is None,
+            "outside_border": self.test_points.is_outside_border,
+            "co_channel_antennas": inputs.has_co_channel_antennas,
             "no_assignment": self.assignment is None,
             "no_stations": self.affected is None,
             "no_urban_fields": not {"urban", "city"} <= set(self.contours),
@@ -160,7 +163,9 @@ def _reference_points(
     given = inputs.planning.choices.reference_points
     if given or shadow is None:
         return survey.verify(given)
-    return survey.propose(shadow, inputs.roads_in(window), inputs.border)
+    station, border = survey.station, inputs.border
+    is_home = border is not None and lies_in(border, np.array(station.lat), np.array(station.lon))
+    return survey.propose(shadow, inputs.roads_in(window), border if is_home else None)
 
 
 def window_around(frame: LocalFrame, reach_km: float, target: Target | None) -> shapes.Bounds:

@@ -39,6 +39,15 @@ class PlanInputs:
     population_in: Callable[[Bounds], Population | None] = lambda bounds: None
     roads_in: Callable[[Bounds], Any] = lambda bounds: None
 
+    @property
+    def has_co_channel_antennas(self) -> bool:
+        """Whether the planned antenna is only a part of what the site radiates on its frequency."""
+        planned = self.antenna
+        return any(
+            other is not planned and self.planning.share_channel(other.frequency_mhz, planned.frequency_mhz)
+            for other in self.antennas
+        )
+
 
 def _mast(inputs: PlanInputs) -> Location:
     """A panel's offset of a few metres does not move the station."""

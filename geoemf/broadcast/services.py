@@ -17,6 +17,8 @@ BANDS_MHZ: dict[ServiceName, tuple[float, float]] = {
     "dvb-t2": (41, 960),
     "dab": (41, 1500),
 }
+SAME_FREQUENCY_MHZ = 0.02
+_THRESHOLD_KEYS = ("emin_dbuvm", "urban_dbuvm", "city_dbuvm")
 _BAND_II_MHZ = (87.5, 108)
 _TV_BAND_TOPS_MHZ = {1: 70, 2: 110, 3: UHF_FROM_MHZ, 4: 582, 5: float("inf")}
 
@@ -62,6 +64,19 @@ class Planning:
         default_factory=dict, repr=False, compare=False
     )
 
+    def without_thresholds(self) -> "Planning":
+        """For other stations, whose protection the planner's own choice of Emin must not weaken."""
+        return Planning(self.values, self.choices.model_copy(update=dict.fromkeys(_THRESHOLD_KEYS)))
+
+    def share_channel(self, frequency_mhz: float, planned_mhz: float) -> bool:
+        """Whether two frequencies are one carrier or one channel of the plan's service."""
+        first, second = (
+            self.service(self.choices.service, mhz).channel for mhz in (frequency_mhz, planned_mhz)
+        )
+        return abs(frequency_mhz - planned_mhz) < SAME_FREQUENCY_MHZ or (
+            first is not None and first == second
+        )
+
     def service_of(self, station: Station) -> Service | None:
         """None for a transmitter that names no service and lies outside the band of the plan's."""
         key = station.service, station.frequency_mhz
@@ -90,8 +105,7 @@ class Planning:
         service = self._with_receiving_antenna(service)
         if name != self.choices.service:
             return service
-        keys = ("emin_dbuvm", "urban_dbuvm", "city_dbuvm")
-        given = {key: getattr(self.choices, key) for key in keys if getattr(self.choices, key) is not None}
+        given = self.choices.model_dump(include=set(_THRESHOLD_KEYS), exclude_none=True)
         return dataclasses.replace(service, **given)
 
     def _fm(self, name: ServiceName, frequency_mhz: float) -> Service:

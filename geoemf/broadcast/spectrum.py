@@ -10,7 +10,7 @@ from geoemf import journal
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.heights import with_dtm_heights
 from geoemf.broadcast.protection import Emissions, Ratios, protection_ratios
-from geoemf.broadcast.services import Planning
+from geoemf.broadcast.services import SAME_FREQUENCY_MHZ, Planning
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.surroundings import Search, receiver_of, station_rows
 from geoemf.geodesy import bearing_and_distance
@@ -18,7 +18,6 @@ from geoemf.terrain.mosaic import Terrain
 from geoemf.units import FloatArray
 
 _SAME_SITE_M = 500.0
-_SAME_FREQUENCY_MHZ = 0.02
 
 
 def without_repeats(stations: Sequence[Station], own: Sequence[Station], planning: Planning) -> list[Station]:
@@ -32,7 +31,7 @@ def without_repeats(stations: Sequence[Station], own: Sequence[Station], plannin
     is_own = np.zeros(len(stations), bool)
     for station in own:
         is_near = bearing_and_distance(station.lat, station.lon, lat, lon)[1] < _SAME_SITE_M
-        is_own |= is_near & (np.abs(listed_mhz - carrier_mhz(station)) < _SAME_FREQUENCY_MHZ)
+        is_own |= is_near & (np.abs(listed_mhz - carrier_mhz(station)) < SAME_FREQUENCY_MHZ)
     kept: dict[object, Station] = {}
     for station, is_itself in zip(stations, is_own, strict=True):
         key = (station.name, station.lat, station.lon, station.frequency_mhz, station.erp_dbw)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf import journal
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.crossings import crossings_km, lies_in
 from geoemf.broadcast.field import Propagation
@@ -24,7 +23,8 @@ TIME_PERCENT = 1.0
 class PointTable:
     """By radial of the assigned station, then by distance. With no assignment, `assigned_dbuvm` is NaN.
 
-    A crossing is advisory if its radial ends at home: it cannot break the rule.
+    A crossing is advisory if its radial ends at home: it cannot break the rule. A border that does not hold
+    the station says nothing of where home is, and then none is.
     """
 
     azimuth_deg: FloatArray
@@ -36,6 +36,7 @@ class PointTable:
     assigned_dbuvm: FloatArray
     planned_dbuvm: FloatArray
     planned_azimuth_deg: FloatArray
+    is_outside_border: bool
 
     @property
     def margin_db(self) -> FloatArray:
@@ -48,12 +49,11 @@ def tabulate_points(
     """The points lie around the assigned station, or around the planned one if there is none."""
     centre = assigned or planned
     crossed = [np.empty(0)] * RADIALS
-    ends_at_home = np.zeros(RADIALS, bool)
+    ends_at_home, is_outside = np.zeros(RADIALS, bool), False
     if border is not None:
         crossed = crossings_km(border, LocalFrame(centre.lat, centre.lon), RING_KM)
         ends_at_home = lies_in(border, *destination(centre.lat, centre.lon, AZIMUTHS_DEG, RING_KM * 1000))
-        if not lies_in(border, np.array(centre.lat), np.array(centre.lon)):
-            journal.warn("The station lies outside [data] border, which should be its own country's outline.")
+        is_outside = not lies_in(border, np.array(centre.lat), np.array(centre.lon))
     radial = np.repeat(np.arange(RADIALS), [len(km) + 1 for km in crossed])
     distance_km = np.concatenate([[*km, RING_KM] for km in crossed])
     is_border = np.append(radial[1:] == radial[:-1], False)
@@ -70,11 +70,12 @@ def tabulate_points(
     return PointTable(
         azimuth_deg=azimuth_deg,
         is_border=is_border,
-        is_advisory=is_border & ends_at_home[radial],
+        is_advisory=is_border & ends_at_home[radial] & (not is_outside),
         distance_km=distance_km,
         lat=lat,
         lon=lon,
         assigned_dbuvm=assigned_dbuvm,
         planned_dbuvm=model.field_dbuvm(planned, planned_deg, planned_m / 1000, TIME_PERCENT),
         planned_azimuth_deg=planned_deg,
+        is_outside_border=is_outside,
     )

@@ -23,7 +23,7 @@ def print_plan(result: PlanResult) -> None:
     plan, station = result.plan, result.plan.station
     typer.echo(
         f"{station.name}: {plan.service.name}, {station.frequency_mhz:g} MHz, {station.erp_dbw:z.2f} dBW ERP, "
-        f"heff15 {plan.heights.heff15_m.min():z.0f} to {plan.heights.heff15_m.max():z.0f} m; "
+        f"heff15 {_span(plan.heights.heff15_m.min(), plan.heights.heff15_m.max(), 0)} m; "
         f"coverage by {plan.heights.rule}\n"
     )
     print_table(
@@ -53,8 +53,8 @@ def _thresholds_dbuvm(plan: Plan, name: str) -> tuple[float, float]:
     return min(fields_dbuvm), max(fields_dbuvm)
 
 
-def _span(low: float, high: float) -> str:
-    return " to ".join(dict.fromkeys((f"{low:.1f}", f"{high:.1f}")))
+def _span(low: float, high: float, decimals: int = 1) -> str:
+    return " to ".join(dict.fromkeys(f"{end:z.{decimals}f}" for end in (low, high)))
 
 
 def print_target(plan: Plan) -> None:
@@ -68,8 +68,10 @@ def verdict_sentence(check: Check) -> str:
     rest = f" {open_rules} of the {len(check.findings)} rules could not be checked." if open_rules else ""
     if broken:
         return f"The plan breaks: {', '.join(finding.rule for finding in broken)}.{rest}"
-    if check.passed is None:
+    if "no_assignment" in check.left_out:
         return f"There is no assigned station to check the plan against.{rest}"
+    if check.passed is None:
+        return f"The plan has no verdict, since it leaves out an antenna on its own frequency.{rest}"
     return f"The plan passes every rule that was checked.{rest}"
 
 

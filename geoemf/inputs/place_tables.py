@@ -27,8 +27,8 @@ def read_place_table(
         if "wkt" in map(folded, table.headers):
             return None
         raise InputError(
-            f"{source.path}: the table has no positions. Add the columns lat and lon, or name it as the "
-            "gazetteer, beside settlements with boundaries or points."
+            f"{source.path}: the table has no positions. Add the columns lat and lon, or give it as [data] "
+            "gazetteer together with [data] settlements, which has the boundaries or points."
         )
     _take_mapped_columns(table, source)
     rows = [table.rows[row] for row in rows_where(_condition_columns(table, source), source)]

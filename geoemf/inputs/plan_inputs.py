@@ -1,12 +1,14 @@
 """All that a site file gives for a broadcast plan."""
 
 import functools
+from collections.abc import Sequence
 
 from geoemf import journal
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.planned import PlanInputs
 from geoemf.broadcast.services import BANDS_MHZ, in_band
+from geoemf.broadcast.station import Station
 from geoemf.errors import InputError, did_you_mean
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.p1546_curves import site_curves
@@ -15,24 +17,42 @@ from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.terrain import site_terrain
 from geoemf.inputs.vector import read_area, read_roads
+from geoemf.site.antenna import AntennaSection
 from geoemf.site.model import Site
 
 
 def read_plan_inputs(site: Site) -> PlanInputs:
     data, antennas = site.data, load_antennas(site)
+    index = planned_antenna_index(site, antennas)
+    stations = read_stations(data.stations, data.encoding).require_sound() if data.stations else None
+    _warn_of_assumed_polarization(site.antennas[index], antennas[index], stations or ())
     return PlanInputs(
         location=site.location,
-        antenna=antennas[planned_antenna_index(site, antennas)],
+        antenna=antennas[index],
         antennas=antennas,
         planning=site_planning(site),
         model=Propagation(site_curves(site)),
         terrain=site_terrain(site),
-        stations=read_stations(data.stations, data.encoding).require_sound() if data.stations else None,
+        stations=stations,
         border=read_area(data.border, what="border") if data.border else None,
         target_area=read_area(data.target_area, what="target area") if data.target_area else None,
         population_in=functools.partial(site_population, site),
         roads_in=lambda bounds: read_roads(data.roads, bounds) if data.roads else None,
     )
+
+
+def _warn_of_assumed_polarization(
+    section: AntennaSection, antenna: Antenna, stations: Sequence[Station]
+) -> None:
+    """A default must not earn cross-polar discrimination unseen."""
+    assumed = antenna.polarization
+    if section.polarization is None and any(
+        {assumed, other.polarization} == {"H", "V"} for other in stations
+    ):
+        journal.warn(
+            f"'{antenna.name}' states no polarization and is taken as {assumed}, which counts against stations "
+            "of the other one. Give polarization in its [[antenna]]."
+        )
 
 
 def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:

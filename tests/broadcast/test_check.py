@@ -135,6 +135,51 @@ def test_an_assigned_station_elsewhere_takes_its_heights_from_the_dtm(tmp_path):
     assert heights_m[[0, 9, 18]] == pytest.approx([50 - 90, 50, 50 + 90], abs=0.2)
 
 
+def test_an_antenna_on_another_mast_leaves_the_assigned_station_on_the_sites_ground(tmp_path):
+    plain = write_terrain(tmp_path / "plain.tif", lambda lat, lon: 100 + 0 * lat, cells=51)
+    antenna, plan = at(90, 1) | {"erp_dbw": 0}, {"assigned": ASSIGNED}
+    result = run(tmp_path, site={"ground_asl_m": 90}, data={"dtm": plain}, antenna=antenna, plan=plan)
+    np.testing.assert_allclose(result.plan.assignment.station.heff_m, 90 + 30 - 100, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("service", "planned_mhz", "other_mhz", "passed"),
+    [("fm-stereo", 100, 100, None), ("fm-stereo", 100, 103, True), ("tv-analogue", 527.25, 530, None)],
+)
+def test_a_second_antenna_on_the_frequency_keeps_the_plan_from_passing(
+    tmp_path, service, planned_mhz, other_mhz, passed
+):
+    result = run(
+        tmp_path,
+        antenna={"frequency_mhz": planned_mhz},
+        more_antennas=[{"frequency_mhz": other_mhz, "height_agl_m": 30, "erp_dbw": 40}],
+        plan={"service": service, "assigned": ASSIGNED},
+    )
+    assert result.check.passed is passed
+    assert findings(result)["max_erp"].verdict == ("passed" if passed else "not_checked")
+
+
+@pytest.mark.parametrize(("north_km", "verdict"), [(0, "not_checked"), (2, "broken")])
+def test_a_border_that_does_not_hold_the_station_excuses_no_crossing(tmp_path, north_km, verdict):
+    result = run(
+        tmp_path,
+        site=at(0, north_km),
+        data={"border": write_area(tmp_path / "border.geojson", box(-300, 10, 300, 300))},
+        plan={"assigned": {"lat": LAT, "lon": LON, "erp_dbw": 30, "heff15_m": 150}},
+    )
+    assert findings(result)["border_points"].verdict == verdict
+
+
+def test_the_planners_own_emin_does_not_weaken_another_stations_protection(tmp_path):
+    def finding(**choices):
+        plan = {"assigned": at(180, 5) | {"erp_dbw": 30, "heff15_m": 150}} | choices
+        neighbour = station("N", 0, 45, frequency_mhz=100.2)
+        return findings(run(tmp_path, plan=plan, stations=[neighbour]))["interference_caused"]
+
+    assert finding().verdict == "broken"
+    assert finding(emin_dbuvm=74) == finding()
+
+
 def test_frequency_and_polarization(tmp_path):
     assert not broken(
         run(tmp_path, plan={"assigned": ASSIGNED | {"frequency_mhz": 100, "polarization": "h"}})
