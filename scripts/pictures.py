@@ -1,4 +1,4 @@
-"""Screenshots of the bundled sample's pages."""
+"""Screenshots of the bundled sample's pages and reports."""
 
 import io
 import subprocess
@@ -6,14 +6,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageOps
 from playwright.sync_api import Page
 
 from tests.outputs.viewers import chromium, opened
 from tests.support import ROOT
 
 SAMPLE = ROOT / "geoemf" / "sample"
-MOST_BYTES = 450_000
+MOST_BYTES = 400_000
 SCREEN = {"viewport": {"width": 1400, "height": 820}}
 # The picture, the page that it shows, and the command that writes the page.
 PICTURES = (
@@ -25,11 +25,36 @@ PICTURES = (
         ["coverage", SAMPLE / "plan.toml", "--radius-km", "33", "--resolution-m", "50"],
     ),
 )
+REPORT_PAGES = {"plan": ("Figure 4.1. ", "Figure 11.1. "), "exposure": ("Figure 5.1. ",)}
 
 
-def save_small(page: Page, path: Path) -> None:
+def screenshot(page: Page) -> Image.Image:
     page.wait_for_timeout(1000)  # tiles fade in
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+
+
+def report_pages(out: str) -> Image.Image:
+    """The pages with the chosen captions, side by side."""
+    pages = []
+    for command, captions in REPORT_PAGES.items():
+        run([command, SAMPLE / f"{command}.toml"], out)
+        report = Path(out, "report.pdf")
+        texts = subprocess.check_output(["pdftotext", report, "-"], encoding="utf-8").split("\f")
+        for caption in captions:
+            number = str(next(index for index, text in enumerate(texts, 1) if caption in text))
+            drawn = subprocess.check_output(["pdftoppm", "-r", "64", "-f", number, "-l", number, report])
+            pages.append(ImageOps.expand(Image.open(io.BytesIO(drawn)), 6, "#c3c9d0"))
+    picture = Image.new("RGB", (sum(page.width for page in pages), pages[0].height))
+    for index, page in enumerate(pages):
+        picture.paste(page, (index * page.width, 0))
+    return picture
+
+
+def run(arguments: list, out: str) -> None:
+    subprocess.run([sys.executable, "-m", "geoemf", *map(str, arguments), "--out", out], check=True)
+
+
+def save_small(picture: Image.Image, path: Path) -> None:
     picture.save(path, optimize=True)
     if path.stat().st_size > MOST_BYTES:
         picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
@@ -38,9 +63,10 @@ def save_small(page: Page, path: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as out, chromium() as browser:
         for picture, page_name, arguments in PICTURES:
-            subprocess.run([sys.executable, "-m", "geoemf", *map(str, arguments), "--out", out], check=True)
+            run(arguments, out)
             with opened(browser, Path(out, page_name), SCREEN) as page:
-                save_small(page, ROOT / "maps" / picture)
+                save_small(screenshot(page), ROOT / "maps" / picture)
+        save_small(report_pages(out), ROOT / "maps" / "report.png")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@
 }
 #let note(value) = if value.len() > 0 { block(above: 1.8mm, width: 100%, align(left, text(8pt, quiet, rich(value)))) }
 
-#set document(title: data.title + ": " + data.site_name, date: none)
+#set document(title: (data.title, data.site_name).filter(part => part != "").join(": "), date: none)
 #set text(font: ("Libertinus Serif", sans), size: 10.5pt, lang: data.language, fill: ink, hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
 #set list(indent: 1mm, body-indent: 2mm, spacing: 0.75em)
@@ -67,7 +67,8 @@
   v(14mm)
   block(stroke: (bottom: 1.2pt + accent), inset: (bottom: 5mm), width: 100%, below: 6mm, {
     block(text(25pt, accent, weight: "bold", data.title), below: 5mm)
-    block(text(if data.site_name.len() > 90 { 12pt } else { 17pt }, typed(data.site_name)), below: 4mm)
+    let name = if data.site_name == "" { dots(90mm) } else { typed(data.site_name) }
+    block(text(if data.site_name.len() > 90 { 12pt } else { 17pt }, name), below: 4mm)
     text(11.5pt, quiet, rich(it.subtitle))
   })
 }
@@ -214,6 +215,11 @@
   )
 })
 
+#let raw-lines(it) = block(
+  fill: luma(244), inset: 3mm, width: 100%, breakable: it.lines.join().len() > 3000,
+  text(8.5pt, lang: "en", list(..it.lines.map(typed))),
+)
+
 #let setters = (
   cover: cover,
   contents: contents,
@@ -221,7 +227,7 @@
   heading: chapter-heading,
   paragraph: it => block(sticky: it.leads_on, width: 100%, par(justify: true, rich(it.text))),
   items: it => list(..it.items.map(rich)),
-  raw: it => block(fill: luma(244), inset: 3mm, width: 100%, text(8.5pt, lang: "en", list(..it.lines.map(typed)))),
+  raw: raw-lines,
   note: it => note(it.text),
   facts: facts,
   formulas: formulas,

@@ -118,7 +118,7 @@ def _ticks(angles_deg: Any, share: Any) -> list[tuple[str, float]]:
         return []
     ticks = []
     for tick in range(math.ceil(seconds[0] / step) * step, math.floor(seconds[-1]) + 1, step):
-        signed = (tick + 648_000) % 1_296_000 - 648_000
+        signed = 648_000 - (648_000 - tick) % 1_296_000  # up to and including +180°
         minutes, rest = divmod(abs(signed), 60)
         text = f"{'−' * (signed < 0)}{minutes // 60}°{minutes % 60:02}′" + (
             f"{rest:02}″" if step < 60 else ""

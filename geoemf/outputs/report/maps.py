@@ -1,5 +1,6 @@
 """A bundle's layers as a printed map, in the styles that QGIS and the web map show."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -69,7 +70,7 @@ class Atlas:
             *window.size_mm,
             backdrop_jpeg=self._relief,
             labels=lettering.labels,
-            legend=list(_legend(printed)),
+            legend=_legend(printed),
             note=joined([scale, self._bundle.notice, "; ".join(self._bundle.credits)], " "),
         )
 
@@ -92,9 +93,7 @@ def _in_window(layer: VectorLayer, window: Window) -> _Printed:
     across_mm, up_mm = window.size_mm
     rows = np.flatnonzero((east >= 0) & (west <= across_mm) & (north >= 0) & (south <= up_mm))
     geometries = shapely.simplify(geometries[rows], _FINEST_MM)
-    if layer.kind == "polygon" and not any(symbol.fill for symbol in layer.style.symbols):
-        geometries = shapely.boundary(geometries)
-    elif layer.kind == "polygon":
+    if layer.kind == "polygon":
         geometries = shapely.make_valid(geometries, method="structure")
     # Cut beyond the neat line, where the cut's own outline does not show.
     geometries = shapely.intersection(geometries, shapely.box(-2, -2, across_mm + 2, up_mm + 2))
@@ -133,13 +132,16 @@ def _labels(entry: _Printed, paper: Any) -> Iterator[tuple[Label, float | None]]
         yield label, None if seen.area else radius_mm + 0.1
 
 
-def _legend(printed: Sequence[_Printed]) -> Iterator[LegendEntry]:
-    """Only what the map shows."""
+def _legend(printed: Sequence[_Printed]) -> list[LegendEntry]:
+    """Only what the map shows. A label that two layers use is told apart by their titles."""
+    shown = []
     for entry in printed:
         layer, style = entry.layer, entry.layer.style
-        labels = [
-            *(member.label for member in style.classes),
-            style.other_label if style.classes else layer.title,
-        ]
-        for index in np.unique(entry.symbol_indices):
-            yield LegendEntry(labels[index], layer.kind, style.symbols[index])
+        other_label = style.other_label if style.classes else layer.title
+        labels = [*(member.label for member in style.classes), other_label]
+        shown += [(layer, labels[index], style.symbols[index]) for index in np.unique(entry.symbol_indices)]
+    uses = Counter(label for _, label, _ in shown)
+    return [
+        LegendEntry(f"{layer.title}: {label}" if uses[label] > 1 else label, layer.kind, symbol)
+        for layer, label, symbol in shown
+    ]

@@ -9,15 +9,21 @@ from geoemf.outputs.report.document import Column, Document, Table
 from geoemf.outputs.report.text import Text, styled
 from geoemf.outputs.report.wording import Wording, given
 from geoemf.site.filing import FilingSection
+from geoemf.site.model import Site
 
 COVER_FACTS = ("applicant", "planner", "planner_licence")
 _MOST_INPUTS = 60
 _MOST_WARNINGS = 100
 
 
-def open_document(bundle: Bundle, say: Wording, subtitle: Text) -> Document:
+def site_name(site: Site) -> str:
+    """Empty if the site file gives none: the stand-in of other outputs has no place in a signed document."""
+    return site.location.name if "name" in site.location.model_fields_set else ""
+
+
+def open_document(site: Site, bundle: Bundle, say: Wording, subtitle: Text) -> Document:
     """`say` is at a table that has the report's title."""
-    document = Document(say, say("title"), bundle.title, bundle.notice)
+    document = Document(say, say("title"), site_name(site), bundle.notice)
     document.add("cover", subtitle=subtitle)
     if bundle.notice:
         document.callout("plain", bundle.notice)
@@ -37,6 +43,7 @@ def signature(document: Document, statement: Iterable[Text]) -> None:
 def blanks(document: Document, rows: Sequence[tuple[Text, str]]) -> None:
     """Facts that were not given, each with the key of the site file that gives it."""
     say = document.say.at("record")
+    rows = rows if document.site_name else [(say("site_name"), "[site] name"), *rows]
     if not rows:
         document.paragraph(say("no_blanks"))
         return

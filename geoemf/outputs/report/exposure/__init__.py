@@ -19,7 +19,7 @@ def write_exposure_report(
 ) -> None:
     """`bundle` is the result's, as `write_bundle` hands it over: translated, and with its relief read."""
     say, filing = Wording(options.language).at("exposure"), result.site.filing
-    document = shared_parts.open_document(bundle, say, say("subtitle"))
+    document = shared_parts.open_document(result.site, bundle, say, say("subtitle"))
     document.facts(
         [*shared_parts.filing_facts(say, filing, _FILING_FACTS), *conclusion.key_facts(say, result)]
     )
@@ -39,7 +39,8 @@ def write_exposure_report(
     for name, write in parts.items():
         document.chapter(say(f"{name}.heading"))
         write(document, result)
-    if missing := [key for key in _FILING_FACTS if not getattr(filing, key)]:
+    missing = [key for key in _FILING_FACTS if not getattr(filing, key)]
+    if missing or not document.site_name:
         document.appendix(say("blanks"))
         shared_parts.blanks(document, [(say.at("filing")(key), f"[filing] {key}") for key in missing])
     shared_parts.record_of_run(document, bundle)

@@ -6,12 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from geoemf.antenna.model import Antenna
-from geoemf.exposure.classes import OCCUPATIONAL
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
 from geoemf.outputs.exposure_tables import source_rows
 from geoemf.outputs.report.columns import Columns, Shown, grouped, tabulated
 from geoemf.outputs.report.document import Column, Document, Table
-from geoemf.outputs.report.exposure.terms import class_name, limit_titles, quotient
+from geoemf.outputs.report.exposure.terms import class_name, limit_titles, quotient, sets_for_the_public
 from geoemf.outputs.report.text import Text, joined
 from geoemf.outputs.report.wording import Wording
 
@@ -70,7 +69,7 @@ def _electrical_tilt(say: Wording, antenna: Antenna) -> str:
 
 def limits(document: Document, result: ExposureAssessment) -> None:
     say, classes = document.say.at("exposure.limits"), result.distance.classes
-    document.facts((class_name(say, name), limit_titles(say, each)) for name, each in classes.items())
+    document.facts((class_name(say, name), limit_titles(say, each.sets)) for name, each in classes.items())
     frequencies_mhz = sorted({line.antenna.frequency_mhz for line in result.distance.sources})
     columns, rows = [Column(say("frequency_mhz"), "MHz")], [[say.short(f)] for f in frequencies_mhz]
     is_doubtful = False
@@ -82,11 +81,8 @@ def limits(document: Document, result: ExposureAssessment) -> None:
             row += [mark + say.limit(value) for value in (limit.density_wm2, limit.field_vm)]
     note = joined([say("note"), say("unverified_note", mark="*") if is_doubtful else ""], " ")
     document.table(Table(say("caption"), columns, rows, note))
-    sets = {
-        each.name: each for name, limits in classes.items() if name != OCCUPATIONAL for each in limits.sets
-    }
-    for each in sets.values():
-        sentences = [say("source", source=say.quoted(each.source)), *map(say.quoted, each.remarks)]
+    for applied in sets_for_the_public(result.distance):
+        sentences = [say("source", source=say.quoted(applied.source)), *map(say.quoted, applied.remarks)]
         document.add("note", text=joined(sentences, " "))
 
 
@@ -134,7 +130,9 @@ def approach_distance(document: Document, result: ExposureAssessment) -> None:
 
 def _eirp_table(say: Wording, distance: ApproachDistance) -> Table:
     make = Columns(say)
-    table = _sources(distance).assign(limit_wm2=[line.limit.density_wm2 for line in distance.sources])
+    exact = [(line.antenna.eirp_w, line.mean_eirp_w, line.limit.density_wm2) for line in distance.sources]
+    table = _sources(distance)
+    table[["eirp_w", "mean_eirp_w", "limit_wm2"]] = exact  # so that nothing is rounded twice
     has_gain = any(antenna.gain_dbi is not None for antenna in table["antenna"])
     chain = [
         _of_antenna(make, "power", "W", "transmitter_power_w", 1),

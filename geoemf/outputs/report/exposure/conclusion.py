@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from geoemf.exposure.classes import OCCUPATIONAL
 from geoemf.exposure.notes import Note
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.exposure.zones.zone import HEAD_HEIGHT_M
 from geoemf.outputs.report.document import Document
-from geoemf.outputs.report.exposure.terms import limit_titles, quotient
+from geoemf.outputs.report.exposure.terms import limit_titles, quotient, sets_for_the_public
 from geoemf.outputs.report.shared_parts import signature
 from geoemf.outputs.report.text import Text, joined, styled
-from geoemf.outputs.report.wording import Wording
+from geoemf.outputs.report.wording import Wording, given
 
 # These narrow what a signed statement may say, so they stand in it.
 _RESERVATIONS = (
@@ -50,7 +50,7 @@ def key_facts(say: Wording, result: ExposureAssessment) -> Iterator[tuple[Text, 
     yield say("position"), say.position(ground.frame.lat, ground.frame.lon)
     if ground.terrain or result.site.location.ground_asl_m is not None:
         yield say("ground_asl"), say.number(ground.site_m, 2, "m")
-    yield say("limits.heading"), limit_titles(say, distance.limits)
+    yield say("limits.heading"), limit_titles(say, distance.limits.sets)
     exact, stated = (
         say.number(distance.approach_distance_m, 2, "m", "up"),
         say.number(distance.stated_distance_m, 0, "m"),
@@ -70,7 +70,11 @@ def overall_verdict(document: Document, result: ExposureAssessment) -> None:
 
 
 def _reservations(say: Wording, result: ExposureAssessment) -> list[Text]:
-    return [_worded(say, note) for note in result.notes if note.code in _RESERVATIONS]
+    reservations = [_worded(say, note) for note in result.notes if note.code in _RESERVATIONS]
+    lowest_m = min(line.antenna.height_agl_m for line in result.distance.sources)
+    if not result.zones and lowest_m - result.distance.approach_distance_m <= HEAD_HEIGHT_M:
+        reservations.append(say("verdict.near_ground"))
+    return reservations
 
 
 def _worded(say: Wording, note: Note) -> Text:
@@ -107,20 +111,14 @@ def assumptions(document: Document, result: ExposureAssessment) -> None:
 def declaration(document: Document, result: ExposureAssessment) -> None:
     """Compliance is declared only where the check has passed."""
     say, outcome = document.say.at("exposure"), _outcome(result)
-    sets = {
-        each.name: each
-        for name, limits in result.distance.classes.items()
-        if name != OCCUPATIONAL
-        for each in limits.sets
-    }
-    titles = "; ".join(say.quoted(each.title or each.name) for each in sets.values())
+    titles = limit_titles(say, sets_for_the_public(result.distance))
     figures = _figures(say, result)
     signature(
         document,
         [
             say(
                 "declaration.subject",
-                site=result.site.location.name,
+                site=given(document.site_name),
                 position=say.position(result.ground.frame.lat, result.ground.frame.lon),
                 limits=titles,
             ),

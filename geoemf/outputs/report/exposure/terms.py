@@ -1,8 +1,11 @@
 """How the exposure report words classes of limits and quotients."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from geoemf.exposure.limits.far_field import LimitClass
+from geoemf.exposure.classes import OCCUPATIONAL
+from geoemf.exposure.limits.model import LimitSet
+from geoemf.exposure.results import ApproachDistance
 from geoemf.outputs.plain import plain
 from geoemf.outputs.report.text import Text
 from geoemf.outputs.report.wording import Wording
@@ -16,8 +19,13 @@ def class_name(say: Wording, name: str) -> Text:
     return say("by_use", use=name.removeprefix(_BY_USE)) if name.startswith(_BY_USE) else say(name)
 
 
-def limit_titles(say: Wording, limits: LimitClass) -> str:
-    return "; ".join(say.quoted(each.title or each.name) for each in limits.sets)
+def sets_for_the_public(distance: ApproachDistance) -> list[LimitSet]:
+    classes = (limits for name, limits in distance.classes.items() if name != OCCUPATIONAL)
+    return list({each.name: each for limits in classes for each in limits.sets}.values())
+
+
+def limit_titles(say: Wording, sets: Iterable[LimitSet]) -> str:
+    return "; ".join(say.quoted(each.title or each.name) for each in sets)
 
 
 def quotient(say: Wording, value: Any) -> str:

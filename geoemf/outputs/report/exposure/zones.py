@@ -25,7 +25,7 @@ from geoemf.outputs.report.maps import Atlas, restyled
 from geoemf.outputs.report.wording import Wording
 from geoemf.outputs.style import Style, Symbol
 
-_PLAN_HEIGHT_MM = 170
+_PLAN_HEIGHT_MM = 145
 _LEAST_RADIUS_M = 40.0
 _RADIUS_IN_DISTANCES = 1.7
 _SECTIONS_IN_A_FIGURE = 3
@@ -35,6 +35,9 @@ _TALLEST_SECTION_MM = 125
 
 def zones(document: Document, result: ExposureAssessment, bundle: Bundle) -> None:
     say = document.say.at("exposure.zones")
+    if not result.zones:
+        document.paragraph(say("left_out"))
+        return
     document.paragraph(say("introduction" if any(zone.parts for zone in result.zones) else "none"))
     _sizes(document, say, bundle)
     listed = listed_buildings(result)
@@ -137,13 +140,13 @@ def _sections(say: Wording, sections: Sequence[Section], numbers: dict[str, str]
         tallest_mm = min(_TALLEST_SECTION_MM * len(sections), _TALLEST_FIGURE_MM)
         size_mm *= min(PAGE_WIDTH_MM / size_mm[0], tallest_mm / size_mm[1])
         labels = _building_numbers(figure, size_mm, sections, numbers)
-        return Picture(as_svg(figure), *size_mm, labels=labels)
+        return Picture(as_svg(figure), size_mm[0], size_mm[1], labels=labels)
 
 
 def _building_numbers(
     figure: Figure, size_mm: np.ndarray, sections: Sequence[Section], numbers: dict[str, str]
 ) -> list[Label]:
-    lettering = Lettering((0, 0, *size_mm))
+    lettering = Lettering((0, 0, size_mm[0], size_mm[1]))
     for axes, section in zip(figure.axes, sections, strict=True):
         for building in section.buildings:
             middle_m = (building.from_m + building.to_m) / 2, (building.base_m + building.roof_m) / 2

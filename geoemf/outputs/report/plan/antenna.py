@@ -35,7 +35,7 @@ def erp_and_antenna(draft: Draft) -> None:
     document.heading(say("feed_line"))
     feed_keys = ("feeder_type", "feeder_length_m", "feeder_loss_db", "other_loss_db")
     document.facts(form_facts(draft, *feed_keys, "output_power_w", "rated_power_w"))
-    document.paragraph(_transmitter(draft, say))
+    document.paragraph(_transmitter(draft, say), draft.omission("co_channel_antennas"))
     caption = say("both_patterns" if antenna.pattern.has_vertical else "horizontal_pattern")
     document.figure(caption, _patterns(say, draft.plan))
     _erp_table(draft, say)

@@ -56,7 +56,10 @@ def _place(say: Wording, finding: Finding) -> Text:
 
 
 def _reason(say: Wording, finding: Finding) -> Text:
-    return say(f"reasons.{finding.reason}") if finding.reason else ""
+    if not finding.reason:
+        return ""
+    short = f"reasons.{finding.reason}"
+    return say(short) if say.has(short) else say.at("plan.omissions")(finding.reason)
 
 
 def finding_sentences(draft: Draft, *rules: str) -> Iterator[Text]:
@@ -86,7 +89,7 @@ def overall_verdict(draft: Draft) -> None:
             "" if check.is_complete else say("unchecked", count=unchecked),
             say("see"),
         )
-    elif check.is_complete:
+    elif check.passed and check.is_complete:
         draft.document.callout("good", say("passed"), say("see"))
     else:
         draft.document.callout("doubt", say("incomplete"), say("unchecked", count=unchecked), say("see"))

@@ -21,6 +21,7 @@ def points_compared(draft: Draft) -> None:
         say("crossings") if (table["kind"] == "border").any() else "",
         say("advisory") if table["advisory"].any() else "",
         draft.omission("no_border"),
+        draft.omission("outside_border"),
         "" if is_compared else say("not_compared"),
     )
     if is_compared:

@@ -1,5 +1,7 @@
 """The chapters on the Emin contour, the service contour and the terrain's shadow."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from geoemf.outputs.report.columns import FIELD_UNIT, Columns, grouped, tabulated
@@ -9,7 +11,7 @@ from geoemf.outputs.report.text import Text
 from geoemf.outputs.report.wording import Wording
 
 
-def _figures(draft: Draft, caption: Text, names: list[str]) -> None:
+def _figures(draft: Draft, caption: Text, names: Sequence[str]) -> None:
     say, contours = draft.wording("contours"), draft.bundle.summary["contours"]
     make = Columns(say)
     table = pd.DataFrame([{"contour": name, **contours[name]} for name in names])

@@ -26,6 +26,8 @@ def _written(draft: Draft, entry: FormValue) -> Text:
     say, value = draft.wording("form"), entry.value
     if value is None:
         return say("not_applicable") if is_inapplicable(draft, entry.key) else BLANK
+    if entry.key == "site_name":
+        return given(draft.document.site_name)
     if entry.key in _CHOICES:
         return say(f"{_CHOICES[entry.key]}.{value}")
     if entry.key in ("latitude", "longitude"):

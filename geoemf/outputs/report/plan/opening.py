@@ -9,7 +9,7 @@ from geoemf.outputs.report.plan.checking import overall_verdict
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.shared_parts import COVER_FACTS, filing_facts, signature
 from geoemf.outputs.report.text import BLANK, Text, joined
-from geoemf.outputs.report.wording import Wording
+from geoemf.outputs.report.wording import Wording, given
 from geoemf.units import from_db
 
 
@@ -139,7 +139,7 @@ def site(draft: Draft) -> None:
     ground_m = figures["ground_asl_m"]
     draft.document.facts(
         [
-            (say("site_name"), draft.plan.station.name),
+            (say("site_name"), given(draft.document.site_name)),
             *filing_facts(say, draft.result.site.filing, ["site_address"]),
             (say("latitude"), f"{latitude} ({say.number(figures['lat'], 6, '°')})"),
             (say("longitude"), f"{longitude} ({say.number(figures['lon'], 6, '°')})"),
