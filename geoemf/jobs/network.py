@@ -16,7 +16,7 @@ from geoemf.geodesy import parse_crs
 from geoemf.inputs.coverage import site_settings, site_surroundings
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
-from geoemf.inputs.plan_inputs import site_planning
+from geoemf.inputs.planning import site_planning
 from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.text import require_file

@@ -29,7 +29,7 @@ from geoemf.network.exposure_run import Checked, ExposureRun, site_table
 from geoemf.network.fingerprints import file_mark, local_files
 from geoemf.network.masts import Masts
 from geoemf.network.outcomes import Fault, Ledger, Parts
-from geoemf.network.runner import open_runner
+from geoemf.network.runner import Shared, open_runner
 from geoemf.network.store import PartStore
 from geoemf.site.exposure import ExposureSection
 from geoemf.site.layer import LayerSource
@@ -41,7 +41,7 @@ _SLOW_TO_SCAN_BYTES = 20e6
 
 @dataclass(frozen=True)
 class NetworkExposure:
-    """`buildings` lists those that are not clear, those above `list_above`, and the highest of the rest.
+    """`buildings` lists those that are not clear or above `list_above`; or all, if there are at most 1,000.
 
     `counts` are of all that were read: every building within `checked_within_m` of an antenna.
     """
@@ -95,15 +95,11 @@ def assess_network_exposure(
                 f"{site.source}: the [exposure] background alone reaches the limit. Check its field."
             )
         read = functools.partial(read_buildings, layer, may_be_empty=True)
-        rules, store = (
-            Rules(read, terrain, classes, site.exposure, masts.background, list_above),
-            PartStore.open(parts),
-        )
-        with open_runner(
-            scheduler, threads, store, [layer.path, *(local_files(terrain) if terrain else ())]
-        ) as runner:
-            mark = [layer.model_dump(exclude={"path"}), file_mark(layer.path)]
-            checked = ExposureRun(store, runner, ledger, masts, listed.doubts).check(rules, mark)
+        rules = Shared(Rules(read, terrain, classes, site.exposure, masts.background, list_above))
+        store, inputs = PartStore.open(parts), [layer.path, *(local_files(terrain) if terrain else ())]
+        with open_runner(scheduler, threads, store, inputs) as runner:
+            run = ExposureRun(store, runner, ledger, masts, listed.doubts, rules)
+            checked = run.check([layer.model_dump(exclude={"path"}), file_mark(layer.path)])
         if checked is None:
             raise InputError(ledger.faults[-1].message.partition(": ")[2])
         notes = _notes(masts, checked, terrain)

@@ -18,13 +18,14 @@ from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.notes import listed, note
-from geoemf.exposure.proof import CLEAR, UNKNOWN
+from geoemf.exposure.proof import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
 from geoemf.geodesy import destination
 from geoemf.network.areas import NEAR_M, Area
 from geoemf.network.masts import REACH, added_at_most
 from geoemf.network.outcomes import Refusal, attempt
+from geoemf.network.runner import Shared
 from geoemf.network.screening import Circles
 from geoemf.network.store import Arrays, Note, PartStore, Receipt
 from geoemf.shapes import Bounds, widened
@@ -33,7 +34,7 @@ from geoemf.terrain.mosaic import Terrain
 from geoemf.units import FloatArray
 
 DOUBT_M = 500.0  # around a row that could not be read, and whose power is therefore unknown
-ALWAYS_LISTED = 100  # in each area, however low their quotients
+LISTED_WHOLE = 1000  # so few buildings are all listed, however low their quotients
 READ_MARGIN_M = 300.0  # so that a building comes with its parts
 ANTENNA_LEFT_OUT = "antenna-left-out"
 
@@ -53,7 +54,7 @@ FACTS = ("id", "residential", "name", "use", "category")
 
 _USUAL_OVERHANG_M = 100.0
 _DOUBTFUL_LIFT_M = 1.0
-_FAINT, _FAINT_FROM_PAIRS = 1e-4, 100_000
+_FAINT = 1e-4  # an antenna that could add less to a building goes into its bound only
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,17 @@ class AreaTask:
 
     store: PartStore
     key: str
-    rules: Rules
+    shared: Shared[Rules]
     area: Area
     antennas: tuple[Antenna, ...]
     installations: tuple[int, ...]
     reaches: NDArray[np.void]
     far: float
     doubts: FloatArray
+
+    @property
+    def rules(self) -> Rules:
+        return self.shared.value
 
 
 def area_part(task: AreaTask) -> Receipt | Refusal:
@@ -133,24 +138,28 @@ def _judge(task: AreaTask, buildings: gpd.GeoDataFrame, ground_m: FloatArray) ->
     most = np.maximum(powers, amplitudes**2)
     doubts = np.array([(lat, lon, 0, 0, DOUBT_M) for lat, lon in task.doubts], REACH)
     is_in_doubt = np.isinf(circles.sums(doubts)[0]) | (extra >= 1)
-    is_first = np.argsort(np.argsort(-most, kind="stable")) < ALWAYS_LISTED
-    is_searched = is_first | is_in_doubt | (most > task.rules.list_above) | (most + extra > 1)
+    is_open, list_above = is_in_doubt | (most + extra > 1), task.rules.list_above
     if not is_placed.any():
-        is_open = is_in_doubt | (most + extra > 1)
         return pd.DataFrame({"verdict": UNKNOWN, "reason": ANTENNA_LEFT_OUT}, buildings.index[is_open])
+    is_whole = len(buildings) <= LISTED_WHOLE
+    is_searched = is_whole | is_open | (most > list_above)
+    if not is_searched.any():
+        return pd.DataFrame()
     setting = _setting(task, ground_m)
-    if is_searched.sum() * is_placed.sum() > _FAINT_FROM_PAIRS:
-        setting = dataclasses.replace(setting, faint=min(_FAINT, task.rules.list_above / 500))
+    if not is_whole:  # what will not be listed needs no figure
+        goal = MEASURE._replace(settle_below=max(list_above, MEASURE.settle_below))
+        setting = dataclasses.replace(setting, goal=goal, faint=min(_FAINT, list_above / 500))
     found = check_buildings(setting, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched])[0]
     _warn_of_heights(setting, found)
     found["main_source"] = found["main_source"].replace("", "-1").astype(int)
-    is_voided = pd.Series(is_in_doubt, buildings.index)[found.index]
+    is_voided = is_in_doubt[is_searched]
     found.loc[is_voided & (found["verdict"] == CLEAR), ["verdict", "reason"]] = UNKNOWN, ANTENNA_LEFT_OUT
     found.loc[is_voided, ["quotient_bound", "entry_height_m"]] = np.nan
-    is_top = (found["quotient"].rank(method="first", ascending=False) <= ALWAYS_LISTED) & (
-        found["main_source"] >= 0
-    )
-    return found[is_top | (found["verdict"] != CLEAR) | (found["quotient"] > task.rules.list_above)]
+    return found if is_whole else found[needs_listing(found, list_above)]
+
+
+def needs_listing(buildings: pd.DataFrame, list_above: float) -> pd.Series:
+    return (buildings["verdict"] != CLEAR) | (buildings["quotient"] > list_above)
 
 
 def _extra(task: AreaTask, circles: Circles, unplaced: NDArray[np.void]) -> FloatArray:
@@ -182,9 +191,7 @@ def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
 
 def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
-    with journal.held():
-        notes = list(caveats.building_notes(setting, found))
-    if hosts := [str(each.values["building"]) for each in notes if each.code == "antenna-inside-building"]:
+    if hosts := [building for building, _ in caveats.antennas_indoors(setting, found)]:
         journal.warn(
             f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
         )

@@ -18,7 +18,7 @@ _SIDE_DEG, _LEAST_SIDE_DEG = 0.25, 0.25 / 8
 _MOST_ANTENNAS = 300  # an area with more is quartered: antennas crowd where buildings do
 _NOTABLE_PART = 1e-3  # a farther site that could add this much is computed in full too
 _LUMPED_BEYOND_M = 30_000.0
-_LEAST_BOUND = 2**-20
+_LEAST_BOUND = 2**-14
 _STEPS_PER_DOUBLING = 2
 
 

@@ -16,7 +16,7 @@ from geoemf.network.fingerprints import TerrainMarks
 from geoemf.network.interferers import Interferers, find_interferers
 from geoemf.network.margins import MarginTask, Neighbour, margin_part
 from geoemf.network.outcomes import Fault, Ledger
-from geoemf.network.runner import Runner
+from geoemf.network.runner import Runner, Shared
 from geoemf.network.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
 from geoemf.network.store import PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, Window, common_crs
@@ -103,7 +103,7 @@ class CoverageRun:
 
     def _field_tasks(self, transmitters: Sequence[Transmitter], plane: Plane) -> list[FieldTask]:
         terrain, tasks = self.surroundings.terrain, []
-        marks = TerrainMarks(terrain)
+        marks, shared = TerrainMarks(terrain), Shared(self.surroundings)
         reach_m = max(self.settings.radius_m, 1000 * HEFF_REACH_KM) + _READ_MARGIN_M
         reach_m += _COAST_REACH_M if terrain.sea_tiles or terrain.sea_area is not None else 0
         shared_mark = key_of(self.surroundings_mark, self.surroundings.curves)
@@ -115,9 +115,7 @@ class CoverageRun:
                 self.ledger.faults.append(Fault("left-out", f"{transmitter.place}: {error}"))
                 continue
             mark = key_of(shared_mark, transmitter.antenna and marks.within(bounds_around(lat, lon, reach_m)))
-            tasks.append(
-                FieldTask(self.store, plane, window, transmitter, self.settings, self.surroundings, mark)
-            )
+            tasks.append(FieldTask(self.store, plane, window, transmitter, self.settings, shared, mark))
         return tasks
 
     def _fields(self, tasks: list[FieldTask], description: str) -> dict[int, Receipt]:

@@ -1,6 +1,7 @@
 """A country's buildings against all its antennas, an area at a time."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -13,18 +14,25 @@ from geoemf.exposure.columns import NO_FOOTPRINT
 from geoemf.exposure.proof import CLEAR, EXCEEDS, UNKNOWN
 from geoemf.geodesy import WGS84
 from geoemf.network import area_check
-from geoemf.network.area_check import AreaTask, Rules, area_part, listed_buildings
+from geoemf.network.area_check import (
+    LISTED_WHOLE,
+    AreaTask,
+    Rules,
+    area_part,
+    listed_buildings,
+    needs_listing,
+)
 from geoemf.network.areas import NEAR_M, Area, Neighbourhoods, areas_around
 from geoemf.network.fingerprints import TerrainMarks
 from geoemf.network.masts import Masts
 from geoemf.network.outcomes import Fault, Ledger
-from geoemf.network.runner import Runner
+from geoemf.network.runner import Runner, Shared
 from geoemf.network.store import PartStore, Receipt, key_of
 from geoemf.shapes import widened
+from geoemf.terrain.siting import misplacement_hint
 from geoemf.units import FloatArray
 
 _LEAST_REACH_M = 5000.0
-_LEAST_LISTED = 1000
 _NUMBERS = (
     "quotient",
     "quotient_bound",
@@ -58,72 +66,77 @@ class ExposureRun:
     ledger: Ledger
     masts: Masts
     doubts: FloatArray
+    rules: Shared[Rules]
 
-    def check(self, rules: Rules, buildings_mark: object) -> Checked | None:
+    def check(self, buildings_mark: object) -> Checked | None:
         """None if no area could be read."""
         reaches = self.masts.reaches
         all_together_m = self.masts.approach_distances_m(np.zeros(len(reaches), np.intp))[0]
-        reach_m = max(_LEAST_REACH_M, max(all_together_m, reaches["guard_m"].max()) + NEAR_M)
+        reach_m = float(max(_LEAST_REACH_M, max(all_together_m, reaches["guard_m"].max()) + NEAR_M))
         lat, lon = np.concatenate([np.column_stack([reaches["lat"], reaches["lon"]]), self.doubts]).T
-        shared = key_of(
-            buildings_mark, dict(rules.limits.classes), rules.limits.by_use, rules.options, rules.list_above
-        )
-        neighbourhoods, marks = Neighbourhoods(self.masts), rules.terrain and TerrainMarks(rules.terrain)
-        tasks, members = [], []
-        for area in areas_around(lat, lon, reach_m):
-            near, far = neighbourhoods.of(area)
-            tasks.append(
-                self._task(area, near, far, rules, (shared, marks and self._ground(area, near, marks)))
-            )
-            members.append(near)
-        receipts = self.ledger.enter(
-            self.runner.map(area_part, tasks, "Areas"), [str(task.area) for task in tasks]
-        )
+        areas, neighbourhoods = areas_around(lat, lon, reach_m), Neighbourhoods(self.masts)
+        members, far = zip(*map(neighbourhoods.of, areas), strict=True)
+        marks = self._marks(areas, members, buildings_mark)
+        tasks = list(map(self._task, areas, members, far, marks))
+        receipts = self.ledger.enter(self.runner.map(area_part, tasks, "Areas"), list(map(str, areas)))
         if not receipts:
             return None
-        self._report_unplaced(
-            rules, [members[index][receipt.note["unplaced"]] for index, receipt in receipts.items()]
-        )
-        listed = self._listed(
-            {receipt.key: members[index] for index, receipt in receipts.items()}, rules.list_above
-        )
-        return Checked(listed, _counts(listed, list(receipts.values())), float(reach_m))
+        self._report_unplaced([members[at][receipt.note["unplaced"]] for at, receipt in receipts.items()])
+        checked = sum(receipt.note["counts"]["checked"] for receipt in receipts.values())
+        listed = self._listed({receipt.key: members[at] for at, receipt in receipts.items()}, checked)
+        return Checked(listed, _counts(listed, list(receipts.values())), reach_m)
 
-    def _ground(self, area: Area, near: NDArray[np.intp], marks: TerrainMarks) -> object:
-        reaches = self.masts.reaches[near]
-        farthest_m = area.gaps_m(*area.frame.to_local(reaches["lat"], reaches["lon"])).max()
-        return marks.within(widened(area.bounds_deg, max(farthest_m * 1.1, NEAR_M)))
+    def _marks(
+        self, areas: list[Area], members: Sequence[NDArray[np.intp]], buildings_mark: object
+    ) -> Iterator[object]:
+        """For each area, all but the antennas that its part depends on."""
+        rules = self.rules.value
+        limits = dict(rules.limits.classes), rules.limits.by_use
+        common = key_of(buildings_mark, limits, rules.options, rules.list_above)
+        terrain = rules.terrain and TerrainMarks(rules.terrain)
+        for area, near in zip(areas, members, strict=True):
+            reaches = self.masts.reaches[near]
+            farthest_m = area.gaps_m(*area.frame.to_local(reaches["lat"], reaches["lon"])).max()
+            yield common, terrain and terrain.within(widened(area.bounds_deg, max(farthest_m * 1.1, NEAR_M)))
 
-    def _task(self, area: Area, near: NDArray[np.intp], far: float, rules: Rules, mark: object) -> AreaTask:
+    def _task(self, area: Area, near: NDArray[np.intp], far: float, mark: object) -> AreaTask:
         masts = self.masts
         installations = tuple(pd.factorize(masts.site_numbers[near])[0].tolist())
         doubts = self.doubts[area.gaps_m(*area.frame.to_local(*self.doubts.T)) < NEAR_M]
-        key = key_of("area", area, mark, [masts.marks[index] for index in near], installations, far, doubts)
-        antennas = tuple(masts.mounted[index].antenna for index in near)
         return AreaTask(
-            self.store, key, rules, area, antennas, installations, masts.reaches[near], far, doubts
+            store=self.store,
+            key=key_of(
+                "area", area, mark, [masts.marks[index] for index in near], installations, far, doubts
+            ),
+            shared=self.rules,
+            area=area,
+            antennas=tuple(masts.mounted[index].antenna for index in near),
+            installations=installations,
+            reaches=masts.reaches[near],
+            far=far,
+            doubts=doubts,
         )
 
-    def _report_unplaced(self, rules: Rules, unplaced: list[NDArray[np.intp]]) -> None:
+    def _report_unplaced(self, unplaced: list[NDArray[np.intp]]) -> None:
+        terrain = self.rules.value.terrain
         for index in np.unique(np.concatenate(unplaced)):
-            assert rules.terrain
-            mounted = self.masts.mounted[index]
-            error = rules.terrain.missing_error("this mast", mounted.antenna.lat, mounted.antenna.lon)
-            self.ledger.faults.append(Fault("partial", f"{mounted.place}: {error}"))
+            assert terrain
+            place, antenna = self.masts.mounted[index].place, self.masts.mounted[index].antenna
+            hint = misplacement_hint(terrain, antenna.lat, antenna.lon)
+            error = terrain.missing_error("this mast", antenna.lat, antenna.lon)
+            self.ledger.faults.append(Fault("partial", f"{place}: {hint}{error}"))
 
-    def _listed(self, members: dict[str, NDArray[np.intp]], list_above: float) -> gpd.GeoDataFrame:
-        """All that need attention, and the highest of the rest."""
+    def _listed(self, members: dict[str, NDArray[np.intp]], checked: int) -> gpd.GeoDataFrame:
         tables = []
         for key, near in members.items():
             table = pd.DataFrame(listed_buildings(self.store, key), dtype=object)
             table["main_source"] = np.append(near, -1)[table["main_source"].to_numpy(int, na_value=-1)]
-            tables.append(
-                table[table["reason"] != NO_FOOTPRINT] if tables else table
-            )  # each area lists those
+            # A building with no footprint comes with every area.
+            tables.append(table[table["reason"] != NO_FOOTPRINT] if tables else table)
         table = pd.concat(tables, ignore_index=True).astype(dict.fromkeys(_NUMBERS, float))
         table = table.astype({"floor": "Int64", "residential": bool})
-        is_top = table["quotient"].rank(method="first", ascending=False) <= _LEAST_LISTED
-        table = table[is_top | (table["verdict"] != CLEAR) | (table["quotient"] > list_above)]
+        if checked > LISTED_WHOLE:
+            table = table[needs_listing(table, self.rules.value.list_above)]
         sources = [self.masts.mounted[index] if index >= 0 else None for index in table["main_source"]]
         table = table.assign(
             site=[source and source.site for source in sources],

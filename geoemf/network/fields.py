@@ -16,6 +16,7 @@ from geoemf.coverage.sweep import sweep
 from geoemf.errors import InputError
 from geoemf.geodesy import LocalFrame
 from geoemf.network.outcomes import Refusal, attempt
+from geoemf.network.runner import Shared
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, Window, in_pieces
 from geoemf.propagation import p1546
@@ -58,8 +59,12 @@ class FieldTask:
     window: Window
     transmitter: Transmitter
     settings: Settings
-    surroundings: Surroundings
+    shared: Shared[Surroundings]
     ground_mark: str
+
+    @property
+    def surroundings(self) -> Surroundings:
+        return self.shared.value
 
     @property
     def key(self) -> str:

@@ -3,14 +3,17 @@
 Both take the same tasks through the same loop, so the results cannot depend on the choice.
 """
 
+import functools
 import itertools
+import pickle
 import queue
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from geoemf import progress
 from geoemf.errors import InputError
@@ -19,8 +22,32 @@ from geoemf.parallel import thread_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 _WAKE_SECONDS = 0.5  # on Windows an endless wait does not see Ctrl-C
+
+
+class Shared(Generic[Value]):
+    """What all tasks of a run have in common. A worker unpacks it once, and so keeps its cache of terrain."""
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    @functools.cached_property
+    def _packed(self) -> tuple[str, bytes]:
+        return uuid.uuid4().hex, pickle.dumps(
+            self.value
+        )  # the next run may find other heights in the same files
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (self._packed,)
+
+
+@functools.lru_cache(maxsize=2)
+def _unpacked(packed: tuple[str, bytes]) -> Shared[Any]:
+    shared = Shared(pickle.loads(packed[1]))
+    shared._packed = packed
+    return shared
 
 
 @dataclass(frozen=True)

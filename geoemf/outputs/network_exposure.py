@@ -6,10 +6,11 @@ import pandas as pd
 
 from geoemf.exposure.classes import PUBLIC
 from geoemf.jobs.network_exposure import NetworkExposure
+from geoemf.network.area_check import ANTENNA_LEFT_OUT
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.outputs.exposure import PASSED_LABELS
-from geoemf.outputs.exposure_layers import VERDICT_COLOURS, VERDICT_LABELS
+from geoemf.outputs.exposure_layers import REASON_LABELS, VERDICT_COLOURS, VERDICT_LABELS
 from geoemf.outputs.exposure_tables import ranked, rounded, up
 from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
 from geoemf.outputs.style import Category, Field, Style, Symbol
@@ -20,7 +21,12 @@ _BUILDING_FIELDS = (
     Field("quotient_bound", "Upper bound"),
     Field("main_source", "Main source"),
     Field("height_m", "Height", "m", 1),
-    Field("reason", "Reason", optional=True),
+    Field(
+        "reason",
+        "Reason",
+        labels=REASON_LABELS | {ANTENNA_LEFT_OUT: "An antenna was left out"},
+        optional=True,
+    ),
 )
 _SITE_FIELDS = (
     Field("antennas", "Antennas", decimals=0),

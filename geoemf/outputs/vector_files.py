@@ -25,6 +25,7 @@ from geoemf.outputs.tables import write_csv
 
 _SINGLE_TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 _SHAPEFILE_NAME_BYTES = 10
+_UNDATED = "1980-01-01T00:00:00.000Z"  # so that equal results are equal files
 _STYLE_TABLE = """CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
@@ -105,11 +106,13 @@ def _target_for(path: Path) -> Iterator[Path]:
 
 
 def _add_styles(database: sqlite3.Connection, styles: Iterable[tuple[str, str, str]]) -> None:
+    database.execute("PRAGMA secure_delete = ON")  # leaves no trace of the times that are replaced
     database.execute(_STYLE_TABLE)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
         "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
     )
+    database.execute("UPDATE gpkg_contents SET last_change = ?", [_UNDATED])
     database.executemany(
         "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName,"
         " styleQML, styleSLD, useAsDefault, description) VALUES ('', '', ?1, ?2, ?1, ?3, '', 1, 'geoemf')",

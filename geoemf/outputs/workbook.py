@@ -140,8 +140,8 @@ def write_workbook(path: Path, bundle: Bundle) -> None:
     sheets = {name: _sheet(headers, columns) for name, headers, columns in _sheets(bundle)}
     files = {name: f"worksheets/sheet{number}.xml" for number, name in enumerate(sheets, 1)}
     declaration = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
-        for file, text in _package(files).items():
-            archive.writestr(file, declaration + text)
-        for name, pieces in sheets.items():
-            archive.writestr(f"xl/{files[name]}", declaration + "".join(pieces))
+    members = {file: [text] for file, text in _package(files).items()}
+    members |= {f"xl/{files[name]}": pieces for name, pieces in sheets.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for file, pieces in members.items():  # undated, so that equal results are equal files
+            archive.writestr(zipfile.ZipInfo(file), declaration + "".join(pieces), zipfile.ZIP_DEFLATED, 2)

@@ -26,11 +26,11 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     shown = translated(bundle, options.language)
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
     with staged_folder(Path(out)) as folder, ThreadPoolExecutor(1) as aside:
-        _write_rasters(folder, [layer for layer in shown.rasters if layer.blocks], shown.notice)
+        _write_rasters(folder, list(filter(_is_warped_late, shown.rasters)), shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
-        in_memory = [layer for layer in shown.rasters if not layer.blocks]
-        rasters_written = aside.submit(_write_rasters, folder, in_memory, shown.notice)
+        in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
+        rasters_written = aside.submit(_write_rasters, folder, in_place, shown.notice)
         shown = replace(shown, terrain=hillshade.background_heights(shown))
         shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
         shade_crs = _write_shade(folder, shade, crs) if shade else None
@@ -44,6 +44,10 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
             bundle.report(folder / "report.pdf", shown, options)
         rasters_written.result()
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
+
+
+def _is_warped_late(layer: RasterLayer) -> bool:
+    return layer.blocks is not None and layer.blocks.grid.crs != layer.raster.grid.crs
 
 
 def _nodata(layer: RasterLayer) -> float | None:

@@ -32,8 +32,8 @@ def hills(lat, lon):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder, random = tmp_path_factory.mktemp("cluster"), np.random.default_rng(3)
-    plain = write_terrain(folder / "plain.tif", hills, cells=801)
-    rasterio.shutil.copy(plain, folder / "dtm.tif", driver="COG", blocksize=128)
+    plain = write_terrain(folder / "plain.tif", hills, half_size_deg=2, cells=2601)
+    rasterio.shutil.copy(plain, folder / "dtm.tif", driver="COG", blocksize=128, compress="NONE")
     places_km = random.uniform(-18, 18, (STATIONS, 2))
     write_table(
         folder / "stations.csv",
@@ -57,7 +57,7 @@ def folder(tmp_path_factory):
 
 
 def network(out):
-    options = ("--radius-km", "15", "--resolution-m", "100", "--settlements", "towns.gpkg", "--out", out)
+    options = ("--radius-km", "12", "--resolution-m", "100", "--settlements", "towns.gpkg", "--out", out)
     return ["network", "stations.csv", "--dtm", "dtm.tif", *options]
 
 
@@ -136,7 +136,7 @@ def test_workers_read_their_windows_over_http(folder, cluster, tmp_path):
             span.removeprefix("bytes=").split("-") for method, _, span in server.requests if method == "GET"
         ]
         assert compute_network(table, dtm=f"{server.url}/dtm.tif", **options).parts.calculated == 0
-    assert 0 < sum(int(last) - int(first) for first, last in spans) < len(content) / 2
+    assert 0 < sum(int(last) - int(first) for first, last in spans) < len(content) / 4
     from_file = compute_network(table, dtm=folder / "dtm.tif", **options)
     assert from_file.parts.reused == 0
     np.testing.assert_array_equal(
@@ -156,20 +156,6 @@ def test_workers_must_see_the_inputs_and_have_the_same_build(cluster, tmp_path, 
         monkeypatch.setattr(cluster_module, "code_digest", lambda: "other")
         with pytest.raises(InputError, match="another build"):
             runner.map(abs, [1], "")
-
-
-def test_a_worker_killed_midway_changes_nothing(folder, local):
-    with local_cluster(2) as (address, workers), ThreadPoolExecutor(1) as aside:
-
-        def kill_one():
-            wait_for_parts(folder / "killed-worker", 3)
-            workers[0].kill()
-            return finished_parts(folder / "killed-worker")
-
-        parts_at_kill = aside.submit(kill_one)
-        run_in(folder, [*network("killed-worker"), "--scheduler", address])
-    assert parts_at_kill.result() < finished_parts(folder / "local")
-    assert_same_bytes(folder / "killed-worker", local)
 
 
 @pytest.mark.parametrize("where", ["threads", "cluster"])
@@ -198,3 +184,19 @@ def test_no_scheduler_at_the_address(tmp_path, monkeypatch):
             open_runner(address, None, PartStore(tmp_path)),
         ):
             pass
+
+
+def test_a_worker_killed_midway_changes_nothing(folder, local, cluster):
+    """Last, since it leaves the cluster a worker short."""
+    (address, workers), out = cluster, folder / "killed-worker"
+
+    def kill_one():
+        wait_for_parts(out, 3)
+        workers[0].kill()
+        return finished_parts(out)
+
+    with ThreadPoolExecutor(1) as aside:
+        parts_at_kill = aside.submit(kill_one)
+        run_in(folder, [*network(out.name), "--scheduler", address])
+    assert parts_at_kill.result() < finished_parts(folder / "local")
+    assert_same_bytes(out, local)

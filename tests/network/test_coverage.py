@@ -38,9 +38,8 @@ def run(tmp_path):
 def cell(result, name, place):
     """The value of the cell at a place, and the latitude and longitude of its centre."""
     raster = result.rasters[name].read()
-    column, row = map(
-        int, ~raster.grid.transform * transformer(WGS84, raster.grid.crs).transform(*[*place.values()][::-1])
-    )
+    x, y = transformer(WGS84, raster.grid.crs).transform(place["lon"], place["lat"])
+    column, row = abs(raster.grid.x_m - x).argmin(), abs(raster.grid.y_m - y).argmin()
     lon, lat = transformer(raster.grid.crs, WGS84).transform(raster.grid.x_m[column], raster.grid.y_m[row])
     return raster.values[row, column], (lat, lon)
 

@@ -55,12 +55,12 @@ def test_what_distant_sites_could_add_keeps_clear_a_proof(run):
     house, own = [square(10 + math.sqrt(K_M2 / 0.995) / 1000 + 0.0005, 10, 1)], antenna("Own", 10, 10)
     # Each adds 0.0004, too little to be computed by itself, but together they pass the limit.
     ring = [
-        antenna(f"Far {n}", 10 + 100 * math.sin(n), 10 + 100 * math.cos(n), eirp_w=1e8) for n in range(20)
+        antenna(f"Far {n}", 10 + 45 * math.sin(n), 10 + 45 * math.cos(n), eirp_w=2e7) for n in range(20)
     ]
     assert run([own], house).passed
     found = run([own, *ring]).buildings.iloc[0]
     assert found["quotient"] == pytest.approx(0.995, abs=0.002)
-    assert found["quotient_bound"] >= 0.995 + 20 * K_M2 * 1e4 / 100e3**2
+    assert found["quotient_bound"] >= 0.995 + 20 * K_M2 * 2000 / 45e3**2
     assert found["verdict"] == "unknown"
 
 
@@ -89,7 +89,7 @@ def test_one_site_gives_what_its_site_file_gives(run, tmp_path):
     keys = PANEL | {
         "azimuth_deg": 70,
         "downtilt_deg": 4,
-        "eirp_w": 60_000,
+        "eirp_w": 300_000,
         "height_agl_m": 20,
         "length_m": 1.3,
     }

@@ -1,11 +1,12 @@
 """Features from any format that GDAL reads."""
 
+import functools
 import json
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -34,9 +35,12 @@ _PACKED_TAGS = "other_tags"  # where GDAL and QGIS put the tags of an OpenStreet
 
 @dataclass(frozen=True)
 class _OpenLayer:
+    """Two are equal if they are the same layer of an unchanged file."""
+
     dataset: str | bytes
-    options: dict[str, Any]
-    info: dict[str, Any]
+    options: dict[str, Any] = field(hash=False)
+    info: dict[str, Any] = field(compare=False)
+    version: object
 
     def read(self, columns: list[str], where: str | None, box: Bounds | None = None) -> pd.DataFrame:
         """The fields, and the geometry as WKB under the name ''."""
@@ -129,7 +133,20 @@ def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
     info = pyogrio.read_info(dataset, force_feature_count=True, **options)
     if info["driver"] == "GeoJSON" and path.stat().st_size <= ceilings.TEXT_FILE_BYTES.most:
         _refuse_skipped_features(dataset if isinstance(dataset, bytes) else path.read_bytes(), info, source)
-    return _OpenLayer(dataset, options, info)
+    return _OpenLayer(dataset, options, info, _version(path))
+
+
+def _version(path: Path) -> object:
+    """Edits may lie in SQLite's log, or anywhere in a folder."""
+    if not path.is_file() or Path(f"{path}-wal").exists():
+        return object()
+    return path.stat().st_size, path.stat().st_mtime_ns
+
+
+@functools.lru_cache(maxsize=2)
+def _scan(layer: _OpenLayer, columns: tuple[str, ...], where: str) -> pd.DataFrame:
+    """A pass over the whole layer, which a job with many windows must not repeat for each."""
+    return layer.read(list(columns), where)
 
 
 def _refuse_skipped_features(content: bytes, info: dict[str, Any], source: LayerSource) -> None:
@@ -176,7 +193,8 @@ def _read_window(
             ceilings.VECTOR_FEATURES.check(_count_in(layer, box), source.path)
     parts = [layer.read(columns, source.where, box) for box in boxes]
     if condition := layer.lacks_geometry:
-        parts.append(layer.read(columns, f"({source.where}) AND {condition}" if source.where else condition))
+        where = f"({source.where}) AND {condition}" if source.where else condition
+        parts.append(_scan(layer, tuple(columns), where))
     table = pd.concat([part for part in parts if len(part)] or parts[:1])
     return table[~table.index.duplicated()].sort_index()
 
