@@ -31,6 +31,8 @@ _MOST_TRIALS = 200
 _PROFILE_STEP_M = 25.0
 _TYPICAL_SHARE_OF_RANGE = 0.55
 _NEAR_SETTLEMENT_KM = 5.0
+_NEAREST_KM = 1.0  # nearer, the field follows the antenna's vertical pattern and not the curves
+_NEAREST_SHARE_OF_RANGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,13 @@ class Survey:
         if self.terrain:
             merit -= 100 * (self.terrain.heights_m(lat, lon) == 0)  # probably the sea
         is_at_home = np.ones(len(lat), bool) if border is None else lies_in(border, lat, lon)
+        range_km = between_radials(self.emin.edges_km, azimuth_deg)
+        is_far_enough = np.hypot(east_m, north_m) >= 1000 * np.minimum(
+            _NEAREST_KM, _NEAREST_SHARE_OF_RANGE * range_km
+        )
         chosen: list[ReferencePoint] = []
         for separation_deg, least_clearance_m in _DEMANDS:
-            is_open = is_at_home.copy()
+            is_open = is_at_home & is_far_enough
             for _ in range(_MOST_TRIALS):
                 apart_deg = np.abs((azimuth_deg[:, None] - [p.azimuth_deg for p in chosen] + 180) % 360 - 180)
                 eligible = np.flatnonzero(is_open & (apart_deg >= separation_deg).all(axis=1))

@@ -50,6 +50,12 @@ def test_proposed_points_are_in_sight_near_towns_and_on_whole_seconds(tmp_path, 
     assert findings(result)["reference_points"].verdict == "passed"
 
 
+def test_no_point_is_proposed_at_the_foot_of_the_mast(tmp_path, dtm):
+    data = {"dtm": dtm, "settlements": write_towns(tmp_path / "towns.geojson", ("Here", 90_000, 180, 0.3))}
+    points = run(tmp_path, data=data, antenna=SMALL).plan.reference_points
+    assert min(point.distance_km for point in points) == pytest.approx(1, abs=0.15)
+
+
 def test_proposed_points_lie_on_roads(tmp_path, dtm):
     square = [(-4, -4), (4, -4), (4, 2), (-4, 2)]
     roads = write_features(tmp_path / "roads.geojson", ("LineString", ring(square), {"name": "Ring road"}))
