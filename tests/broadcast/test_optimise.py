@@ -105,6 +105,14 @@ def test_power_is_cut_for_exposure(tmp_path):
     assert findings(optimum.result)["exposure"].verdict == "passed"
 
 
+def test_the_advice_names_the_lowering_and_the_transmitter_power(tmp_path, cli):
+    antenna = {"erp_dbw": None, "power_w": 10, "transmitters": 2, "gain_dbd": 13, "feeder_loss_db": 3}
+    plan = {"assigned": {"erp_w": 1000, "max_heff_m": 140}}
+    advice = cli("optimise", write_site(tmp_path, antenna=antenna, plan=plan)).out
+    assert "Lower the antenna" in advice
+    assert "100.0 W" in advice
+
+
 def test_files_and_json(tmp_path, moved, cli):
     done = cli("optimise", write_site(tmp_path, **moved), "--json", "--out", tmp_path / "out", "--no-report")
     printed, written = json.loads(done.out), read_csv(tmp_path / "out" / "max_erp.csv")

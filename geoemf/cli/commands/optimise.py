@@ -56,11 +56,14 @@ def _print_optimum(optimum: "Optimum") -> None:
     )
     print_table(list(radials), rows)
     turn = f"Turn the antenna {optimum.turn_deg}° clockwise. " if optimum.turn_deg else ""
-    typer.echo(f"\n{turn}In its [[antenna]], in place of the power now given, write:")
+    lower = "Lower the antenna to keep to max_heff_m. " if "height_agl_m" in optimum.antenna_keys else ""
+    typer.echo(f"\n{lower}{turn}In its [[antenna]], in place of the power now given, write:")
     _print_keys(optimum.antenna_keys)
     if optimum.plan_keys:
         typer.echo("and in [plan]:")
         _print_keys(optimum.plan_keys)
+    if power_w := optimum.result.plan.antenna.transmitter_power_w:
+        typer.echo(f"That ERP takes {power_w:,.1f} W of transmitter power in all.")
     typer.echo()
     print_plan(optimum.result)
 
