@@ -8,7 +8,7 @@ from geoemf.coverage.p1812_kernels import carry_totals, fill_paths
 from geoemf.coverage.places import OBSTACLE_PLACES, Places, find_obstacles
 from geoemf.coverage.settings import Settings
 from geoemf.propagation.p1812 import totals
-from geoemf.propagation.p1812.batch import PATH, WORK, Radio, Records
+from geoemf.propagation.p1812.batch import PATH, WORK, Radio, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km, field_dbuvm
 from geoemf.propagation.p1812.ranges import checked_number
 from geoemf.propagation.p1812.solver import RARE_EARTH_RADIUS_KM, solve
@@ -63,5 +63,5 @@ class P1812Cells:
     ) -> FloatArray:
         paths = np.empty(len(cells), PATH)
         fill_paths(cells, *ray_totals, self._tx_lat, self._spread_db, paths)
-        solve(self._radio, paths, points, np.zeros(1, WORK))
+        solve(self._radio, paths, points, zeroed(WORK))
         return field_dbuvm(paths["loss_db"], self._frequency_mhz)

@@ -12,11 +12,11 @@ from geoemf.coverage.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
 from geoemf.coverage.p1546_cells import P1546Cells
 from geoemf.coverage.p1812_cells import P1812Cells
 from geoemf.coverage.places import Places
-from geoemf.coverage.sectors import SECTOR_RAYS, fill_cells
+from geoemf.coverage.sectors import SECTOR_RAYS, empty_lanes, fill_cells
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sight_cells import SightCells
 from geoemf.errors import InputError
-from geoemf.propagation.p1812.batch import LANES, POINT, Records
+from geoemf.propagation.p1812.batch import LANES, POINT, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km
 from geoemf.units import FloatArray
 
@@ -74,7 +74,7 @@ class Predictor:
             cells = self._cells(receivers_m[part], sector, sectors)
             points = np.empty((len(cells), NEAR_POINTS + 4 * places.shape[2]), POINT)
             sampling.choose_points(cells, places, points)
-            values[part] = self._values(cells, points, rays, totals)[: len(values[part])]
+            self._evaluate(cells, points, rays, totals, values[part])
         return values
 
     def exactly(self, receivers_m: FloatArray) -> FloatArray:
@@ -90,8 +90,8 @@ class Predictor:
             rays = self._rays(steps_m, int(steps.max()) + 1)
             points = np.empty((1, int(steps.max()) - 1), POINT)
             points["distance_km"] = np.arange(1, steps.max())[:, None]
-            values[part] = self._values(cells, points, rays, self._model.totals(rays))[: len(part)]
-        return values
+            self._evaluate(cells, points, rays, self._model.totals(rays), values[first : first + LANES])
+        return values[np.argsort(by_distance)]
 
     def own_profile(self, receiver_m: FloatArray) -> Rays:
         """The one ray that ends at a receiver."""
@@ -105,7 +105,7 @@ class Predictor:
         rays = Rays(
             distance_km, ground_m, top_m, np.full(shape, INLAND, np.uint8), np.empty(shape[0], np.int64)
         )
-        sampling.sample_rays(self.land, steps_m, self.ends.tx_ground_m, rays, np.zeros(1, sampling.TRACK))
+        sampling.sample_rays(self.land, steps_m, self.ends.tx_ground_m, rays, zeroed(sampling.TRACK))
         return rays
 
     def _cells(self, receivers_m: FloatArray, sector: int, sectors: int) -> Records:
@@ -113,12 +113,12 @@ class Predictor:
         fill_cells(receivers_m, self.land.step_m, sector, sectors, cells)
         return cells
 
-    def _values(self, cells: Records, points: Records, rays: Rays, totals: Any) -> FloatArray:
-        sampling.sample_points(self.land, rays.reach, cells, points, np.zeros(1, sampling.TRACK))
+    def _evaluate(self, cells: Records, points: Records, rays: Rays, totals: Any, out: FloatArray) -> None:
+        sampling.sample_points(self.land, rays.reach, cells, points, zeroed(sampling.TRACK))
         values = self._model.evaluate(cells, points, totals)
         if self._pattern:
             subtract_pattern(cells, self.ends, self._earth_radius_km, self._pattern, values)
-        return np.where(np.isnan(cells["ground_m"]), np.nan, values + self._power_db).ravel()
+        empty_lanes(cells, values, self._power_db, out)
 
 
 def _ground_m(surroundings: Surroundings, antenna: Antenna) -> float:

@@ -18,6 +18,11 @@ def rows(*names: str) -> np.dtype:
     return np.dtype([(name, np.float64, (LANES,)) for name in names], align=True)
 
 
+def zeroed(record_type: np.dtype) -> Records:
+    """One record. NumPy would clear it row by row, far more slowly."""
+    return np.zeros(record_type.itemsize // 8).view(record_type)
+
+
 class Radio(NamedTuple):
     """What all the paths of one transmitter share."""
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoemf.errors import InputError
 from geoemf.propagation.p1812 import totals
-from geoemf.propagation.p1812.batch import PATH, POINT, STEPS, WORK, Radio, Records
+from geoemf.propagation.p1812.batch import PATH, POINT, STEPS, WORK, Radio, Records, zeroed
 from geoemf.propagation.p1812.ranges import checked, checked_number
 from geoemf.propagation.p1812.solver import solve
 from geoemf.units import EARTH_RADIUS_M, FloatArray, Number
@@ -92,7 +92,7 @@ def loss_steps(
     spread_db = checked_number("location_spread_db", location_spread_db)
     paths["location_spread_db"] = spread_db * (zones[-1] != totals.SEA)
 
-    points, work = np.empty((1, len(along_km) - 2), POINT), np.zeros(1, WORK)
+    points, work = np.empty((1, len(along_km) - 2), POINT), zeroed(WORK)
     for name, values in zip(POINT.names or (), (along_km, ground_m, ground_m + cover_m), strict=True):
         points[name] = values[1:-1, None]
     solve(radio, paths, points, work)
