@@ -27,12 +27,9 @@ def ground_notes(setting: Setting) -> Iterator[Note]:
     if ground.terrain.is_surface_model:
         yield note("surface-model")
     antennas = setting.sources.antennas
-    own_m = [
-        a.ground_asl_m - float(ground.at_lat_lon_m(a.lat, a.lon))
-        for a in antennas
-        if a.ground_asl_m is not None
-    ]
-    if (excess_m := np.nanmax([0, ground.site_m - float(ground.at_m(0.0, 0.0)), *own_m])) > _DOUBTFUL_LIFT_M:
+    feet_m = setting.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
+    lifts_m = feet_m - ground.at_m(*setting.sources.positions_m[:, :2].T)
+    if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LIFT_M:
         yield note("ground-above-dtm", excess_m=float(excess_m))
 
 
@@ -102,8 +99,8 @@ def point_source_notes(setting: Setting, checked: list[list[Subjects]]) -> Itera
 def zone_notes(setting: Setting, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
     if zone.underside and zone.underside.lacks_terrain:
         yield note("zone-off-terrain")
-    if zone.lowest_agl_m is not None and zone.lowest_agl_m <= HEAD_HEIGHT_M:
-        yield note("zone-reaches-people", lowest_m=zone.lowest_agl_m)
+    if zone.underside and (zone.underside.clearance.values <= HEAD_HEIGHT_M).any():
+        yield note("zone-reaches-people", lowest_m=float(np.nanmin(zone.underside.clearance.values)))
     radiators = setting.sources.radiators
     if zone.parts and (radiators["model"] > POINT_SOURCE).any():
         gaps_m = np.full(len(zone.mesh.vertices_m), np.inf)

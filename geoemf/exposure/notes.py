@@ -16,8 +16,8 @@ _WARNINGS = {
     "flat-ground": "There is no DTM, so the ground is taken as flat.",
     "surface-model": "The terrain is a surface model with roofs and trees in it, which lifts masts and buildings "
     "alike. Give a bare-earth DTM.",
-    "ground-above-dtm": "ground_asl_m is {excess_m:.1f} m above the DTM, which lifts the antennas but not the "
-    "buildings. If the DTM is too low all round the site, leave ground_asl_m out.",
+    "ground-above-dtm": "An antenna's height counts from a level {excess_m:.1f} m above the DTM under it, which "
+    "lifts it but not the buildings. Check ground_asl_m, and give an antenna on another mast its own lat and lon.",
     "nothing-checked": "No buildings or points were checked, so all that can be stated is that the limits hold "
     "beyond the approach distance.",
     "no-buildings-near": "The nearest building in the data is {distance_m:.0f} m from the site. Check that the "

@@ -32,7 +32,7 @@ _SCENE_GROUND_CELLS = 60  # from the middle to the edge
 _QUOTIENT_EDGES = (0.01, 0.1, 0.5, 1.0, math.inf)
 _QUOTIENT_LABELS = ("≤ 0.01", "0.01 – 0.1", "0.1 – 0.5", "0.5 – 1", "> 1")
 _QUOTIENT_COLOURS = ("#f1f4f7", "#cfe6f5", palette.SKY, "#fec44f", "#b3261e")
-_REASON_LABELS = {
+REASON_LABELS = {
     columns.HEIGHT_ASSUMED: "Height assumed",
     columns.FOOTPRINT_ASSUMED: "Outline assumed",
     columns.NO_FOOTPRINT: "No outline",
@@ -54,7 +54,7 @@ _BUILDING_FIELDS = (
     Field("main_source", "Main source"),
     Field("height_m", "Height", "m", 1),
     Field("entry_height_m", "Enters the zone at", "m", 1, optional=True),
-    Field("reason", "Reason", labels=_REASON_LABELS, optional=True),
+    Field("reason", "Reason", labels=REASON_LABELS, optional=True),
 )
 
 

@@ -193,6 +193,7 @@ def test_a_point_with_swapped_coordinates_is_refused(tmp_path):
 def test_slips_that_could_hide_an_excess_are_warned_of(tmp_path):
     assert "antenna-inside-building" in codes(assess(tmp_path, buildings=[house("a", -5, 25)]))
     assert "ground-above-dtm" in codes(assess(tmp_path, site={"ground_asl_m": 205}, data=slope(tmp_path)))
+    assert "ground-above-dtm" in codes(assess(tmp_path, SPHERE | {"east_m": -50}, data=slope(tmp_path, 0.2)))
     beside_the_beam = "name,east_m,north_m,height_m\nP,1.2,0,19.55"
     assessment = assess(tmp_path, EASTWARD, points=beside_the_beam)
     assert "point-source-too-close" in codes(assessment)

@@ -139,9 +139,11 @@ def test_over_a_slope_the_zone_comes_lowest_on_the_uphill_side(tmp_path):
 
 
 def test_where_the_terrain_ends_under_the_zone_its_lowest_point_is_unknown(tmp_path):
-    assessment = assess_exposure(write_site(tmp_path, data=slope(tmp_path, ends_at_m=5)))
+    assessment = assess_exposure(
+        write_site(tmp_path, SPHERE | {"height_agl_m": 11}, data=slope(tmp_path, ends_at_m=5))
+    )
     assert assessment.zones[0].lowest_agl_m is None
-    assert "zone-off-terrain" in {note.code for note in assessment.notes}
+    assert {"zone-off-terrain", "zone-reaches-people"} <= {note.code for note in assessment.notes}
 
 
 def test_the_command_writes_the_same_verdicts_everywhere(cli, tmp_path):

@@ -10,7 +10,6 @@ from geoemf.exposure.sources import scaled
 from geoemf.exposure.zones.probe import Box, Probe
 from geoemf.units import FloatArray
 
-_BLOCKS = np.array([22, 22, 14])  # along each axis
 _BLOCK = 4  # voxels along a block's edge
 _MARGIN_VOXELS = 2
 _OUTWARD = 1.003  # on power: more than flat triangles cut off a round surface
@@ -34,6 +33,11 @@ class ZoneMesh:
         return float((first * np.cross(second, third)).sum() / 6)
 
 
+def _blocks(probe: Probe) -> NDArray[np.int64]:
+    """How many along each axis."""
+    return np.array([15, 15, 10] if probe.is_costly else [22, 22, 14])
+
+
 def zone_mesh(probe: Probe, parts: list[Box]) -> ZoneMesh:
     """Each point of the zone lies in the mesh, or in a voxel that the mesh passes through."""
     from skimage.measure import marching_cubes
@@ -42,7 +46,7 @@ def zone_mesh(probe: Probe, parts: list[Box]) -> ZoneMesh:
     vertices_m, faces = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)]
     voxel_m = 0.0
     for box in parts:
-        step_m = box.size_m / (_BLOCKS * _BLOCK - 2 * _MARGIN_VOXELS)
+        step_m = box.size_m / (_blocks(probe) * _BLOCK - 2 * _MARGIN_VOXELS)
         voxel_m = max(voxel_m, float(np.linalg.norm(step_m)))
         origin_m = box.low_m - _MARGIN_VOXELS * step_m
         nodes = np.pad(_node_quotients(probe, origin_m, step_m), 1)  # the rim of zeros closes every surface
@@ -64,11 +68,11 @@ def _cells(indices: NDArray[np.intp], origin_m: FloatArray, step_m: FloatArray) 
 
 
 def _node_quotients(probe: Probe, origin_m: FloatArray, step_m: FloatArray) -> FloatArray:
-    splits = 15 if probe.is_costly else 60
-    blocks = np.argwhere(np.ones(_BLOCKS, bool))
-    is_live = (probe.bounds(_cells(blocks, origin_m, step_m * _BLOCK), splits) > 1).reshape(_BLOCKS)
+    shape, splits = _blocks(probe), 15 if probe.is_costly else 40
+    blocks = np.argwhere(np.ones(shape, bool))
+    is_live = (probe.bounds(_cells(blocks, origin_m, step_m * _BLOCK), splits) > 1).reshape(shape)
     is_live = is_live.repeat(_BLOCK, 0).repeat(_BLOCK, 1).repeat(_BLOCK, 2)
-    is_needed = np.zeros(_BLOCKS * _BLOCK + 1, bool)
+    is_needed = np.zeros(shape * _BLOCK + 1, bool)
     for corner in _corner_views(is_needed):
         corner |= is_live
     nodes = np.zeros(is_needed.shape)

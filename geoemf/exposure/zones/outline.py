@@ -19,7 +19,7 @@ Boxes = Callable[[FloatArray, FloatArray, float, float], FloatArray]
 
 _FIRST_CELLS = 32
 _TERRAIN_CELLS = 256
-_SPLITS = 24
+_SPLITS = 16
 _SMOOTHING_CELLS = 0.75
 
 
