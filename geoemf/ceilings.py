@@ -16,8 +16,9 @@ class Ceiling:
     def check(self, amount: float, place: object) -> None:
         """Refuse an amount above the ceiling, naming the place and the limit."""
         if not amount <= self.most:
+            shown = f"{amount:,}" if isinstance(amount, int) else f"{amount:,.0f}"  # it may exceed any float
             raise InputError(
-                f"{place}: {amount:,.0f} {self.what} is above the limit of {self.most:,.0f}. {self.fix}"
+                f"{place}: {shown} {self.what} is above the limit of {self.most:,.0f}. {self.fix}"
             )
 
 

@@ -52,9 +52,9 @@ def stale_proj_hint() -> str:
 
 
 def parse_crs(value: object, place: str = "crs") -> CRS:
-    """A CRS from a code, WKT or object."""
+    """A CRS from a code, WKT or object, or from the word EOV."""
     try:
-        crs = CRS.from_user_input(value)
+        crs = CRS.from_user_input(EOV if isinstance(value, str) and value.upper() == "EOV" else value)
     except CRSError as error:
         raise InputError(
             f"{place}: '{value}' is not a coordinate system that PROJ knows. "

@@ -11,7 +11,7 @@ import pytest
 import typer.main
 
 import geoemf
-from geoemf.cli.main import app
+from geoemf.cli.app import app
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -38,7 +38,7 @@ def test_a_job_writes_nothing_and_its_result_can_be_written(tmp_path, monkeypatc
 
 
 def test_help_imports_no_heavy_library():
-    script = "import sys, geoemf.cli.main; print(*{'numpy', 'pydantic', 'rich'} & set(sys.modules))"
+    script = "import sys, geoemf.cli.app, geoemf.cli.terminal; print(*{'numpy', 'pydantic', 'rich'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
     )

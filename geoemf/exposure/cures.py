@@ -88,10 +88,11 @@ def _least_raise_m(setting: Setting, groups: Sequence[Subjects]) -> float:
     top_m = max(float(group.solids.top_m.max()) for group in groups if len(group.solids))
     lowest_m = (setting.sources.positions_m[:, 2] - setting.ranges_m).min()
     most = math.ceil((top_m - lowest_m) / _RAISE_STEP_M) + 1  # then all that they cause is overhead
-    stride = math.ceil(most / _COARSE_RAISES)
-    coarse = next((steps for steps in range(stride, most, stride) if is_enough(steps)), most)
-    fine = next((steps for steps in range(max(coarse - stride, 0) + 1, coarse) if is_enough(steps)), coarse)
-    return round(fine * _RAISE_STEP_M, 6)
+    enough = stride = most
+    while stride > 1:
+        too_few, stride = max(enough - stride, 0), math.ceil(stride / _COARSE_RAISES)
+        enough = next(filter(is_enough, range(too_few + stride, enough, stride)), enough)
+    return round(enough * _RAISE_STEP_M, 6)
 
 
 def _least_tilt_deg(setting: Setting, groups: Sequence[Subjects]) -> float | None:

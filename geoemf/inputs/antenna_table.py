@@ -48,7 +48,9 @@ _COLUMNS: dict[str, tuple[str, ...]] = {
     "site": ("site_id", "site_name", "station", "telephely", "telephely neve", "állomás"),
     "frequency_mhz": ("band", "band_mhz", "sáv", "sáv_mhz"),
     "height_agl_m": ("height", "height_m", "magasság", "magasság_m"),
-    "downtilt_deg": ("mechanical_tilt", "mechanical_tilt_deg", "mechanikus dőlés"),
+    "downtilt_deg": ("mechanical_tilt", "mechanical_tilt_deg", "mechanikus dőlés", "mechanikai dőlés"),
+    "transmitters": ("trx", "adók száma"),
+    "feeder_loss_db": ("cable_loss_db", "kábelveszteség_db", "tápvonalveszteség_db"),
     "electrical_tilt_deg": ("electrical_tilt", "elektromos dőlés"),
 }
 
@@ -68,6 +70,10 @@ def read_antenna_table(path: Path, limits: LimitClasses, encoding: str | None = 
     table.require("lat", "lon", "frequency_mhz", "height_agl_m")
     if not any(map(table.has, _POWERS)):
         raise InputError(f"{table.place} has no power. Add one of the columns {', '.join(_POWERS)}.")
+    if unused := table.unused_headers:  # one may hold a tilt or a count of transmitters
+        journal.warn(
+            f"{table.place}: these columns are not known, and have no effect: {some_of(unused, 10)}."
+        )
     reader, mounted, faults, bad_rows = _Reader(limits, PatternLibrary(encoding)), [], [], []
     for row in table.rows:
         try:

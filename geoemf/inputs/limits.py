@@ -65,8 +65,7 @@ def read_readings(path: Path, encoding: str | None = None) -> dict[str, list[Rea
     table = read_table(path, columns, encoding)
     places: dict[str, list[Reading]] = {}
     name, spellings = "", dict[str, str]()
-    used = table.indices.values()
-    if unused := [header for index, header in enumerate(table.headers) if header and index not in used]:
+    if unused := table.unused_headers:
         warn(f"{table.place}: these columns are not known, and are in no sum: {', '.join(unused[:10])}.")
     for row in table.rows:
         name = row.text("name") or name  # people name a place once, on its first row

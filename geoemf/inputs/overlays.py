@@ -18,7 +18,7 @@ from geoemf.geodesy import parse_crs
 from geoemf.grid import Grid, Raster
 from geoemf.inputs.text import require_file
 from geoemf.site.coverage import TALLEST_CLUTTER_M, CoverageSection
-from geoemf.terrain.sources import open_raster
+from geoemf.terrain.sources import is_result, open_raster
 
 _SUBURBAN_M, _URBAN_M, _TREES_M = 10.0, 15.0, 15.0  # P.1812's default heights
 _DEEPEST_NOISE_M = -20.0  # a surface model less a terrain model dips below 0 here and there
@@ -53,7 +53,9 @@ class Rasters:
                 require_file(place, what)
                 paths.append(place)
             elif found := sorted(
-                path for path in place.iterdir() if path.suffix.lower() in (".tif", ".tiff")
+                path
+                for path in place.iterdir()
+                if path.suffix.lower() in (".tif", ".tiff") and not is_result(path)
             ):
                 paths += found
             else:

@@ -17,7 +17,9 @@ from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
 Cells = Sequence[object]
 NumberedRow = tuple[int, Cells]
 
-_FILLED_XLSX_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_FILLED_XLSX_CELL = re.compile(rb'<(?:\w+:)?c(?: [^<>]*?)? r="([A-Z]+)(\d+)"[^<>]*(?<!/)>')
+_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)>")
+_ODS_REPEATS = re.compile(rb'-repeated="(\d+)"')
 _OPENING_ROWS = 50
 
 
@@ -76,12 +78,33 @@ def _check_spreadsheet_size(content: bytes, path: Path) -> None:
         ceilings.SPREADSHEET_BYTES.check(sum(member.file_size for member in archive.infolist()), path)
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
-                rows, last_column = 0, b""
-                for cell in _FILLED_XLSX_CELL.finditer(archive.read(name)):
-                    rows = max(rows, int(cell[2]))
-                    last_column = max(last_column, cell[1].rjust(3, b"@"))
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(last_column[::-1]))
-                ceilings.TABLE_CELLS.check(rows * columns, path)
+                ceilings.TABLE_CELLS.check(_xlsx_cells(archive.read(name)), path)
+            elif name == "content.xml":
+                ceilings.TABLE_CELLS.check(_ods_cells(archive.read(name)), path)
+
+
+def _xlsx_cells(sheet: bytes) -> int:
+    rows, last_column = 0, b""
+    for cell in _FILLED_XLSX_CELL.finditer(sheet):
+        rows = max(rows, int(cell[2]))
+        last_column = max(last_column, cell[1].rjust(3, b"@"))
+    return rows * sum((letter - 64) * 26**place for place, letter in enumerate(last_column[::-1]))
+
+
+def _ods_cells(content: bytes) -> int:
+    """Up to the last filled row and column, in all sheets. Runs of like rows or cells are stored once."""
+    earlier = row = column = rows = columns = 0
+    for part in _ODS_PART.finditer(content):
+        count = int(repeats[1]) if (repeats := _ODS_REPEATS.search(part[2])) else 1
+        if part[1] == b"table":
+            earlier, row, rows, columns = earlier + rows * columns, 0, 0, 0
+        elif part[1] == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value-type" in part[2]:
+                rows, columns = row, max(columns, column)
+    return earlier + rows * columns
 
 
 def _worksheets(content: bytes, path: Path) -> list[Sheet]:

@@ -81,6 +81,11 @@ class Table:
         return column in self.indices
 
     @property
+    def unused_headers(self) -> list[str]:
+        used = set(self.indices.values())
+        return [header for index, header in enumerate(self.headers) if header and index not in used]
+
+    @property
     def has_position(self) -> bool:
         return any(self.has(first) and self.has(second) for first, second in _POSITION_PAIRS)
 

@@ -72,7 +72,12 @@ def _mend(line: str) -> str:
         return f'{number[1]}"{number[2]}"'
     if re.search(r'\\"[^"#,]*"', line):  # an escaped quote, as in seconds of arc
         return line
-    return _QUOTED.sub(lambda text: re.sub(r"\\+", "/", text[0]), line).replace("\u00a0", " ")
+    return _QUOTED.sub(lambda text: _with_slashes(text[0]), line).replace("\u00a0", " ")
+
+
+def _with_slashes(quoted: str) -> str:
+    """A network share keeps the two that it begins with."""
+    return re.sub(r"\\+", "/", re.sub(r'^"\\{2,}', '"//', quoted))
 
 
 def _describe(problem: ErrorDetails, path: Path, lines: list[str]) -> str:

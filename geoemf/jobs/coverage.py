@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geoemf import journal, shapes
+from geoemf import journal, memory, shapes
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
 from geoemf.coverage.comparison import Comparison, Measurement, compare
@@ -34,6 +34,7 @@ from geoemf.units import FloatArray
 if TYPE_CHECKING:
     from geoemf.population.cells import CellCensus
 
+_LEAST_BYTES_PER_CELL = 24  # with the outlines and the files
 _GENERAL_THRESHOLDS_DBUVM = (50.0, 70.0, 90.0)
 _MOST_GAP_POINTS = 2000
 
@@ -77,6 +78,7 @@ def compute_coverage(
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
         frame = LocalFrame(antennas[0].lat, antennas[0].lon)
         grid = Grid.around(frame, settings.radius_m, settings.resolution_m)
+        memory.require_room(grid.rows * grid.columns, _LEAST_BYTES_PER_CELL)
         thresholds = _thresholds(site, antennas[0], settings, thresholds_dbuvm)
         measured = _measurements(site, settings, measurements)
         census = _census(site, grid)

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from geoemf import memory
 from geoemf.errors import MissingTerrainError
 from geoemf.grid import Raster
 from geoemf.journal import warn
 from geoemf.shapes import Bounds
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.survey import resampling_grid
+
+_LEAST_BYTES_PER_CELL = 8  # the heights, and their copy for the file
 
 
 def build_dtm(
@@ -24,6 +27,7 @@ def build_dtm(
     """The terrain on square cells in a metric CRS. Cells with no terrain are NaN."""
     terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
     grid = resampling_grid(terrain, resolution_m, crs, bounds_deg)
+    memory.require_room(grid.rows * grid.columns, _LEAST_BYTES_PER_CELL)
     raster = terrain.on_grid(grid, threads)
     empty_share = np.isnan(raster.values).mean()
     if empty_share == 1:

@@ -62,4 +62,5 @@ def effective_heights(
 
 def _check_range(name: str, value: float | None, low: float, high: float) -> None:
     if value is not None and not low <= value <= high:
-        raise InputError(f"{name} = {value:g} is outside the limits. Give a value from {low:g} to {high:g}.")
+        shown = f"{value:g}" if isinstance(value, float) else value  # an integer may exceed any float
+        raise InputError(f"{name} = {shown} is outside the limits. Give a value from {low:g} to {high:g}.")

@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from geoemf import ceilings, journal
+from geoemf import ceilings, journal, memory
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
 from geoemf.geodesy import parse_crs
@@ -33,6 +33,7 @@ from geoemf.shapes import grid_bounds_deg
 from geoemf.terrain.mosaic import Terrain
 
 _NOTABLE_SHARE = 0.005
+_LEAST_BYTES_PER_CELL = 8  # the ground and the field
 _OVERLAY_KEYS = {
     "clutter",
     "land_cover",
@@ -86,7 +87,7 @@ def compute_network(
     """
     with journal.recording() as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", settlements=settlements)
-        sweep_settings, surroundings = _sweep_inputs(site, overrides)
+        sweep_settings, surroundings = _sweep_inputs(site, overrides, is_local=scheduler is None)
         planning, listed = site_planning(site), read_stations(Path(stations), site.data.encoding)
         transmitters, faults = network_transmitters(listed.stations, planning, site.data.encoding)
         ledger = Ledger([*(Fault("left-out", str(error)) for error in listed.faults), *faults])
@@ -123,11 +124,16 @@ def compute_network(
         )
 
 
-def _sweep_inputs(site: NetworkSettings, overrides: dict[str, Any]) -> tuple[Settings, Surroundings]:
+def _sweep_inputs(
+    site: NetworkSettings, overrides: dict[str, Any], *, is_local: bool
+) -> tuple[Settings, Surroundings]:
     settings = site_settings(site, overrides)
     if settings.model == "los":
         raise InputError("model = 'los' gives no field to compare stations by. Use p1812 or p1546.")
-    ceilings.GRID_CELLS.check((2 * settings.radius_m / settings.resolution_m) ** 2, "One station's circle")
+    cells = (2 * settings.radius_m / settings.resolution_m) ** 2
+    ceilings.GRID_CELLS.check(cells, "One station's circle")
+    if is_local:
+        memory.require_room(cells, _LEAST_BYTES_PER_CELL)
     if not site.data.dtm:
         raise InputError("A network needs terrain. Name it with --dtm; 'geoemf dtm fetch' downloads some.")
     return settings, site_surroundings(site, "a network")

@@ -44,7 +44,7 @@ def _check_choices(flag: str, given: Iterable[str], known: Iterable[str]) -> Non
 
 
 def _map_crs(value: object) -> CRS:
-    crs = parse_crs("EPSG:23700" if str(value).upper() == "EOV" else value, "--crs")
+    crs = parse_crs(value, "--crs")
     if not (crs.is_projected or crs.is_geographic):
         raise InputError(
             f"--crs: '{value}' ({crs.name}) is not a system for maps. "

@@ -4,9 +4,9 @@ import itertools
 import os
 import shutil
 import signal
-import tempfile
 import threading
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -20,9 +20,10 @@ _VIEWER_SIDECARS = (".aux.xml", ".ovr")  # QGIS would show their old statistics 
 
 
 @contextmanager
-def staged_folder(out: Path) -> Iterator[Path]:
+def staged_folder(out: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield an empty folder. What it holds on success replaces geoemf's earlier results in `out`."""
     with _output_folder(out), _work_folder(out) as work:
+        _check_inputs_survive(out, inputs)
         yield work / "new"
         _publish(work, out)
 
@@ -35,12 +36,16 @@ def staged_file(path: Path) -> Iterator[Path]:
         known = record.single_files.get(path.name, []) + record.results.get(path.name, [])
         if os.path.lexists(path) and checksum(path) not in known:
             raise OutputError(f"{path} exists, and geoemf did not write it. Move it, or choose another name.")
-        with tempfile.TemporaryDirectory(prefix=f"{_WORK_NAME}-", dir=path.parent) as work:
-            temporary = Path(work, path.name)
+        # On Windows a file from one of tempfile's folders stays readable by its owner alone.
+        temporary = path.parent / f"{_WORK_NAME}-{uuid.uuid4().hex[:8]}" / path.name
+        temporary.parent.mkdir()
+        try:
             yield temporary
             record.single_files[path.name] = list(dict.fromkeys([*known[-1:], checksum(temporary)]))
             record.write(path.parent)
             temporary.replace(path)
+        finally:
+            shutil.rmtree(temporary.parent, ignore_errors=True)
 
 
 @contextmanager
@@ -126,6 +131,16 @@ def _publish(work: Path, out: Path) -> None:
         warn(
             f"Changed or added since geoemf wrote them, and so kept in {keep}: {', '.join(changed + sidecars)}."
         )
+
+
+def _check_inputs_survive(out: Path, inputs: Iterable[str]) -> None:
+    earlier = {(out / name).resolve() for name in Ownership.read(out).results}
+    for path in map(Path, inputs):
+        if path.resolve() in earlier:
+            raise OutputError(
+                f"{path} is an input, and one of the earlier results that this run would replace. "
+                "Copy it under another name, or choose another folder."
+            )
 
 
 def _check_replaceable(out: Path, new: list[str], old: list[str]) -> None:

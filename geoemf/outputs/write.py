@@ -17,6 +17,9 @@ from geoemf.outputs.qgis_project import write_project
 from geoemf.outputs.staging import staged_folder
 from geoemf.outputs.summary import write_summary
 from geoemf.outputs.tables import write_csv
+from geoemf.terrain.sources import RESULT_TAG
+
+_RESULT = {RESULT_TAG: "yes"}
 
 
 def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
@@ -25,7 +28,7 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     crs = placement.output_crs(placement.centre(bundle), options.crs)
     shown = translated(bundle, options.language)
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
-    with staged_folder(Path(out)) as folder, ThreadPoolExecutor(1) as aside:
+    with staged_folder(Path(out), bundle.provenance.inputs) as folder, ThreadPoolExecutor(1) as aside:
         _write_rasters(folder, list(filter(_is_warped_late, shown.rasters)), shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
@@ -63,7 +66,7 @@ def _as_stored(layer: RasterLayer, crs: CRS | None) -> RasterLayer:
 
 
 def _write_rasters(folder: Path, layers: list[RasterLayer], notice: str) -> None:
-    tags = {"NOTICE": notice} if notice else {}
+    tags = _RESULT | ({"NOTICE": notice} if notice else {})
     for layer in layers:
         path = folder / f"{layer.name}.tif"
         band = BandInfo(layer.raster.values.dtype, _nodata(layer), layer.unit, {**tags, **layer.tags})
@@ -104,7 +107,9 @@ def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions
 def _write_shade(folder: Path, shade: Raster, crs: CRS) -> CRS:
     """In the project's own system if it can be, since QGIS smooths only what it need not warp."""
     stored = in_system(shade, crs, hillshade.NO_TERRAIN, is_picture=True)
-    write_geotiff(folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN))
+    write_geotiff(
+        folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN, tags=_RESULT)
+    )
     return stored.grid.crs
 
 

@@ -45,7 +45,10 @@ def _number(value: Any) -> Any:
 def _path(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError("give a path in quotes.")
-    return locate_path(str(value).translate(_UNESCAPED), (info.context or {}).get("folder", Path()))
+    text = str(value).translate(_UNESCAPED)
+    if text != str(value) and text.startswith("\\"):  # a network share, whose two backslashes TOML made one
+        text = "\\" + text
+    return locate_path(text, (info.context or {}).get("folder", Path()))
 
 
 def as_list(value: Any) -> Any:

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -37,6 +37,7 @@ _SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
 
 SURFACE_TAG = "SURFACE_MODEL"
 ATTRIBUTION_TAG = "TIFFTAG_COPYRIGHT"
+RESULT_TAG = "GEOEMF_RESULT"  # results may be written beside the rasters that they came from
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,15 @@ def open_raster(uri: str) -> Iterator[Any]:
         yield raster
 
 
+def is_result(path: Path) -> bool:
+    """Whether geoemf wrote this raster into a folder of results."""
+    with warnings.catch_warnings(), suppress(RasterioError, UnicodeDecodeError):
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        with open_raster(str(path)) as raster:
+            return RESULT_TAG in raster.tags()
+    return False
+
+
 def find_sources(location: str | Path, crs: str | None, unit: str | None) -> list[Source]:
     """The rasters at a file, folder, archive or URL. `crs` serves those with none; `unit` prevails."""
     _check_proj_data()
@@ -88,6 +98,8 @@ def find_sources(location: str | Path, crs: str | None, unit: str | None) -> lis
         for uri, file, must_open in _candidates(location):
             try:
                 with open_raster(uri) as raster:
+                    if RESULT_TAG in raster.tags():
+                        continue
                     if must_open or (raster.count == 1 and not raster.transform.is_identity):
                         sources.append(_describe(raster, uri, file, crs, unit, known_systems))
             except (RasterioError, UnicodeDecodeError) as error:

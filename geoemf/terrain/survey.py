@@ -72,7 +72,7 @@ def resampling_grid(
         )
     system = terrain.lattices[0].first.crs
     if crs:
-        system = parse_crs(EOV if crs.upper() == "EOV" else crs, "--crs")
+        system = parse_crs(crs, "--crs")
         if not _is_metric(system):
             raise InputError(f"--crs {crs} is not mapped in metres. Give one that is, such as {EOV}.")
     elif not _is_metric(system):

@@ -206,3 +206,10 @@ def test_a_field_of_lists(tmp_path):
     feature = {"type": "Feature", "properties": {"height": [3, 9]}, "geometry": HOUSE.__geo_interface__}
     (tmp_path / "a.geojson").write_text(json.dumps(feature), encoding="utf-8")
     assert read_buildings(tmp_path / "a.geojson")["height_m"].tolist() == [9]
+
+
+def test_an_extract_in_a_folder_with_accents_is_read_on_windows(tmp_path, monkeypatch):
+    monkeypatch.setattr("platform.system", lambda: "Windows")
+    path, nodes = tmp_path / "Épületek.osm", {1: (0, 0), 2: (9, 0), 3: (9, 9)}
+    write_osm(path, nodes, {1: ([1, 2, 3, 1], {"building": "yes"})})
+    assert read_buildings(path).geometry.is_valid.tolist() == [True]

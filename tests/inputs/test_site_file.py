@@ -133,3 +133,23 @@ def test_any_damage_gives_a_site_or_our_own_error(tmp_path_factory, start, lengt
     except InputError:
         return
     assert abs(site.location.lat) <= 90
+
+
+def test_eov_may_be_named_as_it_is_on_the_command_line(tmp_path):
+    text = CLEAN.replace("lat = 47.5", 'x = 649439.1\ncrs = "EOV"').replace("lon = 19.04", "y = 239562.9", 1)
+    location = load(tmp_path, text).location
+    assert (location.lat, location.lon) == pytest.approx((47.5, 19.04), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (r"\\nas\gis\dtm", "//nas/gis/dtm"),
+        (r"\\nas\radio\terrain", "//nas/radio/terrain"),
+        (r"\\\\nas\\gis", "//nas/gis"),
+    ],
+)
+def test_a_network_share_keeps_its_two_slashes(tmp_path, monkeypatch, typed, meant):
+    monkeypatch.setattr("os.path.lexists", lambda _: True)  # so that no server is looked for
+    site = load(tmp_path, CLEAN.replace("Térképek és adatok/terrain", typed))
+    assert site.data.dtm[0].as_posix().rstrip("/") == meant

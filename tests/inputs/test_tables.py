@@ -70,6 +70,7 @@ AS_SAVED = {
     "empty rows": delimited().replace("\n", "\n,,,,\n\n"),
     "untidy headers": delimited(header=[" Name", "LAT ", "Lon", "Frequency (MHz)", "ERP [W]"]),
     "Hungarian headers": delimited(header=["Név", "Szélesség", "Hosszúság", "Frekvencia (MHz)", "ERP (W)"]),
+    "Hungarian units": delimited(header=["Mérési pont", "Szélesség (fok)", "Hosszúság (WGS84)", *HEADER[3:]]),
     "degrees, minutes, seconds": with_positions(("47°30'00\"N", "19°02'24\"E"), ("48N1451", "20 17 24")),
     "XLSX": workbook(["Stations"], [], HEADER, *ROWS),
 }
@@ -163,6 +164,15 @@ def test_spreadsheets_that_would_fill_the_memory_are_refused(tmp_path):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(InputError, match="cells in a table is above the limit"):
         read_table(tmp_path / "far.xlsx", COLUMNS)
+    cell = '<table:table-cell office:value-type="float" office:value="1"/>'
+    with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
+        archive.writestr(
+            "content.xml",
+            f'<table:table><table:table-row table:number-rows-repeated="900000"/><table:table-row>'
+            f'<table:table-cell table:number-columns-repeated="99"/>{cell}</table:table-row></table:table>',
+        )
+    with pytest.raises(InputError, match="90,000,100 cells in a table is above the limit"):
+        read_table(tmp_path / "far.ods", COLUMNS)
     archive = zipfile.ZipFile(tmp_path / "big.ods", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
     with archive, archive.open("content.xml", "w") as member:
         for _ in range(51):

@@ -4,6 +4,7 @@ GDAL's driver passes over ways and relations that an extract has cut, and rings 
 are kept with what remains of them, and marked as partial.
 """
 
+import platform
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -67,9 +68,16 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
     return Features(table, geometries, WGS84, np.zeros(len(found), dtype=bool), is_partial)
 
 
+def _osmium_file(path: Path) -> Any:
+    """Osmium hands UTF-8 to the C library, which on Windows takes a path to be in the local code page."""
+    if platform.system() == "Windows" and not str(path).isascii():
+        return osmium.io.FileBuffer(path.read_bytes(), osm_format(path) or "")
+    return osmium.io.File(str(path), osm_format(path) or "")
+
+
 class _Extract:
     def __init__(self, path: Path, selection: OsmSelection, keys: list[str]) -> None:
-        self.file = osmium.io.File(str(path), osm_format(path) or "")
+        self.file = _osmium_file(path)
         self.is_xml = osm_format(path) == "osm"
         self.selection = selection
         self.keys = keys

@@ -1,0 +1,94 @@
+"""How the program ends when something other than its input goes wrong."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from geoemf import memory
+from tests.broadcast.sites import write_site, write_stations
+from tests.support import write_terrain
+
+# The real entry point, with a command that presses Ctrl-C while it is writing its results.
+INTERRUPTED_RUN = """
+import signal, time
+from pathlib import Path
+from geoemf.cli.app import app
+from geoemf.cli.main import run_program
+from geoemf.outputs.staging import staged_folder
+
+class Finaliser:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+@app.command()
+def work(out: Path, how: str):
+    with staged_folder(out) as folder:
+        (folder / "summary.json").touch()
+        try:
+            Finaliser() if how == "lost" else signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            if how == "disguised":
+                raise ImportError("initialization failed") from None
+            raise
+        time.sleep(30)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run_program()
+"""
+
+
+@pytest.mark.parametrize("how", ["plain", "disguised", "lost"])
+def test_ctrl_c_ends_in_one_line_whatever_a_library_makes_of_it(tmp_path, how):
+    command = [sys.executable, "-c", INTERRUPTED_RUN, "work", tmp_path / "out", how]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert run.returncode == 128 + signal.SIGINT
+    assert run.stderr.strip() == "Interrupted. No result is left half written."
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_closed_pipe_does_not_change_the_exit_status(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "geoemf", "init", tmp_path / "site.toml"]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_a_path_that_the_system_refuses_is_named(cli, tmp_path):
+    run = cli("init", tmp_path / ("x" * 300))
+    assert run.status == 2
+    assert "x" * 300 in run.err
+
+
+def test_running_out_of_memory_gets_a_plain_message(cli, monkeypatch):
+    monkeypatch.setattr("geoemf.outputs.site_template.write_site_template", lambda *_: bytearray(2**62))
+    run = cli("init", "site.toml")
+    assert run.status == 2
+    assert "does not fit in the free memory" in run.err
+
+
+@pytest.mark.parametrize("command", ["coverage", "network", "dtm"])
+def test_a_raster_within_the_limits_but_beyond_the_memory_is_refused(cli, tmp_path, monkeypatch, command):
+    monkeypatch.setattr(memory, "installed_bytes", lambda: 1e9)
+    dtm = write_terrain(tmp_path / "dtm.tif", 100, cells=11)
+    station = {"name": "A", "lat": 47, "lon": 19, "frequency_mhz": 100, "erp_w": 9, "height_agl_m": 9}
+    arguments = {
+        "coverage": [write_site(tmp_path, data={"dtm": dtm})],
+        "network": [write_stations(tmp_path / "stations.csv", [station]), "--dtm", dtm],
+        "dtm": ["build", dtm],
+    }
+    run = cli(command, *arguments[command], "--resolution-m", 6, "--out", tmp_path / "out")
+    assert run.status == 2
+    assert "GB of memory, and this computer has 1.0 GB" in run.err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_count_beyond_any_float_is_refused_by_its_limit(cli, tmp_path):
+    dtm, count = write_terrain(tmp_path / "dtm.tif", 100, cells=11), "9" * 400
+    heff = cli("heff", "--dtm", dtm, "--lat", 47, "--lon", 19, "--height-agl-m", 30, "--radials", count)
+    assert "from 1 to 3600" in heff.err
+    assert "limit of 1,024" in cli("check", write_site(tmp_path), "--threads", count).err
