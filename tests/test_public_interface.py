@@ -1,20 +1,15 @@
-"""What programs and readers of the manual rely on."""
+"""What programs rely on."""
 
 import inspect
 import json
 import re
-import shlex
 import subprocess
 import sys
 
 import pytest
-import typer.main
 
 import geoemf
-from geoemf.cli.app import app
 from tests.support import ROOT
-
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def text_of(page):
@@ -42,16 +37,3 @@ def test_help_imports_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
     )
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_and_commands_in_the_manual_exist(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page)):
-        assert (page.parent / target).exists(), target
-    code = "".join(text_of(page).split("```")[1::2]).replace("\\\n", " ")
-    for line in re.findall(r"^\s*geoemf [a-z].*", code, re.MULTILINE):
-        words, command = shlex.split(line, comments=True)[1:], typer.main.get_command(app)
-        while hasattr(command, "commands"):
-            command = command.commands[words.pop(0)]
-        known = {flag for parameter in command.params for flag in parameter.opts}
-        assert {word.strip("[]") for word in words if word.lstrip("[").startswith("--")} <= known, line

@@ -5,9 +5,20 @@ from typing import Annotated
 
 import typer
 
+from geoemf.parallel import thread_count
+
+
+def _checked_threads(threads: int | None) -> int | None:
+    thread_count(threads)
+    return threads
+
+
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file (TOML).", show_default=False)]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
-Threads = Annotated[int | None, typer.Option("--threads", help="Threads to use. Default: every core.")]
+Threads = Annotated[
+    int | None,
+    typer.Option("--threads", callback=_checked_threads, help="Threads to use. Default: every core."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Encoding = Annotated[
     str | None,

@@ -12,12 +12,18 @@ from geoemf.errors import InputError
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.tables import read_table
 
-NAME_COLUMNS = ("name", "név", "település", "településnév", "helység", "helység megnevezése", "settlement")
-NAME_COLUMNS += ("megnevezés", "town", "city", "municipality", "lau_name", "placename")
-POPULATION_COLUMNS = ("population", "népesség", "lakónépesség", "lakosság", "lakosok", "lélekszám", "pop")
-POPULATION_COLUMNS += ("inhabitants", "residents", "lakó népesség", "people", "pop_total")
-CODE_COLUMNS = ("ksh_code", "ksh_kód", "ksh:ref", "ref:ksh", "helység ksh kódja", "ksh", "törzsszám")
-CODE_COLUMNS += ("code", "kód", "lau_id", "geonameid")
+NAME_COLUMNS = (
+    *("name", "név", "település", "településnév", "helység", "helység megnevezése", "settlement"),
+    *("megnevezés", "town", "city", "municipality", "lau_name", "placename"),
+)
+POPULATION_COLUMNS = (
+    *("population", "népesség", "lakónépesség", "lakosság", "lakosok", "lélekszám", "pop"),
+    *("inhabitants", "residents", "lakó népesség", "people", "pop_total"),
+)
+CODE_COLUMNS = (
+    *("ksh_code", "ksh_kód", "ksh:ref", "ref:ksh", "helység ksh kódja", "ksh", "törzsszám"),
+    *("code", "kód", "lau_id", "geonameid"),
+)
 MOST_PEOPLE = 2e9
 
 

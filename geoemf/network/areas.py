@@ -61,7 +61,8 @@ def _squares(lat: FloatArray, lon: FloatArray) -> dict[Area, NDArray[np.intp]]:
     corners = np.floor(np.column_stack([lat, (lon + 180) % 360 - 180]) / _SIDE_DEG) * _SIDE_DEG
     distinct, inverse, counts = np.unique(corners, axis=0, return_inverse=True, return_counts=True)
     members = np.split(np.argsort(inverse.ravel(), kind="stable"), np.cumsum(counts)[:-1])
-    return {Area(*corner, _SIDE_DEG): own for corner, own in zip(distinct.tolist(), members, strict=True)}
+    areas = [Area(south, west, _SIDE_DEG) for south, west in distinct.tolist()]
+    return dict(zip(areas, members, strict=True))
 
 
 def areas_around(lat: FloatArray, lon: FloatArray, reach_m: float) -> list[Area]:

@@ -127,7 +127,7 @@ class ExposureRun:
             self.ledger.faults.append(Fault("partial", f"{place}: {hint}{error}"))
 
     def _listed(self, members: dict[str, NDArray[np.intp]], checked: int) -> gpd.GeoDataFrame:
-        tables = []
+        tables: list[pd.DataFrame] = []
         for key, near in members.items():
             table = pd.DataFrame(listed_buildings(self.store, key), dtype=object)
             table["main_source"] = np.append(near, -1)[table["main_source"].to_numpy(int, na_value=-1)]

@@ -97,6 +97,8 @@ def open_runner(
     try:
         from geoemf.network.cluster import connected
     except ImportError as error:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'geoemf[cluster]'") from error
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
+        ) from error
     with connected(scheduler, store, inputs) as cluster:
         yield Runner(cluster.submit, cluster.queue_length)

@@ -66,8 +66,9 @@ def _calculate(task: TileTask) -> tuple[Arrays, Note]:
         own_field, own_margin = (raster.read(task.store, span) for raster in (server.field, server.margin))
         here = span.within(task.tile)
         is_stronger, is_served = own_field > field[here], own_field >= server.threshold_dbuvm
-        for values, own in ((field, own_field), (margin, own_margin), (best, number)):
-            np.copyto(values[here], own, where=is_stronger)
+        np.copyto(field[here], own_field, where=is_stronger)
+        np.copyto(margin[here], own_margin, where=is_stronger)
+        np.copyto(best[here], number, where=is_stronger)
         count[here] += is_served
         is_unknown[here] |= np.isnan(own_field)
         states.append(_bit(SERVED, is_served) | _bit(PROTECTED, own_margin >= 0))
@@ -75,7 +76,7 @@ def _calculate(task: TileTask) -> tuple[Arrays, Note]:
         states[-1] |= _bit(UNKNOWN, is_served & np.isnan(own_margin))
     is_alone = (count == 1) & ~is_unknown
     whole |= _bit(ALONE, is_alone) | _bit(UNKNOWN, is_unknown & (count == 0))
-    rasters = {"field": field, "best_server": best, "servers": count, "margin": margin}
+    rasters: Arrays = {"field": field, "best_server": best, "servers": count, "margin": margin}
     has_no_result = is_unknown | (best == 0)  # the station that lacks terrain could be the strongest
     for name, values in rasters.items():
         values[has_no_result] = NO_RESULT[name]

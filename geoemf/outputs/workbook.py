@@ -7,7 +7,7 @@ import html
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +140,7 @@ def write_workbook(path: Path, bundle: Bundle) -> None:
     sheets = {name: _sheet(headers, columns) for name, headers, columns in _sheets(bundle)}
     files = {name: f"worksheets/sheet{number}.xml" for number, name in enumerate(sheets, 1)}
     declaration = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-    members = {file: [text] for file, text in _package(files).items()}
+    members: dict[str, Iterable[str]] = {file: [text] for file, text in _package(files).items()}
     members |= {f"xl/{files[name]}": pieces for name, pieces in sheets.items()}
     with zipfile.ZipFile(path, "w") as archive:
         for file, pieces in members.items():  # undated, so that equal results are equal files

@@ -33,7 +33,8 @@ def work(out: Path, how: str):
             if how == "disguised":
                 raise ImportError("initialization failed") from None
             raise
-        time.sleep(30)
+        for _ in range(600):
+            time.sleep(0.05)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 run_program()

@@ -89,7 +89,8 @@ def test_any_damage_gives_finite_numbers_or_our_own_error(tmp_path_factory, name
     path.write_bytes(damaged(sound, edits))
     with suppress(*([InputError] if edits else [])):
         numbers = numbers_in(path)
-        assert (numbers or edits) and all(map(math.isfinite, numbers))
+        assert numbers or edits
+        assert all(map(math.isfinite, numbers))
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)

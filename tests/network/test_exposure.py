@@ -53,14 +53,12 @@ def test_neighbouring_sites_add_up(run):
 
 def test_what_distant_sites_could_add_keeps_clear_a_proof(run):
     house, own = [square(10 + math.sqrt(K_M2 / 0.995) / 1000 + 0.0005, 10, 1)], antenna("Own", 10, 10)
-    # Each adds 0.0004, too little to be computed by itself, but together they pass the limit.
-    ring = [
-        antenna(f"Far {n}", 10 + 45 * math.sin(n), 10 + 45 * math.cos(n), eirp_w=2e7) for n in range(20)
-    ]
+    # Each adds 0.0004, and under 0.001 anywhere in the area, so none is computed. But together they pass the limit.
+    ring = [antenna(f"Far {n}", 10 + 90 * math.sin(n), 10 + 90 * math.cos(n), eirp_w=8e7) for n in range(20)]
     assert run([own], house).passed
     found = run([own, *ring]).buildings.iloc[0]
     assert found["quotient"] == pytest.approx(0.995, abs=0.002)
-    assert found["quotient_bound"] >= 0.995 + 20 * K_M2 * 2000 / 45e3**2
+    assert found["quotient_bound"] >= 0.995 + 20 * K_M2 * 8000 / 90e3**2
     assert found["verdict"] == "unknown"
 
 

@@ -1,4 +1,4 @@
-"""`geoemf dtm fetch` against a stand-in for the Copernicus bucket, laid out as its documentation says."""
+"""`geoemf dtm fetch` against a stand-in for the Copernicus bucket."""
 
 import json
 import math
@@ -6,30 +6,20 @@ import re
 
 import numpy as np
 import pytest
-from affine import Affine
 
 from geoemf.jobs.dtm_fetch import tiles_around, tiles_in
 from geoemf.terrain import transfer
 from geoemf.terrain.mosaic import Terrain
 from tests.loopback import serving
-from tests.support import write_raster
+from tests.terrain.mirror import flat_tiles, stem
 
 LAND = {(47, 19): 100, (47, 20): 200, (48, 19): 300, (48, 20): 400, (43, 7): 50, (-29, -72): 70}
 OZD_TILE = "/Copernicus_DSM_COG_10_N48_00_E020_00_DEM/Copernicus_DSM_COG_10_N48_00_E020_00_DEM.tif"
 
 
-def stem(south, west):
-    lat, lon = f"{'S' if south < 0 else 'N'}{abs(south):02}", f"{'W' if west < 0 else 'E'}{abs(west):03}"
-    return f"Copernicus_DSM_COG_10_{lat}_00_{lon}_00_DEM"
-
-
 @pytest.fixture(scope="module")
 def bucket(tmp_path_factory):
-    files, scratch = {}, tmp_path_factory.mktemp("bucket") / "tile.tif"
-    for (south, west), height_m in LAND.items():
-        transform = Affine(1 / 120, 0, west - 1 / 240, 0, -1 / 120, south + 1 + 1 / 240)
-        write_raster(scratch, np.full((120, 120), height_m, "float32"), transform)
-        files[f"/{stem(south, west)}/{stem(south, west)}.tif"] = scratch.read_bytes()
+    files = flat_tiles(tmp_path_factory.mktemp("bucket") / "tile.tif", LAND)
     elsewhere = [(south, west) for south in (*range(-90, -40), *range(60, 84)) for west in range(-180, 180)]
     return files | {"/tileList.txt": "".join(f"{stem(*t)}\r\n" for t in [*LAND, *elsewhere]).encode()}
 

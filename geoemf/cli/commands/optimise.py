@@ -63,7 +63,7 @@ def _print_optimum(optimum: "Optimum") -> None:
         typer.echo("and in [plan]:")
         _print_keys(optimum.plan_keys)
     if power_w := optimum.result.plan.antenna.transmitter_power_w:
-        typer.echo(f"That ERP takes {power_w:,.1f} W of transmitter power in all.")
+        typer.echo(f"\nThat ERP takes {power_w:,.1f} W of transmitter power in all.")
     typer.echo()
     print_plan(optimum.result)
 
