@@ -23,7 +23,7 @@ _RECOUNT_SECONDS = 2.0
 _RESUME = "The finished parts are kept: run the command again to go on."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)  # Dask prints each callable, which would spell out every pattern
 class _Parcel:
     """A task, with what its worker must have. Dask does not look inside a callable, and so leaves it intact.
 
