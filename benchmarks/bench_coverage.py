@@ -1,14 +1,24 @@
 """Coverage rasters beside SPLAT!, pycraf and gdal_viewshed, and the sweep's error beside its speed."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import coverage_peers as peers
-from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, ProcessCost, best_process, best_seconds
+from benchmarks.harness import (
+    GEOEMF,
+    SHARED_DATA,
+    Measurement,
+    best_process,
+    best_seconds,
+    in_turn,
+    run_process,
+    seconds_of,
+)
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.ground import read_land
 from geoemf.coverage.predictor import Predictor
@@ -38,28 +48,33 @@ def _antenna(place: tuple[float, float], frequency_mhz: float = peers.FREQUENCY_
     )
 
 
-def _command(scratch: Path, place: tuple[float, float], radius_km: float, data: str = "") -> ProcessCost:
-    site = scratch / "site.toml"
+def _command(scratch: Path, place: tuple[float, float], radius_km: float, data: str = "") -> list[object]:
+    site = scratch / f"site-{place[0]}-{len(data)}.toml"
     site.write_text(
         f"[site]\nlat = {place[0]}\nlon = {place[1]}\n[data]\ndtm = '{peers.TILES}'\n{data}\n[[antenna]]\n"
         f"frequency_mhz = {peers.FREQUENCY_MHZ}\nheight_agl_m = {peers.MAST_M}\nerp_w = 1000\n",
         encoding="utf-8",
     )
     options = ["--model", "p1812", "--radius-km", radius_km, "--resolution-m", 50, "--out", scratch / "out"]
-    return best_process([*GEOEMF, "coverage", site, *options])
+    return [*GEOEMF, "coverage", site, *options]
 
 
 def _whole_process(scratch: Path) -> Iterator[Measurement]:
-    ours = _command(scratch, SITE, 50)
-    yield Measurement("geoemf coverage, P.1812, 50 km at 50 m", ours.seconds, "s")
-    yield Measurement("  its memory", ours.peak_mb, "MB", at_most=1000)
+    command = _command(scratch, SITE, 50)
+    yield Measurement(
+        "geoemf coverage, P.1812, 50 km at 50 m: memory", best_process(command, 1).peak_mb, "MB", at_most=1000
+    )
     with_people = _command(
         scratch, SITE, 50, f"settlements = '{SHARED_DATA / 'places' / 'hu_settlements.gpkg'}'"
     )
-    yield Measurement("  with people by settlement", with_people.seconds, "s")
-    theirs = peers.splat_seconds(scratch, *SITE)
+    run_process(with_people)
+    splat, folder = peers.splat_command(scratch, *SITE)
+    timers = (lambda each=each: run_process(each, folder).seconds for each in (command, with_people, splat))
+    ours, ours_with_people, theirs = in_turn(*timers, rounds=5)
+    yield Measurement("  its time", ours, "s")
+    yield Measurement("  with people by settlement", ours_with_people, "s")
     yield Measurement("SPLAT!, Longley-Rice, 50 km at 90 m", theirs, "s")
-    yield Measurement("  over geoemf coverage", theirs / ours.seconds, "times", at_least=3)
+    yield Measurement("  over geoemf coverage", theirs / ours, "times", at_least=3)
 
 
 def _sweep(scratch: Path) -> Iterator[Measurement]:
@@ -68,11 +83,14 @@ def _sweep(scratch: Path) -> Iterator[Measurement]:
     land = read_land(surroundings, frame, settings)
     cells = np.isfinite(sweep(surroundings, antenna, settings).values).sum()
 
-    def rate(threads: int, repeats: int = 3, **changes: object) -> float:
+    def work(threads: int, **changes: object) -> Callable[[], object]:
         predictor = Predictor(surroundings, land, antenna, replace(settings, **changes))
-        return cells / best_seconds(lambda: fill_grid(predictor, frame, grid, threads), repeats)
+        return lambda: fill_grid(predictor, frame, grid, threads)
 
-    one, two = rate(1, 5), rate(2, 5)
+    def rate(threads: int, **changes: object) -> float:
+        return cells / best_seconds(work(threads, **changes))
+
+    one, two = cells / np.array(in_turn(*(partial(seconds_of, work(count)) for count in (1, 2)), rounds=9))
     yield Measurement("P.1812 sweep, one thread", one, "cells/s")
     yield Measurement("P.1812 sweep, two threads", two, "cells/s")
     yield Measurement("  over one thread", two / one, "times", at_least=1.7)
@@ -103,7 +121,7 @@ def _viewshed(scratch: Path) -> Iterator[Measurement]:
 
 
 def _scaling(scratch: Path) -> Iterator[Measurement]:
-    near, far = _command(scratch, VALLEY, 50), _command(scratch, VALLEY, 100)
+    near, far = (best_process(_command(scratch, VALLEY, km)) for km in (50, 100))
     yield Measurement("geoemf coverage, P.1812, 100 km at 50 m", far.seconds, "s")
     yield Measurement("  over 50 km", far.seconds / near.seconds, "times", at_most=5)
     yield Measurement("  its memory", far.peak_mb, "MB", at_most=2000)

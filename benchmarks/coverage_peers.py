@@ -7,7 +7,7 @@ from pathlib import Path
 
 import rasterio
 
-from benchmarks.harness import ROOT, SHARED_DATA, best_process, run_process
+from benchmarks.harness import ROOT, SHARED_DATA, best_process
 from geoemf.grid import Raster
 
 TILES = SHARED_DATA / "terrain" / "hungary-north"
@@ -28,23 +28,21 @@ def _program(name: str, package: str) -> str:
     return path
 
 
-def splat_seconds(scratch: Path, lat: float, lon: float) -> float:
-    """SPLAT!'s 90 m Longley-Rice map of 50 km. Converting the tiles is not counted."""
+def splat_command(scratch: Path, lat: float, lon: float) -> tuple[list[object], Path]:
+    """SPLAT!'s 90 m Longley-Rice map of 50 km, and the folder to run it in. Converting the tiles is not counted."""
     splat, converter = _program("splat", "splat"), _program("srtm2sdf", "splat")
     folder = scratch / "splat"
     folder.mkdir()
     for tile in sorted(TILES.glob("*.hgt")):
         if abs(int(tile.stem[-3:]) + 0.5 - lon) < 1.5:
             subprocess.run([converter, "-d", "/dev/null", tile], cwd=folder, check=True, capture_output=True)
-    (folder / "tx.qth").write_text(
-        f"tx\n{lat}\n{360 - lon}\n{MAST_M} m\n", encoding="utf-8"
-    )  # west is positive
+    west_deg = 360 - lon
+    (folder / "tx.qth").write_text(f"tx\n{lat}\n{west_deg}\n{MAST_M} m\n", encoding="utf-8")
     # Average ground, a temperate climate, horizontal polarisation, half of places and of time, 1 kW.
     (folder / "tx.lrp").write_text(
         f"15\n0.005\n301\n{FREQUENCY_MHZ}\n5\n0\n0.5\n0.5\n1000\n", encoding="utf-8"
     )
-    command = [splat, "-t", "tx", "-L", 10, "-R", 50, "-metric", "-olditm", "-o", "map"]
-    return min(run_process(command, folder).seconds for _ in range(2))
+    return [splat, "-t", "tx", "-L", 10, "-R", 50, "-metric", "-olditm", "-o", "map"], folder
 
 
 def gdal_viewshed_seconds(scratch: Path, ground: Raster) -> float:

@@ -1,6 +1,7 @@
 """Timing tools. Each other module here has a `run(scratch)` that yields measurements."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -40,12 +41,19 @@ class ProcessCost:
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The quickest of several calls, after one that compiles."""
     work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return min(seconds_of(work) for _ in range(repeats))
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def in_turn(*timers: Callable[[], float], rounds: int) -> list[float]:
+    """The median of each. A shared machine's speed drifts, so what is compared takes turns."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 # A child inherits its parent's peak memory, so a small launcher stands between this process and the command.

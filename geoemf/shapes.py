@@ -23,6 +23,7 @@ LEAST_METRES_PER_DEG = 110_500.0  # of latitude, so that a margin is never short
 _LONGEST_EDGE_DEG = 0.01
 _LONGEST_EDGE_UNITS = 1000.0
 _MOST_PIECES = 4000
+_POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 def bounds_around(lat: float, lon: float, radius_m: float) -> Bounds:
@@ -125,12 +126,24 @@ def _eastward(lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]
     return np.where(lon < 0, lon + 360, lon), lat
 
 
+def _is_finely_drawn(geometries: Geometries, longest: float) -> NDArray[np.bool_]:
+    """Polygons with no long edge. Those traced from a raster are many times quicker to test than to divide."""
+    is_fine = np.isin(shapely.get_type_id(geometries), _POLYGON_TYPES)
+    parts, owners = shapely.get_parts(geometries, return_index=True)
+    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    points, ring_of_point = shapely.get_coordinates(rings, return_index=True)
+    is_long = (np.hypot(*np.diff(points, axis=0).T) > longest) & (np.diff(ring_of_point) == 0)
+    is_fine[owners[part_of_ring[ring_of_point[1:][is_long]]]] = False
+    return is_fine
+
+
 def _with_short_edges(geometries: Geometries, crs: CRS) -> Geometries:
     longest = _LONGEST_EDGE_DEG if crs.is_geographic else _LONGEST_EDGE_UNITS
     west, south, east, north = shapely.bounds(geometries).T
     with np.errstate(invalid="ignore"):
         size = np.hypot(east - west, north - south)
     is_large = np.isfinite(size) & (size > longest)
+    is_large[is_large] = ~_is_finely_drawn(geometries[is_large], longest)
     is_large[is_large] = shapely.is_valid(geometries[is_large])  # GEOS would mend the others its own way
     geometries[is_large] = shapely.segmentize(
         geometries[is_large], np.maximum(longest, size[is_large] / _MOST_PIECES)

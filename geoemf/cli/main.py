@@ -46,7 +46,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def run_program() -> None:
     """The entry point. The collector would spend half a second walking the objects that imports leave."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     with stopping_on_ctrl_c():
         outlive_closed_pipes()
         try:

@@ -115,9 +115,8 @@ def _read_pixels(
             heights_m[row : row + len(rows), column : column + len(columns)] = tile_m
 
     strips = spans(0)
-    map_threads(
-        read_strip, strips[::2] + strips[1::2], threads
-    )  # neighbours would read the same blocks at once
+    apart = strips[::2] + strips[1::2]  # neighbours would read the same blocks at once
+    map_threads(read_strip, apart, threads)
     return heights_m
 
 

@@ -12,6 +12,8 @@ Mask = NDArray[np.bool_]
 
 RIM_POINTS = 1440
 
+_LONGEST_RUN_CELLS = 16  # so that usual outlines go into another system as they are
+
 
 def outline(mask: Mask, grid: Grid) -> shapely.MultiPolygon:
     """Halfway between the centres of the true cells and of the others: cell edges with cut corners."""
@@ -36,6 +38,7 @@ def _without_straight_runs(
     steps = np.diff(points, axis=0)
     is_kept = np.ones(len(points), bool)
     is_kept[1:-1] = (steps[1:, 0] != steps[:-1, 0]) | (steps[1:, 1] != steps[:-1, 1])
+    is_kept[::_LONGEST_RUN_CELLS] = True
     is_kept[ring_starts[:-1]] = is_kept[ring_starts[1:] - 1] = True
     return points[is_kept], np.append(0, np.cumsum(is_kept))[ring_starts]
 

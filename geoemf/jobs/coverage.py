@@ -26,7 +26,7 @@ from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surround
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.site_file import as_site
 from geoemf.journal import Provenance
-from geoemf.parallel import thread_count
+from geoemf.parallel import map_threads, thread_count
 from geoemf.site.coverage import MOST_THRESHOLDS, RANGES
 from geoemf.site.model import Site
 from geoemf.units import FloatArray
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _LEAST_BYTES_PER_CELL = 24  # with the outlines and the files
 _GENERAL_THRESHOLDS_DBUVM = (50.0, 70.0, 90.0)
+_MOST_OUTLINES_AT_ONCE = 2  # each takes several copies of the raster
 _MOST_GAP_POINTS = 2000
 
 
@@ -97,7 +98,10 @@ def compute_coverage(
         gap = find_gap(raster, settings.radius_m)
         if gap:
             _report_gap(gap, grid, frame, surroundings)
-        areas = [served_area(raster, level, settings.radius_m, gap, census) for level in thresholds]
+        area_above = functools.partial(
+            served_area, raster, radius_m=settings.radius_m, gap=gap, census=census
+        )
+        areas = map_threads(area_above, thresholds, min(threads, _MOST_OUTLINES_AT_ONCE))
         _warn_of_limits(areas, settings)
         return Coverage(
             site=site,

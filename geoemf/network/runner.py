@@ -35,9 +35,8 @@ class Shared(Generic[Value]):
 
     @functools.cached_property
     def _packed(self) -> tuple[str, bytes]:
-        return uuid.uuid4().hex, pickle.dumps(
-            self.value
-        )  # the next run may find other heights in the same files
+        run = uuid.uuid4().hex  # the next run may find other heights in the same files
+        return run, pickle.dumps(self.value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpacked, (self._packed,)
