@@ -30,11 +30,11 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
     with staged_folder(Path(out), bundle.provenance.inputs) as folder, ThreadPoolExecutor(1) as aside:
         _write_rasters(folder, list(filter(_is_warped_late, shown.rasters)), shown.notice)
+        shown = replace(shown, terrain=hillshade.background_heights(shown))
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
         in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
         rasters_written = aside.submit(_write_rasters, folder, in_place, shown.notice)
-        shown = replace(shown, terrain=hillshade.background_heights(shown))
         shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
         shade_crs = _write_shade(folder, shade, crs) if shade else None
         write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
