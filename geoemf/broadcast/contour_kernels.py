@@ -202,7 +202,7 @@ def _strongest_at(
             along = _dot(chord, ahead)
             across = math.sqrt(max(_dot(chord, chord) - along**2 - _dot(chord, up) ** 2, 0.0))
             off_axis_deg = math.degrees(math.atan2(across, along))
-            share = (off_axis_deg - receiver.flat_to_deg) / (60 - receiver.flat_to_deg)
+            share = (off_axis_deg - receiver.flat_to_deg) / (receiver.full_from_deg - receiver.flat_to_deg)
             field -= receiver.discrimination_db * min(max(share, 0.0), 1.0)
         if field > strongest[0]:
             worst = others[place]

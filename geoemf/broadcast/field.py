@@ -38,7 +38,7 @@ class Propagation:
     def range_km(self, station: Station, threshold_dbuvm: float) -> FloatArray:
         """On each radial, the first distance at which the field falls below a threshold."""
         rows = station_rows([station])
-        receiver = Receiver(float(threshold_dbuvm), 0.0, 0.0, 0.0, 0.0, 1.0)
+        receiver = Receiver(float(threshold_dbuvm), 0.0, 0.0, 90.0, 0.0, 0.0, 1.0)
         alone = kernels.Setting(
             self.curves.tables(),
             rows,

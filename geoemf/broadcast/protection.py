@@ -99,10 +99,9 @@ def _fill_fm(ratios_db: FloatArray, service: Service, others: Emissions, plannin
     for column, kind in enumerate(("steady", "tropospheric")):
         curve_db = getattr(table, f"{system}_{kind}_db")
         ratios_db[is_near, column] = np.interp(spacing_khz[is_near], table.spacing_khz, curve_db)
-    from_intermediate_khz = np.abs(spacing_khz - 1000 * table.intermediate_frequency_mhz)
-    ratios_db[others.is_fm & (from_intermediate_khz <= _INTERMEDIATE_WINDOW_KHZ)] = (
-        table.intermediate_frequency_db
-    )
+    intermediate = planning.values.fm_intermediate_protection
+    from_intermediate_khz = np.abs(spacing_khz - 1000 * intermediate.spacing_mhz)
+    ratios_db[others.is_fm & (from_intermediate_khz <= _INTERMEDIATE_WINDOW_KHZ)] = intermediate.ratio_db
 
 
 def _gap_mhz(channel: Channel, others: Emissions) -> FloatArray:
@@ -130,7 +129,8 @@ def _fill_analogue_tv(
     table, by_offset = planning.values.tv_protection, planning.values.tv_offset_protection
     is_adjacent, overlaps = _gap_mhz(channel, others) < _ADJACENT_GAP_MHZ, _overlaps(channel, others)
     ratios_db[is_adjacent & (others.low_mhz < channel.low_mhz)] = table.lower_adjacent_db
-    ratios_db[is_adjacent & (others.low_mhz > channel.low_mhz)] = table.upper_adjacent_db
+    upper_db = table.upper_adjacent_dk_db if planning.choices.tv_system == "D/K" else table.upper_adjacent_db
+    ratios_db[is_adjacent & (others.low_mhz > channel.low_mhz)] = upper_db
     ratios_db[overlaps] = table.against_digital_db
     ratios_db[overlaps & others.is_analogue_tv] = table.no_offset_db
     if wanted.offset_twelfths is None:

@@ -37,6 +37,7 @@ class Service:
     digital: DigitalNeeds | None = None
     sigma_db: float = 0.0
     flat_to_deg: float = 0.0
+    full_from_deg: float = 90.0
     discrimination_db: float = 0.0
     cross_polar_db: float = 0.0
     value_groups: tuple[str, ...] = ()
@@ -117,7 +118,7 @@ class Planning:
             fields.emin_dbuvm,
             fields.urban_dbuvm,
             fields.city_dbuvm,
-            value_groups=(group, "fm_protection"),
+            value_groups=(group, "fm_protection", "fm_intermediate_protection"),
         )
 
     def _analogue_tv(self, frequency_mhz: float) -> Service:
@@ -173,6 +174,7 @@ class Planning:
         return dataclasses.replace(
             service,
             flat_to_deg=directivity.flat_to_deg,
+            full_from_deg=directivity.full_from_deg,
             discrimination_db=directivity.discrimination_db,
             cross_polar_db=cross_polar.fm_db if service.is_fm else cross_polar.tv_db,
             value_groups=(*service.value_groups, group, "cross_polar"),

@@ -15,6 +15,7 @@ class Receiver(NamedTuple):
     emin_dbuvm: float
     sigma_db: float  # 0 selects the power sum
     flat_to_deg: float
+    full_from_deg: float
     discrimination_db: float
     cross_polar_db: float
     tropospheric_time_percent: float

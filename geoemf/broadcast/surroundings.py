@@ -67,6 +67,7 @@ def receiver_of(service: Service, planning: Planning) -> Receiver:
         emin_dbuvm=float(service.emin_dbuvm),
         sigma_db=0.0 if service.digital else float(service.sigma_db),
         flat_to_deg=float(service.flat_to_deg),
+        full_from_deg=float(service.full_from_deg),
         discrimination_db=float(service.discrimination_db),
         cross_polar_db=float(service.cross_polar_db),
         tropospheric_time_percent=float(planning.values.summation.tropospheric_time_percent),

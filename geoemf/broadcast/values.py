@@ -44,8 +44,6 @@ class FmProtection(Group):
     stereo_50_tropospheric_db: _Levels
     mono_50_steady_db: _Levels
     mono_50_tropospheric_db: _Levels
-    intermediate_frequency_mhz: _Positive
-    intermediate_frequency_db: _Level
 
     @model_validator(mode="after")
     def _one_ratio_for_each_spacing(self) -> Self:
@@ -55,6 +53,11 @@ class FmProtection(Group):
             if isinstance(ratios, tuple) and len(ratios) != len(self.spacing_khz):
                 raise ValueError(f"{name} needs {len(self.spacing_khz)} values, one for each spacing_khz.")
         return self
+
+
+class FmIntermediateProtection(Group):
+    spacing_mhz: _Positive
+    ratio_db: _Level
 
 
 class Summation(Group):
@@ -68,8 +71,15 @@ class InterferenceCaused(Group):
 
 
 class Directivity(Group):
-    flat_to_deg: Number = Field(ge=0, lt=60)
+    flat_to_deg: Number = Field(ge=0)
+    full_from_deg: Number = Field(le=90)
     discrimination_db: _Loss
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.flat_to_deg >= self.full_from_deg:
+            raise ValueError("flat_to_deg must be less than full_from_deg.")
+        return self
 
 
 class CrossPolar(Group):
@@ -97,6 +107,7 @@ class TvProtection(Group):
     no_offset_db: Pair
     lower_adjacent_db: Pair
     upper_adjacent_db: Pair
+    upper_adjacent_dk_db: Pair
     against_digital_db: Pair
     image_steady_extra_db: _Loss
 
@@ -165,6 +176,7 @@ class PlanningValues(Section):
     fm_stereo_fields: FmFields
     fm_mono_fields: FmFields
     fm_protection: FmProtection
+    fm_intermediate_protection: FmIntermediateProtection
     summation: Summation
     interference_caused: InterferenceCaused
     fm_stereo_directivity: Directivity

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from geoemf.kernel import kernel
 from geoemf.units import FloatArray
 
-_FULL_DISCRIMINATION_DEG = 60.0
+Aim = tuple[float, float, float, float, float]
+
 _NEPERS_PER_DB = math.log(10) / 10
 
 
@@ -22,14 +23,14 @@ def _between_nodes(polar_db: FloatArray, ring: float, radial: float) -> float:
 
 
 @kernel(inline=True)
-def _discrimination_db(east_m: float, north_m: float, aim: tuple[float, float, float, float]) -> float:
+def _discrimination_db(east_m: float, north_m: float, aim: Aim) -> float:
     """A receiver at east, north points at the origin."""
-    other_east_m, other_north_m, flat_to_deg, most_db = aim
+    other_east_m, other_north_m, flat_to_deg, full_from_deg, most_db = aim
     along = east_m * (east_m - other_east_m) + north_m * (north_m - other_north_m)
     if along < 0 or most_db == 0:
         return most_db
     off_axis_deg = math.degrees(math.atan2(abs(east_m * other_north_m - north_m * other_east_m), along))
-    share = (off_axis_deg - flat_to_deg) / (_FULL_DISCRIMINATION_DEG - flat_to_deg)
+    share = (off_axis_deg - flat_to_deg) / (full_from_deg - flat_to_deg)
     return most_db * min(max(share, 0.0), 1.0)
 
 
@@ -37,14 +38,14 @@ def _discrimination_db(east_m: float, north_m: float, aim: tuple[float, float, f
 def add_nuisance(
     cells: FloatArray,
     swept_db: NDArray[np.float32],
-    aim: tuple[float, float, float, float],
+    aim: Aim,
     polar_db: FloatArray,
     power: FloatArray,
 ) -> None:
     """`cells` has rows of east and north from the wanted station, and ring and radial in `polar_db`.
 
     The interferer's own raster `swept_db` holds where it is not -inf, less what the receiving antenna rejects:
-    `aim` is the interferer's east and north, and the antenna's flat angle and most discrimination.
+    `aim` is the interferer's east and north, and the antenna's two angles and most discrimination.
     Elsewhere `polar_db` holds, which allows for that antenna already.
     """
     for cell in range(len(power)):

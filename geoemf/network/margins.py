@@ -68,7 +68,7 @@ def _add_interferers(task: MarginTask, has_field: np.ndarray, power: FloatArray)
     distant = np.setdiff1d(np.arange(len(task.setting.stations)), [n.row for n in task.neighbours])
     if len(distant):
         unswept = np.full(len(power), -np.inf, np.float32)
-        add_nuisance(cells, unswept, (0.0, 0.0, 0.0, 0.0), _polar_db(task, distant), power)
+        add_nuisance(cells, unswept, (0.0, 0.0, 0.0, 0.0, 0.0), _polar_db(task, distant), power)
     for neighbour in task.neighbours:
         ratios = task.setting.ratios[neighbour.row].tolist()
         swept_db = np.maximum(
@@ -78,7 +78,7 @@ def _add_interferers(task: MarginTask, has_field: np.ndarray, power: FloatArray)
         # Crossed polarisation stands in for the antenna's directivity; the two do not add.
         swept_db -= receiver.cross_polar_db * ratios[CROSS_POLAR]
         most_db = 0.0 if ratios[CROSS_POLAR] else receiver.discrimination_db
-        aim = neighbour.east_m, neighbour.north_m, receiver.flat_to_deg, most_db
+        aim = neighbour.east_m, neighbour.north_m, receiver.flat_to_deg, receiver.full_from_deg, most_db
         add_nuisance(cells, swept_db, aim, _polar_db(task, np.array([neighbour.row])), power)
 
 

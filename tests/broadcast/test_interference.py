@@ -25,12 +25,17 @@ from tests.broadcast.sites import (
 from tests.support import write_terrain
 
 FIVE_FIELDS = np.array([64.0, 72, 60, 50, 45])
-STEREO_RATIOS_DB = {0: (45, 37), 100: (33, 25), 200: (7, 7), 300: (-7, -7), 400: (-20, -20)}
+RATIOS_DB = {
+    "fm-stereo": {0: (45, 37), 100: (33, 25), 200: (7, 7), 300: (-7, -7), 400: (-20, -20)},
+    "fm-mono": {0: (36, 28), 100: (12, 12), 200: (6, 6), 300: (-7, -7), 400: (-20, -20)},
+}
+DIRECTIVITY = {"fm-stereo": ([27, 60], [0, 12]), "fm-mono": ([50, 70], [0, 6])}
+EMIN_DBUVM = {"fm-stereo": 54, "fm-mono": 48}
 PLANNED = {"lat": LAT, "lon": LON, "frequency_mhz": 100.0, "erp_dbw": 30, "heff_m": 150, "polarization": "H"}
 
 
 def receiver(sigma_db, emin_dbuvm=54.0):
-    return Receiver(emin_dbuvm, sigma_db, 0.0, 0.0, 0.0, 1.0)
+    return Receiver(emin_dbuvm, sigma_db, 0.0, 90.0, 0.0, 0.0, 1.0)
 
 
 @pytest.mark.parametrize(("sigma_db", "expected"), [(8.3, 76.42), (9.5, 77.81)])
@@ -60,15 +65,15 @@ def plain_field(row, lat, lon, time_percent):
     return p1546.curve_field(row["frequency_mhz"], time_percent, height_m, distance_m / 1000) + erp_dbkw
 
 
-def plain_usable(wanted, others, lat, lon):
-    """For FM stereo with a directional receiving antenna."""
+def plain_usable(wanted, others, lat, lon, service="fm-stereo"):
+    """For FM with a directional receiving antenna."""
 
     def bearing_to(row):
         return GEOD.inv(*np.broadcast_arrays(lon, lat, row["lon"], row["lat"]))[0]
 
     nuisances = []
     for row in others:
-        if ratios_db := STEREO_RATIOS_DB.get(
+        if ratios_db := RATIOS_DB[service].get(
             round(abs(row["frequency_mhz"] - wanted["frequency_mhz"]) * 1000)
         ):
             field = np.maximum(
@@ -76,14 +81,14 @@ def plain_usable(wanted, others, lat, lon):
             )
             off_axis_deg = np.abs((bearing_to(row) - bearing_to(wanted) + 180) % 360 - 180)
             is_crossed = {row.get("polarization"), wanted.get("polarization")} == {"H", "V"}
-            nuisances.append(field - (10 if is_crossed else np.interp(off_axis_deg, [27, 60], [0, 12])))
+            nuisances.append(field - (10 if is_crossed else np.interp(off_axis_deg, *DIRECTIVITY[service])))
 
     def solved(fields):
         return optimize.brentq(
             lambda eu: stats.norm.cdf((eu - fields) / (8.3 * 2**0.5)).prod() - 0.5, -100, 250, xtol=1e-4
         )
 
-    return np.maximum([solved(fields[-20:]) for fields in np.sort(nuisances, axis=0).T], 54)
+    return np.maximum([solved(fields[-20:]) for fields in np.sort(nuisances, axis=0).T], EMIN_DBUVM[service])
 
 
 def random_stations(count, seed, nearest_km=60):
@@ -103,12 +108,13 @@ def random_stations(count, seed, nearest_km=60):
     ]
 
 
-def test_service_contour_against_a_plain_calculation(tmp_path):
+@pytest.mark.parametrize("service", ["fm-stereo", "fm-mono"])
+def test_service_contour_against_a_plain_calculation(tmp_path, service):
     others = random_stations(120, seed=1)
-    served = run(tmp_path, stations=others).plan.service_area
+    served = run(tmp_path, stations=others, plan={"service": service}).plan.service_area
     lon, lat, _ = GEOD.fwd(np.full(36, LON), np.full(36, LAT), AZIMUTHS, served.edges_km * 1000)
-    usable = plain_usable(PLANNED, others, lat, lon)
-    assert usable.min() > 56
+    usable = plain_usable(PLANNED, others, lat, lon, service)
+    assert usable.min() > EMIN_DBUVM[service] + 2
     np.testing.assert_allclose(served.usable_dbuvm, usable, atol=0.01)
     np.testing.assert_allclose(plain_field(PLANNED, lat, lon, 50), usable, atol=0.01)
 

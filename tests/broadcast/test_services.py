@@ -113,6 +113,11 @@ def test_analogue_tv_protection(other, expected):
     assert ratios_db({"service": "tv-analogue"}, wanted, {"frequency_mhz": 543.25} | other) == expected
 
 
+def test_system_k_needs_6_db_more_against_the_channel_above():
+    choices = {"service": "tv-analogue", "tv_system": "D/K"}
+    assert ratios_db(choices, {"frequency_mhz": 543.25}, {"frequency_mhz": 551.25}) == (4, -6)
+
+
 @pytest.mark.parametrize(
     ("service", "wanted_mhz", "other", "expected_db"),
     [
