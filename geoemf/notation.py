@@ -1,5 +1,6 @@
 """Numbers, coordinates and paths as people write them. Errors name the value; the caller adds the place."""
 
+import datetime
 import math
 import os
 import re
@@ -71,14 +72,22 @@ _HEMISPHERES = {
 }
 _EXAMPLES = {"latitude": "48.2475, 48°14'51\" or 48N1451", "longitude": "20.29, 20°17'24\" or 20E1724"}
 _PART = r"\d+(?:[.,]\d+)?"
+# What word processors make of the marks, and the invisible ones that come along from a web page.
+_ANGLE_MARKS = str.maketrans("º˚*′’‘´`ʹ″”“ʺ", "°°°''''''\"\"\"\"", "\u200b\u200e\u200f\u202a\u202c")
+_WORDED_ANGLE = re.compile(
+    rf"(\d) ?(?i:deg|fok|d|o) ?({_PART}) ?(?i:min|perc|m|')(?: ?({_PART}) ?(?:(?i:sec|mp)|s(?!outh))?)?"
+)
+
+
+def _without_unit_words(text: str) -> str:
+    """From 48d14m51s and its like. A capital S is south, unless it follows as the M before it does."""
+    text = re.sub(rf"(M ?{_PART})S(?!EC|OUTH)", r"\1s", text)
+    return _WORDED_ANGLE.sub(lambda parts: f"{parts[1]} {parts[2]} {parts[3] or ''} ", text)
 
 
 def _split_hemisphere(text: str, axis: str) -> tuple[str, str]:
     """The hemisphere's letters and the rest, from 'N 48…', '48…N' or '48N1451'."""
-    lettered = re.fullmatch(rf"(.*?\d+) ?D ?(\d+) ?M(?: ?({_PART}) ?S?)?(.*)", text)  # 48d14m51s
-    if lettered:
-        text = f"{lettered[1]} {lettered[2]} {lettered[3] or ''} {lettered[4]}"
-    infix = re.fullmatch(r"(\d{1,3}) ?([NSEW]) ?(\d\d)[' ]? ?(\d\d(?:[.,]\d+)?)?\"?", text)
+    infix = re.fullmatch(r"(\d{1,3})°? ?([NSEW]) ?(\d\d)[' ]? ?(\d\d(?:[.,]\d+)?)?\"?", text)
     if infix:
         return infix[2], f"{infix[1]} {infix[3]} {infix[4] or ''}"
     letters = r"[^\W\d_][^\W\d_.]*\.?(?: ?[^\W\d_]+\.?)?"
@@ -92,10 +101,10 @@ def _angle_from_text(typed: str, axis: str) -> float:
     if re.fullmatch(r"-?\d{1,3}([.,]\d{1,20}([eE][+-]\d\d?)?)?", typed, re.ASCII):
         return float(typed.replace(",", "."))
     unreadable = InputError(f"'{typed[:60]}' is not a {axis}. Write it like {_EXAMPLES[axis]}.")
-    text = unicodedata.normalize("NFC", typed).strip().translate(_MINUS_SIGNS).replace("º", "°").upper()
-    if len(text) > 60:
+    text = " ".join(unicodedata.normalize("NFC", typed).translate(_MINUS_SIGNS | _ANGLE_MARKS).split())
+    if len(text) > 60 or text.endswith("-"):
         raise unreadable
-    hemisphere, body = _split_hemisphere(re.sub(r"\s+", " ", text), axis)
+    hemisphere, body = _split_hemisphere(_without_unit_words(text).upper(), axis)
     if hemisphere and hemisphere not in _HEMISPHERES[axis]:
         if any(hemisphere in letters for letters in _HEMISPHERES.values()):
             raise InputError(f"'{typed}' is not a {axis}: latitude and longitude seem swapped.")
@@ -108,9 +117,9 @@ def _angle_from_text(typed: str, axis: str) -> float:
         parts = list(packed.groups())  # the ITU's +DDMMSS
     else:
         body = body[1:].strip() if body[:1] in ("+", "-") else body
-        if re.search(r"\d ?[\"″”]", body) and len(re.findall(_PART, body)) == 2:
+        if re.search(r'\d ?"', body) and len(re.findall(_PART, body)) == 2:
             raise unreadable  # seconds with no minutes
-        parts = [part for part in re.split(r"[°˚'′’´`\"″”: -]+", body) if part]
+        parts = [part for part in re.split(r"[°'\": -]+", body) if part]
     if not 1 <= len(parts) <= 3 or not all(re.fullmatch(_PART, part, re.ASCII) for part in parts):
         raise unreadable
     values = [float(part.replace(",", ".")) for part in parts]
@@ -129,6 +138,10 @@ def _parse_angle(value: object, axis: str, limit_deg: float) -> float:
         angle_deg = _angle_from_text(value, axis)
     elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
         angle_deg = float(value)
+    elif isinstance(value, datetime.timedelta):  # what a spreadsheet makes of 48:14:51
+        angle_deg = value.total_seconds() / 3600
+    elif isinstance(value, datetime.time):
+        angle_deg = value.hour + value.minute / 60 + (value.second + value.microsecond / 1e6) / 3600
     else:
         raise InputError(f"{value} is not a finite {axis}. Write it like {_EXAMPLES[axis]}.")
     if abs(angle_deg) > limit_deg:

@@ -1,3 +1,4 @@
+import datetime
 import math
 
 import pytest
@@ -24,10 +25,28 @@ from geoemf.notation import format_dms, parse_latitude, parse_longitude, parse_n
         ),
         *("48°14'51\"", "48° 14′ 51″ N", "48º14’51”", "48°14'51''N", "48 14 51", "48:14:51", "48-14-51"),
         *("48d14m51s", "48d 14m 51s N", "48°14,85'", "É 48° 14' 51,0\"", "é. sz. 48° 14′ 51″", "48N14'51\""),
+        *(
+            "48D14M51S",
+            "48D14M51SN",
+            "48 deg 14 min 51 sec",
+            "48 fok 14 perc 51 mp",
+            "48o14'51\"",
+            "48°N14'51\"",
+        ),
+        *("48˚14‘51“", "48°14ʹ51ʺ", "48*14'51\"", "48d14'51\"", "\u200e48.2475"),
+        datetime.timedelta(hours=48, minutes=14, seconds=51),
     ],
 )
 def test_spellings_of_a_latitude(text):
     assert parse_latitude(text) == pytest.approx(48 + 14 / 60 + 51 / 3600)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["33d52m12 S", "33d52m12S", "33d52m12sS", "33D52M12S S", "33d52.2m S", "S33d52m12s", "33d52m12 south"],
+)
+def test_south_is_not_taken_for_seconds(text):
+    assert parse_latitude(text) == pytest.approx(-33.87)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +57,7 @@ def test_a_western_longitude_keeps_its_sign_under_one_degree(text):
 
 
 @pytest.mark.parametrize(
-    "value", ["48°61'", "48.5°30'", "-48 S", '48°51"', "20E1724", "", "nan", math.inf, True, 91]
+    "value", ["48°61'", "48.5°30'", "-48 S", '48°51"', "20E1724", "48.25-", "", "nan", math.inf, True, 91]
 )
 def test_what_is_no_latitude_is_refused(value):
     with pytest.raises(InputError):

@@ -34,8 +34,6 @@ PartsFolder = Annotated[
 
 
 def parts_folder(out: Path, chosen: Path | None) -> Path:
-    if out.is_file():
-        raise InputError(f"{out} is a file. Name a folder for the results.")
     return chosen or out / _OWN_PARTS
 
 

@@ -13,8 +13,19 @@ def _checked_threads(threads: int | None) -> int | None:
     return threads
 
 
+def checked_folder(folder: Path | None) -> Path | None:
+    """A folder for results is checked before the calculation, which may take hours."""
+    from geoemf.outputs.staging import require_writable
+
+    if folder is not None:
+        require_writable(folder)
+    return folder
+
+
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file (TOML).", show_default=False)]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
+Out = Annotated[
+    Path, typer.Option("--out", metavar="DIR", callback=checked_folder, help="Folder for the results.")
+]
 Threads = Annotated[
     int | None,
     typer.Option("--threads", callback=_checked_threads, help="Threads to use. Default: every core."),
@@ -22,7 +33,9 @@ Threads = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Encoding = Annotated[
     str | None,
-    typer.Option("--encoding", help="Code page of text files that are not Unicode, such as cp1252."),
+    typer.Option(
+        "--encoding", metavar="NAME", help="Code page of text files that are not Unicode, such as cp1252."
+    ),
 ]
 Dtm = Annotated[
     list[Path], typer.Option("--dtm", metavar="PATH", help="A raster or a folder of them. Can be repeated.")

@@ -54,8 +54,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def reporting_to_terminal() -> Iterator[None]:
     """Show what the library reports while a command runs."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
-            stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page
+        if isinstance(stream, io.TextIOWrapper):
+            # On Windows pipes default to a code page, and so does NUL, which passes for a terminal.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     logger, handler = logging.getLogger("geoemf"), logging.StreamHandler(sys.stderr)
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -32,8 +32,9 @@ USUAL_NAMES = {
     "east_m": "east kelet kelet_m",
     "north_m": "north eszak eszak_m",
     "heff_m": "heff heff_max_m effective_height effective_height_m effektiv_magassag effektiv_magassag_m",
-    "azimuth_deg": "azimuth bearing azimut azimut_fok irany irany_fok iranyszog iranyszog_fok foirany",
-    "downtilt_deg": "downtilt tilt tilt_deg doles doles_fok dontes",
+    "azimuth_deg": "azimuth bearing azimut azimut_fok irany irany_fok iranyszog iranyszog_fok foirany "
+    "foirany_fok fosugarirany fosugarirany_fok bearing_deg",
+    "downtilt_deg": "downtilt tilt tilt_deg doles doles_fok dontes dolesszog dolesszog_fok",
     "polarization": "polarisation pol polarizacio",
     "service": "szolgalat szolgaltatas",
     "pattern": "antenna_pattern karakterisztika antennakarakterisztika",

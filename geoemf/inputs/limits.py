@@ -32,7 +32,7 @@ _ALIASES = {
 _LARGEST_VALUE = 1e12
 
 
-def read_limits(reference: str | Path, place: str = "") -> LimitSet:
+def read_limits(reference: str | Path, place: str = "", encoding: str | None = None) -> LimitSet:
     """A bundled set by its name, or a user's TOML file. `place` starts the message if it is neither."""
     try:
         if isinstance(reference, str):
@@ -40,7 +40,7 @@ def read_limits(reference: str | Path, place: str = "") -> LimitSet:
         require_file(reference, "file of limits")
     except InputError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
-    limits = read_toml(reference, LimitSet)
+    limits = read_toml(reference, LimitSet, encoding)
     for key in ("extends", "sensitive", "occupational", "stricter_for_homes"):
         if name := getattr(limits, key):
             read_limits(name, f"{reference}, {key}")
@@ -85,7 +85,7 @@ def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitCla
     options, notes = site.exposure, []
 
     def read(key: str, reference: str | Path) -> LimitSet:
-        limits = read_limits(reference, f"{site.source}, [exposure] {key}")
+        limits = read_limits(reference, f"{site.source}, [exposure] {key}", site.data.encoding)
         try:
             LimitClass(key, (limits,)).density_limits(frequencies_mhz)
         except InputError as error:

@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from geoemf import journal
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, did_you_mean
 from geoemf.geodesy import LocalFrame
@@ -68,6 +69,7 @@ def table_stations(path: Path, encoding: str | None) -> Iterator[Station | Input
     """For each row its station, or what is wrong with it. A fault of the whole table is raised."""
     table = read_table(path, _COLUMNS, encoding)
     _require_columns(table)
+    _warn_of_lost_directions(table)
     patterns = _Patterns(encoding)
     for row in table.rows:
         try:
@@ -85,6 +87,16 @@ def _require_columns(table: Table) -> None:
     for columns in (_HEIGHTS, _ATTENUATIONS):
         if any(map(table.has, columns)):
             table.require(*columns)
+
+
+def _warn_of_lost_directions(table: Table) -> None:
+    """Lists carry many columns of no concern here. Only those that may turn or shape a beam are named."""
+    unused = table.unused_headers
+    if len(unused) >= RADIALS or (unused and table.has("pattern") and not table.has("azimuth_deg")):
+        journal.warn(
+            f"{table.place}: the columns {', '.join(unused[:6])}{' …' * (len(unused) > 6)} have no effect. If they "
+            "hold a bearing or values by radial, name them azimuth_deg, attenuation_000 … or heff_000 …"
+        )
 
 
 def _station(row: Row, patterns: "_Patterns") -> Station:

@@ -3,6 +3,7 @@
 import difflib
 import functools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,10 +14,12 @@ from geoemf.errors import InputError
 from geoemf.geodesy import EOV, is_eov, parse_crs, projected_to_lat_lon
 from geoemf.inputs.column_names import USUAL_NAMES, plain_name
 from geoemf.inputs.sheets import Cells, NumberedRow, Sheet, read_sheets
+from geoemf.inputs.workbooks import UNCALCULATED
 from geoemf.journal import warn
 
 _POSITION_COLUMNS = ("lat", "lon", "eov_y", "eov_x", "x", "y", "crs")
 _POSITION_PAIRS = (("lat", "lon"), ("eov_y", "eov_x"), ("x", "y"))
+_FORMULA_ERROR = re.compile(r"#(N/A|HIÁNYZIK|[A-ZÁÉÍÓÖŐÚÜŰ/0]{3,12}[!?])")  # also in a CSV that was exported
 
 
 def read_table(path: Path, columns: Mapping[str, Iterable[str]], encoding: str | None = None) -> "Table":
@@ -168,7 +171,13 @@ class Row:
                 f"{self.table.delimiter!r}."
             )
         index = self.table.indices.get(column)
-        return self.cells[index] if index is not None and index < len(self.cells) else ""
+        cell = self.cells[index] if index is not None and index < len(self.cells) else ""
+        if isinstance(cell, str) and cell.startswith("#"):
+            if cell == UNCALCULATED:
+                raise self.error(column, "the formula has no result yet. Open the spreadsheet, and save it.")
+            if _FORMULA_ERROR.fullmatch(cell):
+                raise self.error(column, f"the formula gives {cell}. Mend it, or type the value.")
+        return cell
 
     def text(self, column: str) -> str:
         """The cell's text: empty if the cell is, or if there is no such column."""

@@ -1,5 +1,6 @@
 """Users' TOML files, validated, with messages that name the line, the key, the value and the fix."""
 
+import json
 import re
 import tomllib
 from collections.abc import Sequence
@@ -11,12 +12,15 @@ from pydantic_core import ErrorDetails
 
 from geoemf.errors import InputError
 from geoemf.inputs.text import decode, read_bytes
+from geoemf.journal import warn
 from geoemf.site.section import UnknownKeyError
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _DECLARED_ENCODING = re.compile(rb"^[ \t]*encoding[ \t]*=[ \t]*[\"']([\w-]+)", re.MULTILINE)
 _LOCAL_NUMBER = re.compile(r"(\s*\w+\s*=\s*)([+−-]?\d[\d.,\u00a0\u202f ]*\d|−\d)(\s*(?:#.*)?)")
+_LOOSE_ANGLE = re.compile(r'(\s*(?:lat|lon)\s*=\s*)"?([^"#\\]+(?:"[^"#\\]*)?)(?:"\s*)?(?:#.*)?')
+_GROUPED_WATTS = re.compile(r"\s*\w+_w\s*=\s*([1-9]\d{0,2}\.\d\d0)\s*(?:#.*)?")
 _QUOTED = re.compile(r'"([^"]*)"')
 _MOST_REPAIRS = 200
 _SYNTAX_HELP = 'Write key = value, with text in straight quotes ("text") and numbers with no unit.'
@@ -35,6 +39,7 @@ def read_toml(path: Path, model: type[Model], encoding: str | None = None) -> Mo
     content = read_bytes(path)
     declared = _DECLARED_ENCODING.search(content)
     lines = decode(content, path, encoding or (declared[1].decode() if declared else None)).split("\n")
+    _warn_of_grouped_watts(lines, path)
     try:
         return model.model_validate(_parse(lines, path), context={"folder": path.parent})
     except ValidationError as error:
@@ -42,6 +47,16 @@ def read_toml(path: Path, model: type[Model], encoding: str | None = None) -> Mo
         # A list whose item failed is also reported as too short.
         problems = [problem for problem in problems if problem["type"] != "too_short"] or problems
         raise InputError("\n".join(_describe(problem, path, lines) for problem in problems[:8])) from None
+
+
+def _warn_of_grouped_watts(lines: list[str], path: Path) -> None:
+    """To TOML 1.000 is one, and to much of Europe a thousand."""
+    for number, line in enumerate(lines, 1):
+        if watts := _GROUPED_WATTS.fullmatch(line):
+            warn(
+                f"{path}, line {number}: {watts[1]} was read as {float(watts[1]):g} W. If it means "
+                f"{watts[1].replace('.', '')} W, leave out the point."
+            )
 
 
 def _parse(lines: list[str], path: Path) -> dict[str, Any]:
@@ -67,9 +82,11 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
 
 
 def _mend(line: str) -> str:
-    """Quote a number with a decimal comma or grouping, and take a Windows path's backslashes literally."""
+    """Quote an angle or a number in local notation, and take a Windows path's backslashes literally."""
     if number := _LOCAL_NUMBER.fullmatch(line):
         return f'{number[1]}"{number[2]}"'
+    if angle := _LOOSE_ANGLE.fullmatch(line):
+        return angle[1] + json.dumps(angle[2].strip(), ensure_ascii=False)
     if re.search(r'\\"[^"#,]*"', line):  # an escaped quote, as in seconds of arc
         return line
     return _QUOTED.sub(lambda text: _with_slashes(text[0]), line).replace("\u00a0", " ")

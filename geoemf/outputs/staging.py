@@ -19,6 +19,19 @@ _LAST_IN = "summary.json"  # leaves first and arrives last, so that its presence
 _VIEWER_SIDECARS = (".aux.xml", ".ovr")  # QGIS would show their old statistics and pyramids for a new raster
 
 
+def require_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written to. Call it before a long calculation."""
+    nearest = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), None)
+    if nearest is None:
+        raise OutputError(f"{folder.anchor} does not exist. Name another folder for the results.")
+    if not nearest.is_dir():
+        raise OutputError(f"{nearest} is a file. Name a folder for the results.")
+    if not os.access(nearest, os.W_OK):
+        raise OutputError(
+            f"Cannot write to {folder}: {nearest.absolute()} is read-only. Choose another folder."
+        )
+
+
 @contextmanager
 def staged_folder(out: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield an empty folder. What it holds on success replaces geoemf's earlier results in `out`."""
@@ -53,8 +66,7 @@ def _output_folder(folder: Path) -> Iterator[None]:
     """Make the folder, remove it again on failure, and give system errors a plain message."""
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
-        if not created and not folder.is_dir():
-            raise OutputError(f"{folder} is a file. Name a folder for the results.")
+        require_writable(folder)
         folder.mkdir(parents=True, exist_ok=True)
         yield
     except BaseException as error:

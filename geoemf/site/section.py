@@ -9,7 +9,7 @@ from geoemf.errors import did_you_mean
 from geoemf.notation import locate_path, parse_latitude, parse_longitude, parse_number
 
 # In "data\terrain", TOML takes the Windows separator and the next letter for an escape.
-_UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
+_UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f", "\x1b": "/e"})
 
 
 class Section(BaseModel):

@@ -1,5 +1,6 @@
 """How the program ends when something other than its input goes wrong."""
 
+import io
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 from geoemf import memory
+from geoemf.cli.terminal import reporting_to_terminal
 from tests.broadcast.sites import write_site, write_stations
 from tests.support import write_terrain
 
@@ -93,3 +95,22 @@ def test_a_count_beyond_any_float_is_refused_by_its_limit(cli, tmp_path):
     heff = cli("heff", "--dtm", dtm, "--lat", 47, "--lon", 19, "--height-agl-m", 30, "--radials", count)
     assert "from 1 to 3600" in heff.err
     assert "limit of 1,024" in cli("check", write_site(tmp_path), "--threads", count).err
+
+
+@pytest.mark.parametrize(
+    "command", ["plan", "optimise", "coverage", "exposure", "network", "network-exposure"]
+)
+def test_a_file_in_the_way_of_the_results_is_refused_before_any_input_is_read(cli, tmp_path, command):
+    (tmp_path / "notes").touch()
+    run = cli(command, tmp_path / "absent", "--out", tmp_path / "notes" / "results")
+    assert run.status == 2
+    assert "notes is a file" in run.err
+
+
+def test_a_terminal_that_lacks_a_letter_does_not_stop_the_command(monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    terminal.isatty = lambda: True  # as NUL does on Windows
+    monkeypatch.setattr(sys, "stdout", terminal)
+    with reporting_to_terminal():
+        print("Hejőkürt", end="")
+    assert terminal.buffer.getvalue() == "Hej?kürt".encode("cp1252")

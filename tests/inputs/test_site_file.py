@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf import journal
 from geoemf.errors import InputError
 from geoemf.inputs.site_file import load_site
 from tests.support import ROOT
@@ -43,6 +44,8 @@ AS_TYPED = {
     "numbers in quotes": CLEAN.replace("95.1", '"95,1"').replace("19.04", '"19,04"'),
     "spaces in thousands": CLEAN.replace("1250", "1 250"),
     "degrees, minutes, seconds": CLEAN.replace("47.5", '"47°30\'00\\""'),
+    "seconds of arc that end the quote": CLEAN.replace("47.5", '"47°30\'00""  # north'),
+    "an angle with no quotes": CLEAN.replace("47.5", "47°30'00\"N").replace("19.04", "19.04E  # east"),
     "a Windows path that is a TOML escape": CLEAN.replace("/terrain", "\\terrain"),
     "a Windows path that is not": CLEAN.replace(
         '"Térképek és adatok/terrain', '".\\Térképek és adatok\\terrain\\'
@@ -153,3 +156,11 @@ def test_a_network_share_keeps_its_two_slashes(tmp_path, monkeypatch, typed, mea
     monkeypatch.setattr("os.path.lexists", lambda _: True)  # so that no server is looked for
     site = load(tmp_path, CLEAN.replace("Térképek és adatok/terrain", typed))
     assert site.data.dtm[0].as_posix().rstrip("/") == meant
+
+
+def test_watts_that_may_be_grouped_are_echoed_with_both_readings(tmp_path):
+    with journal.recording() as record:
+        assert load(tmp_path, CLEAN.replace("1250", "1.250")).antennas[0].erp_w == 1.25
+        load(tmp_path, CLEAN.replace("1250", "251.189"))
+    (warning,) = record.warnings
+    assert "line 14: 1.250 was read as 1.25 W. If it means 1250 W" in warning

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from geoemf import journal
 from geoemf.errors import InputError
 from geoemf.inputs.stations import read_stations
 from tests.broadcast.sites import BEAM_DB, by_radial, station, write_stations
@@ -232,3 +233,15 @@ def test_any_damage_gives_finite_stations_or_our_error(tmp_path, seed, place, cu
     with contextlib.suppress(InputError):
         for found in read_stations(tmp_path / "list.txt").stations:
             assert np.isfinite([found.lat, found.lon, found.frequency_mhz, *found.radial_erp_dbw]).all()
+
+
+@pytest.mark.parametrize(
+    ("headers", "is_doubted"),
+    [(["pattern", "main lobe"], True), ([f"{a}°" for a in range(0, 360, 10)], True), (["licence"], False)],
+)
+def test_unknown_columns_that_may_shape_a_beam_are_named(tmp_path, headers, is_doubted):
+    path = tmp_path / "stations.csv"
+    path.write_text(f"lat,lon,mhz,erp_w,heff_m,{','.join(headers)}\n47,19,95,10,30\n", encoding="utf-8")
+    with journal.recording() as record:
+        read_stations(path)
+    assert any("have no effect" in warning for warning in record.warnings) == is_doubted

@@ -37,13 +37,30 @@ def read(tmp_path, content, encoding=None):
     ]
 
 
-def workbook(*rows):
+def workbook(*rows, merged=()):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Adók")
     for row in rows:
         sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
     book.save(content)
+    return content.getvalue()
+
+
+def ods(*rows):
+    """Cells are text, or the attributes of one."""
+
+    def cell(value):
+        attributes = value if ":" in value else f'office:value-type="string" office:string-value="{value}"'
+        return f"<table:table-cell {attributes}/>" if value else "<table:covered-table-cell/>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{body}</table:table>')
     return content.getvalue()
 
 
@@ -73,6 +90,11 @@ AS_SAVED = {
     "Hungarian units": delimited(header=["Mérési pont", "Szélesség (fok)", "Hosszúság (WGS84)", *HEADER[3:]]),
     "degrees, minutes, seconds": with_positions(("47°30'00\"N", "19°02'24\"E"), ("48N1451", "20 17 24")),
     "XLSX": workbook(["Stations"], [], HEADER, *ROWS),
+    "angles that Excel took for times": workbook(
+        HEADER,
+        ["Hejőkürt", datetime.timedelta(hours=47.5), datetime.time(19, 2, 24), *ROWS[0][3:]],
+        ROWS[1],
+    ),
 }
 
 
@@ -138,6 +160,13 @@ def test_three_decimals_are_decimals_where_the_table_shows_it(tmp_path):
             workbook(HEADER, ["A", 47, 19, datetime.date(1995, 1, 1), 1]),
             "sheet 'Adók', row 2, column 'frequency_mhz'",
         ),
+        (workbook(HEADER, ["A", 47, 19, 95, "#N/A"]), "row 2, column 'erp_w': the formula gives #N/A"),
+        (workbook(HEADER, ["A", 47, 19, 95, "=2*50"]), "row 2, column 'erp_w': the formula has no result"),
+        (
+            ods(HEADER, ['office:value-type="string" office:string-value="" calcext:value-type="error"']),
+            "row 2, column 'name': the formula gives",
+        ),
+        (delimited().replace("Hejőkürt", "#HIV!"), "row 2, column 'name': the formula gives #HIV!"),
         (workbook(HEADER)[:500], "cannot be read as a spreadsheet"),
         (delimited().encode().replace(b",250", b",250\xa0"), "line 3: the file is UTF-8, but the byte 0xA0"),
         ("", "is empty"),
@@ -150,6 +179,28 @@ def test_three_decimals_are_decimals_where_the_table_shows_it(tmp_path):
 def test_a_fault_is_named_with_its_place(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        workbook(HEADER, ["A", 47, 19, 95, 40], ["B", 48, 20, 96], [], merged=["E2:E4"]),
+        ods(
+            HEADER,
+            [
+                "A",
+                "47",
+                "19",
+                "95",
+                'office:value-type="float" office:value="40" table:number-rows-spanned="2"',
+            ],
+            ["B", "48", "20", "96", ""],
+        ),
+    ],
+    ids=["XLSX", "ODS"],
+)
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path, content):
+    assert read(tmp_path, content) == [["A", 47, 19, 95, 40], ["B", 48, 20, 96, 40]]
 
 
 def test_a_mistyped_optional_column_is_not_ignored_silently(tmp_path):

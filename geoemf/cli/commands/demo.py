@@ -1,20 +1,19 @@
 """geoemf demo"""
 
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from geoemf.cli.commands.exposure import exposure
 from geoemf.cli.commands.plan import plan
-from geoemf.cli.options import Threads
+from geoemf.cli.options import Out, Threads
 from geoemf.cli.output_options import Language
 
 SAMPLE = Path(__file__).parents[2] / "sample"
 
 
 def demo(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path("geoemf-demo"),
+    out: Out = Path("geoemf-demo"),
     language: Language = "en",
     threads: Threads = None,
 ) -> None:

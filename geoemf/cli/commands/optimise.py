@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geoemf.cli.options import Json, SiteFile, Threads
+from geoemf.cli.options import Json, SiteFile, Threads, checked_folder
 from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
 from geoemf.cli.terminal import print_table
 
@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 def optimise(
     site: SiteFile,
     out: Annotated[
-        Path | None, typer.Option("--out", metavar="DIR", help="Also write the optimised station's plan.")
+        Path | None,
+        typer.Option(
+            "--out", metavar="DIR", callback=checked_folder, help="Also write the optimised station's plan."
+        ),
     ] = None,
     as_json: Json = False,
     threads: Threads = None,

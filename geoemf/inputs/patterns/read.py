@@ -16,10 +16,9 @@ from geoemf.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, sp
 from geoemf.inputs.patterns.checks import check_coverage_of_angles, check_peak
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.lines import StatedCuts, split_lines
-from geoemf.inputs.text import decode, read_bytes
+from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
 from geoemf.units import FloatArray
 
-_ZIP_MARK = b"PK\x03\x04"  # XLSX and ODS, which can hold only a plain table
 # From the most distinctive to the least.
 _TEXT_FORMATS = {
     "NSMA": nsma,
@@ -50,7 +49,7 @@ def read_pattern_file(
     """`stated` holds the conventions that the user has stated, which prevail over the format's."""
     stated = stated or Conventions()
     content = read_bytes(path, "pattern file")
-    text = "" if content.startswith(_ZIP_MARK) else decode(content, path, encoding)
+    text = "" if is_spreadsheet(content) else decode(content, path, encoding)  # it holds only a plain table
     if ngmn.recognises(text):
         pattern = ngmn.parse(path, text, stated)
         check_peak(pattern, path, stated)
