@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from geoemf import __version__
+from geoemf.cli.help import lay_out_help
 
 # In the order of --help.
 _COMMANDS = (
@@ -37,3 +38,4 @@ def _program(
 
 for _name in _COMMANDS:
     importlib.import_module(f"geoemf.cli.commands.{_name}").register(app)
+lay_out_help(app)

@@ -18,7 +18,7 @@ def fetch(
     lat: Annotated[str | None, typer.Option("--lat", metavar="LAT", help="Fetch around this point.")] = None,
     lon: Annotated[str | None, typer.Option("--lon", metavar="LON", help="Its longitude.")] = None,
     radius_km: Annotated[
-        float | None, typer.Option("--radius-km", metavar="R", help="Around a site or a point. Default: 50.")
+        float | None, typer.Option("--radius-km", help="Radius around the site or the point. Default: 50.")
     ] = None,
     bounds: Annotated[
         tuple[float, float, float, float] | None,
@@ -29,7 +29,11 @@ def fetch(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", metavar="DIR", help="Default: the site's dtm folder, or your cache."),
+        typer.Option(
+            "--out",
+            metavar="DIR",
+            help="Folder for the tiles. Default: the site's dtm folder, or your cache.",
+        ),
     ] = None,
     base_url: Annotated[
         str | None, typer.Option("--base-url", metavar="URL", help="A mirror. Also set by GEOEMF_DTM_URL.")

@@ -7,34 +7,26 @@ import typer
 if TYPE_CHECKING:
     from geoemf.outputs.options import OutputOptions
 
-_PANEL = "Outputs"
-
 Crs = Annotated[
     str | None,
     typer.Option(
         "--crs",
         metavar="CRS",
         help="Coordinate system of the layers, such as EPSG:23700 or EOV. Default: the site's UTM zone.",
-        rich_help_panel=_PANEL,
     ),
 ]
 Language = Annotated[
     str,
-    typer.Option("--language", metavar="en|hu", help="Language of reports and maps.", rich_help_panel=_PANEL),
+    typer.Option("--language", metavar="en|hu", help="Language of reports and maps."),
 ]
 Export = Annotated[
     list[str] | None,
     typer.Option(
-        "--export",
-        metavar="kmz|geojson|shp",
-        help="Also write the layers in this format. Can be repeated.",
-        rich_help_panel=_PANEL,
+        "--export", metavar="kmz|geojson|shp", help="Also write the layers in this format. Can be repeated."
     ),
 ]
-OnlineMaps = Annotated[
-    bool, typer.Option("--online-maps", help="Offer online base maps in map.html.", rich_help_panel=_PANEL)
-]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.pdf.", rich_help_panel=_PANEL)]
+OnlineMaps = Annotated[bool, typer.Option("--online-maps", help="Offer online base maps in map.html.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.pdf.")]
 
 
 def output_options(

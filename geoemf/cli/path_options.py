@@ -7,9 +7,13 @@ import typer
 TimePercent = Annotated[
     float | None, typer.Option(help="Share of time that the field is exceeded. Default: 50.")
 ]
-LocationPercent = Annotated[float | None, typer.Option(help="The same for locations. Default: 50.")]
-RxHeight = Annotated[float | None, typer.Option(help="The receiver above the ground. Default: 10.")]
+LocationPercent = Annotated[
+    float | None, typer.Option(help="Share of locations where the field is exceeded. Default: 50.")
+]
+RxHeight = Annotated[float | None, typer.Option(help="The receiver's height above the ground. Default: 10.")]
 AntennaName = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="Default: the first, with the other sectors of its frequency."),
+    typer.Option(
+        metavar="NAME", help="The antenna. Default: the first, with the other sectors of its frequency."
+    ),
 ]

@@ -157,7 +157,7 @@ def test_the_command_lists_shows_and_judges(cli, tmp_path):
     table.write_text(
         "Hely;Frekvencia (kHz);E (V/m)\nUdvar;549;8,39\n;1170;8,39\nTető;549;30,5\n", encoding="cp1250"
     )
-    judged = json.loads(cli("limits", "si-draft-sensitive", "--measured", table, "--json").out)
+    judged = json.loads(cli("limits", "si-draft-sensitive", "--measurements", table, "--json").out)
     assert [place["name"] for place in judged["places"]] == ["Udvar", "Tető"]
     assert judged["places"][0]["quotient"] == pytest.approx(0.202, abs=5e-4)
     assert judged["passed"] is False
@@ -166,7 +166,7 @@ def test_the_command_lists_shows_and_judges(cli, tmp_path):
 def test_a_place_spelt_in_two_ways_has_one_sum_and_a_column_left_out_is_named(cli, tmp_path):
     table = tmp_path / "measured.csv"
     table.write_text("name,frequency_mhz,e_vm,H (mA/m)\nYard,100,21,\nYARD.,200,21,900\n", encoding="utf-8")
-    run = cli("limits", "--measured", table, "--json")
+    run = cli("limits", "--measurements", table, "--json")
     assert [place["quotient"] for place in json.loads(run.out)["places"]] == pytest.approx(
         [2 * (21 / 28) ** 2]
     )

@@ -17,8 +17,10 @@ if TYPE_CHECKING:
 def coverage(
     site: SiteFile,
     out: Out,
-    model: Annotated[str | None, typer.Option(metavar="p1812|p1546|los", help="Default: p1812.")] = None,
-    radius_km: Annotated[float | None, typer.Option(help="Default: 50.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="p1812|p1546|los", help="The model. Default: p1812.")
+    ] = None,
+    radius_km: Annotated[float | None, typer.Option(help="Radius around the site. Default: 50.")] = None,
     resolution_m: Annotated[float | None, typer.Option(help="The side of a cell. Default: 50.")] = None,
     time_percent: TimePercent = None,
     location_percent: LocationPercent = None,

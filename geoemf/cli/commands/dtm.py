@@ -64,9 +64,13 @@ def build(
     paths: Paths = None,
     dtm: MorePaths = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The GeoTIFF to write.")] = Path("dtm50.tif"),
-    resolution_m: Annotated[float, typer.Option(help="Size of a cell.")] = 50,
+    resolution_m: Annotated[float, typer.Option(help="The side of a cell.")] = 50,
     crs: Annotated[
-        str | None, typer.Option(help="Such as EPSG:23700. Default: the rasters' own if metric, else UTM.")
+        str | None,
+        typer.Option(
+            metavar="CRS",
+            help="Coordinate system, such as EPSG:23700 or EOV. Default: the rasters' own if metric, else UTM.",
+        ),
     ] = None,
     bounds: Window = None,
     sea_tiles: SeaTiles = "",

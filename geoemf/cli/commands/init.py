@@ -12,7 +12,10 @@ _NEXT_COMMAND = {"fm": "plan", "tv": "plan", "mobile": "exposure"}
 
 def init(
     words: Annotated[
-        list[str], typer.Argument(metavar="[fm|tv|mobile] FILE", help="The default kind is fm.")
+        list[str],
+        typer.Argument(
+            metavar="[fm|tv|mobile] FILE", help="The kind of site (default: fm), and the file to write."
+        ),
     ],
 ) -> None:
     """Write a commented site file to start from."""

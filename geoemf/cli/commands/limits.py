@@ -25,13 +25,15 @@ def register(app: typer.Typer) -> None:
 
 def limits(
     name: Annotated[
-        str | None, typer.Argument(metavar="[LIMITS]", help="A set's name or a TOML file. None: list them.")
+        str | None,
+        typer.Argument(metavar="[LIMITS]", help="A set's name or a TOML file. Leave it out to list them."),
     ] = None,
     frequency_mhz: Annotated[
         float | None, typer.Option("--frequency-mhz", help="Show the limits at this frequency.")
     ] = None,
     measured: Annotated[
-        Path | None, typer.Option("--measured", metavar="TABLE", help="Sum and judge these values.")
+        Path | None,
+        typer.Option("--measurements", metavar="FILE", help="Sum and judge this table of values."),
     ] = None,
     encoding: Encoding = None,
     as_json: Json = False,
@@ -40,7 +42,7 @@ def limits(
     from geoemf.jobs.limits import load_limits
 
     if measured is not None and frequency_mhz is not None:
-        raise InputError("Give either --measured or --frequency-mhz, not both.")
+        raise InputError("Give either --measurements or --frequency-mhz, not both.")
     if measured is not None:
         _print_judgement(name or "hu-63-2004", measured, encoding, as_json)
     elif frequency_mhz is not None:

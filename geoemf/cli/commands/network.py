@@ -22,13 +22,13 @@ def network(
     out: Out,
     dtm: Terrain = None,
     radius_km: Annotated[
-        float | None, typer.Option("--radius-km", metavar="R", help="Around each station. Default: 50.")
+        float | None, typer.Option("--radius-km", help="Radius around each station. Default: 50.")
     ] = None,
     resolution_m: Annotated[
-        float | None, typer.Option("--resolution-m", metavar="M", help="Cell size. Default: 50.")
+        float | None, typer.Option("--resolution-m", help="The side of a cell. Default: 50.")
     ] = None,
     model: Annotated[
-        str | None, typer.Option("--model", metavar="p1812|p1546", help="Default: p1812.")
+        str | None, typer.Option("--model", metavar="p1812|p1546", help="The model. Default: p1812.")
     ] = None,
     settlements: Annotated[
         Path | None, typer.Option("--settlements", metavar="PATH", help="Count the people of these.")

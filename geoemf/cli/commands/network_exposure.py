@@ -24,7 +24,7 @@ def network_exposure(
     dtm: Terrain = None,
     limits: Annotated[
         str | None,
-        typer.Option("--limits", metavar="NAME", help="A set or a TOML file. Default: hu-63-2004."),
+        typer.Option("--limits", metavar="LIMITS", help="A set's name or a TOML file. Default: hu-63-2004."),
     ] = None,
     list_above: Annotated[
         float, typer.Option("--list-above", metavar="Q", help="List every building above this quotient.")

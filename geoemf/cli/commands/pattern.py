@@ -23,12 +23,19 @@ def pattern(
     ] = None,
     vertical_convention: Annotated[
         str | None,
-        typer.Option(help="Where vertical angles start: zenith, nadir, horizon-down or horizon-up."),
+        typer.Option(
+            metavar="NAME", help="Where vertical angles start: zenith, nadir, horizon-down or horizon-up."
+        ),
     ] = None,
-    horizontal_convention: Annotated[str | None, typer.Option(help="clockwise or anticlockwise.")] = None,
-    frequency_mhz: Annotated[float | None, typer.Option(help="For a file that holds several.")] = None,
+    horizontal_convention: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="How horizontal angles run: clockwise or anticlockwise."),
+    ] = None,
+    frequency_mhz: Annotated[
+        float | None, typer.Option(help="Which pattern, of a file that holds several.")
+    ] = None,
     antenna: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of a site file. Default: its first.")
+        str | None, typer.Option(metavar="NAME", help="The antenna, of a site file. Default: the first.")
     ] = None,
     encoding: Encoding = None,
 ) -> None:
