@@ -47,6 +47,7 @@ def ratios_db(choices, wanted, other):
         ({"service": "dvb-t", "modulation": "16-qam 2/3"}, 650, 56.2 - 21 + 14.1),
         ({"service": "dvb-t2"}, 200, 47.4),
         ({"service": "dvb-t2"}, 650, 54.3),
+        ({"service": "dvb-t2", "modulation": "256-QAM 2/3"}, 650, 54.3),  # the reference's own mode
         ({"service": "dab"}, 200, 60),
     ],
 )
