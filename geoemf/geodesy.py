@@ -45,6 +45,11 @@ def radial_azimuths_deg(count: int = 36) -> FloatArray:
     return np.arange(count, dtype=np.float64) * 360 / count
 
 
+def utm_crs(lat: float, lon: float) -> CRS:
+    """The UTM zone of a place, on WGS 84."""
+    return CRS.from_epsg((32600 if lat >= 0 else 32700) + int((lon + 180) // 6) % 60 + 1)
+
+
 def stale_proj_hint() -> str:
     """A sentence naming the environment variable that may point PROJ to another program's data."""
     names = [name for name in ("PROJ_LIB", "PROJ_DATA") if os.environ.get(name)]

@@ -11,7 +11,7 @@ from pyproj import CRS, Proj
 
 from geoemf import ceilings
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, destination, radial_azimuths_deg, transformer
+from geoemf.geodesy import WGS84, LocalFrame, destination, radial_azimuths_deg, transformer, utm_crs
 from geoemf.grid import Grid
 from geoemf.network.store import PartStore
 from geoemf.terrain.sampling import refine_lattice
@@ -106,8 +106,7 @@ def common_crs(lats: FloatArray, lons: FloatArray, preferred: CRS | None = None)
     """The preferred system or the middle UTM zone, if true to scale at all points; else an equal-area one."""
     middle_lat = float(np.median(lats))
     middle_lon = float(lons[0] + np.median((lons - lons[0] + 180) % 360 - 180))
-    utm = CRS.from_epsg((32600 if middle_lat >= 0 else 32700) + int((middle_lon + 180) % 360 // 6) + 1)
-    for crs in filter(None, (preferred, utm)):
+    for crs in filter(None, (preferred, utm_crs(middle_lat, middle_lon))):
         if crs.is_projected and crs.axis_info[0].unit_name == "metre":
             factors = Proj(crs).get_factors(lons, lats)
             scales = np.array([factors.meridional_scale, factors.parallel_scale])

@@ -10,7 +10,7 @@ from shapely.affinity import translate
 
 from geoemf import shapes
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, transformer
+from geoemf.geodesy import WGS84, LocalFrame, transformer, utm_crs
 from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.shapes import Bounds, Geometries
 
@@ -81,7 +81,7 @@ def bounds_near(bounds: Bounds, crs: CRS, meridian: float) -> Bounds:
 def output_crs(frame: LocalFrame, asked: CRS | None) -> CRS:
     """The user's system if it can hold the place; by default the UTM zone."""
     if asked is None:
-        return CRS.from_epsg((32600 if frame.lat >= 0 else 32700) + int((frame.lon + 180) // 6) % 60 + 1)
+        return utm_crs(frame.lat, frame.lon)
     there = transformer(WGS84, asked).transform(frame.lon, frame.lat)
     lon, lat = transformer(asked, WGS84).transform(*there)
     if not (math.isfinite(lon) and math.hypot(*frame.to_local(lat, lon)) < 10):

@@ -63,12 +63,6 @@ class CellCensus:
         cells = self.grid.rows * self.grid.columns
         return np.bincount(self._cell, people, cells).astype(float, copy=False).reshape(self.grid.shape)
 
-    def people_by_label(self, labels: NDArray[np.integer], count: int) -> FloatArray:
-        """The known people under each label from 0 to `count` - 1. Other labels count for nothing."""
-        flat = self._flat(labels)
-        is_used = (flat >= 0) & (flat < count)
-        return np.bincount(flat[is_used], self.people.ravel()[is_used], count).astype(float)
-
     def shares_by_label(self, labels: NDArray[np.integer]) -> pd.DataFrame:
         """The `share` of each `settlement`, a row of `Population.settlements`, under each `label` from 0 up."""
         label = self._flat(labels)[self._cell].astype(np.int64)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from geoemf.site.section import Number, Section, SitePath, SitePaths
+from geoemf.site.section import Number, Section, SitePath, SitePaths, as_list
 
 ModelName = Literal["p1812", "p1546", "los"]
 
@@ -36,10 +36,6 @@ def _within(name: str) -> Any:
     return AfterValidator(check)
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 _ClutterHeight = Annotated[Number, Field(ge=0, le=TALLEST_CLUTTER_M)]
 
 
@@ -60,7 +56,7 @@ class CoverageSection(Section):
 
     antenna: str | None = None
     thresholds_dbuvm: Annotated[
-        tuple[Annotated[Number, _within("thresholds_dbuvm")], ...], BeforeValidator(_listed)
+        tuple[Annotated[Number, _within("thresholds_dbuvm")], ...], BeforeValidator(as_list)
     ] = Field((), max_length=MOST_THRESHOLDS)
     clutter: SitePaths = ()
     land_cover: SitePaths = ()

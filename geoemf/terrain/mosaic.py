@@ -172,7 +172,7 @@ class Terrain:
             f"{', '.join(self.locations)} has no terrain for {what}: it is missing, or has a large void, in "
             f"{', '.join(names)}. Download it with\n  geoemf dtm fetch --tiles {','.join(names)} --out {out}\n"
             + ("" if folder else "and add that folder to the DTM. ")
-            + "If it is open sea, declare it with [data] sea_tiles or --sea-tiles."
+            + "If it is open sea, declare it with [data] sea_tiles (for heff and dtm build, --sea-tiles)."
         )
 
 

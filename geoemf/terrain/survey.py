@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import CRS
 
 from geoemf.errors import InputError
-from geoemf.geodesy import EOV, WGS84, parse_crs, transformer
+from geoemf.geodesy import EOV, WGS84, parse_crs, transformer, utm_crs
 from geoemf.grid import Grid
 from geoemf.shapes import Bounds, bounds_in_degrees
 from geoemf.terrain.cells import thinned_heights_m
@@ -76,8 +76,7 @@ def resampling_grid(
         if not _is_metric(system):
             raise InputError(f"--crs {crs} is not mapped in metres. Give one that is, such as {EOV}.")
     elif not _is_metric(system):
-        zone = math.floor(((west + east) / 2 + 180) % 360 / 6) + 1
-        system = CRS.from_epsg((32600 if south + north >= 0 else 32700) + zone)
+        system = utm_crs((south + north) / 2, (west + east) / 2)
     if bounds_deg is None and all(source.crs == system for source in terrain.sources):
         return Grid.covering(system, _native_bounds(terrain.sources), resolution_m)
     east = east - 360 if east > 180 else east

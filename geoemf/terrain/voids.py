@@ -23,6 +23,8 @@ def fill_small_voids(heights_m: NDArray[np.float32], cell_m: tuple[float, float]
             continue
         label += 1
         void = queue[: _flood(heights_m, labels, label, row, column, queue)]
+        if len(void) > LONGEST_VOID_CELLS**2:  # spares measuring the huge one beyond the tiles
+            continue
         first, last = void.min(axis=0), void.max(axis=0)
         if (
             (first == 0).any()

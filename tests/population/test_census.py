@@ -93,9 +93,8 @@ def test_tiles_add_up_and_lose_nobody_smaller_than_a_cell(small):
     assert population.on_grid(grid).count(np.ones(grid.shape, bool)).settlements["share"].tolist() == [1, 1]
 
 
-def test_people_by_label():
+def test_shares_by_label():
     grid = Grid.covering(HERE.crs, (-12_000, -6000, 12_000, 6000), 100)
     labels = np.broadcast_to(np.select([grid.x_m < -5000, grid.x_m < 5000], [-1, 0], 2), grid.shape)
     cells = two_towns().on_grid(grid)
-    np.testing.assert_allclose(cells.people_by_label(labels, 3), [2500, 0, 2000])
     np.testing.assert_allclose(cells.shares_by_label(labels), [[0, 0, 0.5], [0, 1, 0.5], [2, 1, 0.5]])
