@@ -2,8 +2,10 @@
 
 import contextvars
 import os
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from geoemf import ceilings
@@ -23,6 +25,21 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
+@contextmanager
+def thread_pool(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads that leave the warning filters as they were.
+
+    rasterio sets them to "ignore" for a moment, and two threads that do so at once can leave them so.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Dataset has no geotransform")  # what rasterio meant to hide
+        pool = ThreadPoolExecutor(count)
+        try:
+            yield pool
+        finally:
+            pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole queue
+
+
 def map_threads(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
 ) -> list[Result]:
@@ -30,9 +47,6 @@ def map_threads(
     count = thread_count(threads)
     if count == 1:
         return [work(item) for item in items]
-    pool = ThreadPoolExecutor(count)
-    try:
+    with thread_pool(count) as pool:
         futures = [pool.submit(contextvars.copy_context().run, work, item) for item in items]
         return [future.result() for future in futures]
-    finally:
-        pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole queue

@@ -9,7 +9,6 @@ import pickle
 import queue
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +17,7 @@ from typing import Any, Generic, TypeVar
 from geoemf import progress
 from geoemf.errors import InputError
 from geoemf.network.store import PartStore
-from geoemf.parallel import thread_count
+from geoemf.parallel import thread_count, thread_pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -83,11 +82,8 @@ def open_runner(
     """Local threads, or the cluster at `scheduler`, whose workers must see the store and the inputs."""
     if scheduler is None:
         count = thread_count(threads)
-        pool = ThreadPoolExecutor(count)
-        try:
+        with thread_pool(count) as pool:
             yield Runner(pool.submit, lambda: 2 * count)
-        finally:
-            pool.shutdown(cancel_futures=True)
         return
     if threads is not None:
         raise InputError("--threads does not apply with --scheduler: give 'dask worker' --nthreads instead.")
