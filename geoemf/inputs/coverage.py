@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geoemf import journal
 from geoemf.antenna.model import Antenna
@@ -15,6 +15,9 @@ from geoemf.inputs.terrain import require_terrain
 from geoemf.site.model import Site
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
+
+if TYPE_CHECKING:
+    from geoemf.broadcast.services import Service
 
 _SAME_MAST_M = 100.0
 
@@ -38,6 +41,22 @@ def site_surroundings(site: Site, purpose: str) -> Surroundings:
         )
     sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None
     return Surroundings(terrain, clutter, sea, site_curves(site))
+
+
+def warn_of_double_allowance(service: "Service", settings: Settings) -> None:
+    """A digital service's minimum is a median at 10 m, with its allowances already added."""
+    if not service.digital or service.emin_dbuvm != service.digital.emed_dbuvm:
+        return
+    allowances = {
+        "location_percent": settings.location_percent != 50,
+        "rx_height_m": settings.rx_height_m != 10 and service.reception != "fixed",
+    }
+    if keys := [key for key, is_doubled in allowances.items() if is_doubled]:
+        journal.warn(
+            f"The minimum field of {service.name} is for 10 m and 50 % of locations, and already allows for its "
+            f"kind of reception. With {' and '.join(keys)} changed, that counts twice: keep the default, or give "
+            "your own minimum as [plan] emin_dbuvm."
+        )
 
 
 def chosen_antennas(site: Site, terrain: Terrain, name: str | None) -> tuple[Antenna, ...]:

@@ -27,7 +27,7 @@ def network_transmitters(
     library, transmitters, faults = PatternLibrary(encoding), [], []
     guessed = [station.name for station in stations if _needs_guess(station, planning)]
     for number, listed in enumerate(stations, 1):
-        station = dataclasses.replace(listed, service="dvb-t") if _needs_guess(listed, planning) else listed
+        station = _with_service(listed, planning)
         try:
             transmitters.append(
                 Transmitter(number, station, _service(station, planning), _antenna(station, library))
@@ -43,7 +43,39 @@ def network_transmitters(
             f"{some_of(mastless)}: with effective heights but no height_agl_m, the field follows the P.1546 land "
             "curves and shows no terrain shadows."
         )
+    _warn_of_repeats(transmitters)
     return transmitters, faults
+
+
+def _with_service(station: Station, planning: Planning) -> Station:
+    """A plan takes the FM stations around it for stereo. Here they are the planner's own, so [plan] decides."""
+    if _needs_guess(station, planning):
+        return dataclasses.replace(station, service="dvb-t")
+    if station.service is None and planning.choices.service == "fm-mono":
+        return dataclasses.replace(station, service="fm-mono")
+    return station
+
+
+def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
+    alike: dict[tuple[float, float, float], list[Transmitter]] = {}
+    for transmitter in transmitters:
+        station = transmitter.station
+        alike.setdefault((round(station.lat, 3), round(station.lon, 3), station.frequency_mhz), []).append(
+            transmitter
+        )
+    repeated = [
+        " and ".join(dict.fromkeys(one.station.name for one in (first, *others)))
+        for first, *others in alike.values()
+        if not all(
+            first.service.digital and first.station.sfn and first.station.sfn == other.station.sfn
+            for other in others
+        )
+    ]
+    if repeated:
+        journal.warn(
+            f"Several stations have the same place and frequency, so they disturb each other: {some_of(repeated)}. "
+            "Keep one row for each transmitter, with its whole pattern."
+        )
 
 
 def _needs_guess(station: Station, planning: Planning) -> bool:

@@ -22,7 +22,7 @@ from geoemf.coverage.sweep import fill_grid
 from geoemf.errors import InputError
 from geoemf.geodesy import LocalFrame
 from geoemf.grid import Grid, Raster
-from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
+from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.site_file import as_site
 from geoemf.journal import Provenance
@@ -127,12 +127,17 @@ def _thresholds(
         return [None]
     return [
         *sorted(
-            set(map(float, given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna)))
+            set(
+                map(
+                    float,
+                    given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna, settings),
+                )
+            )
         )
     ]
 
 
-def _service_thresholds(site: Site, antenna: Antenna) -> Sequence[float]:
+def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Sequence[float]:
     """The minimum fields of the plan's service, if the antenna is in its band."""
     from geoemf.broadcast.services import in_band
     from geoemf.inputs.planning import site_planning
@@ -144,6 +149,7 @@ def _service_thresholds(site: Site, antenna: Antenna) -> Sequence[float]:
         )
         return _GENERAL_THRESHOLDS_DBUVM
     service = site_planning(site).service(site.plan.service, antenna.frequency_mhz)
+    warn_of_double_allowance(service, settings)
     return [
         round(level, 1)
         for level in (service.emin_dbuvm, service.urban_dbuvm, service.city_dbuvm)

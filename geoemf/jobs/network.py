@@ -13,7 +13,7 @@ from geoemf import ceilings, journal, memory
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
 from geoemf.geodesy import parse_crs
-from geoemf.inputs.coverage import site_settings, site_surroundings
+from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.planning import site_planning
@@ -23,6 +23,7 @@ from geoemf.inputs.text import require_file
 from geoemf.inputs.transmitters import network_transmitters
 from geoemf.network import coverage_tables
 from geoemf.network.coverage_run import Coverage, CoverageRun
+from geoemf.network.fields import Transmitter
 from geoemf.network.fingerprints import file_mark, local_files
 from geoemf.network.outcomes import Fault, Ledger, Parts
 from geoemf.network.people import People, count_people
@@ -94,6 +95,7 @@ def compute_network(
         if not transmitters:
             raise ledger.nothing_done_error(stations, "station")
         _require_population_files(site)
+        _warn_of_settings(site, sweep_settings, transmitters)
         store, overlays = PartStore.open(parts), _overlay_files(site)
         mark = [site.coverage.model_dump(include=_OVERLAY_KEYS), [file_mark(path) for path in overlays]]
         with open_runner(
@@ -145,6 +147,26 @@ def _require_population_files(site: NetworkSettings) -> None:
     for path in (data.settlements and data.settlements.path, data.gazetteer, data.population_grid):
         if path and not path.exists():
             require_file(path, "population data")
+
+
+def _warn_of_settings(site: NetworkSettings, settings: Settings, transmitters: list[Transmitter]) -> None:
+    """Keys that mean less here than for a single site."""
+    if site.coverage.thresholds_dbuvm:
+        journal.warn(
+            "[coverage] thresholds_dbuvm plays no part in a network: a station serves from the minimum field of "
+            "its service. Set that as [plan] emin_dbuvm."
+        )
+    if site.data.stations:
+        journal.warn(
+            "[data] stations plays no part in a network: only the stations of its own table interfere."
+        )
+    if settings.rx_height_m != 10 and len(transmitters) > 1:
+        journal.warn(
+            f"Beyond its radius an interferer counts with its field at 10 m, not at {settings.rx_height_m:g} m, "
+            f"so margins there come out too {'high' if settings.rx_height_m > 10 else 'low'}."
+        )
+    for transmitter in transmitters:
+        warn_of_double_allowance(transmitter.service, settings)
 
 
 def _overlay_files(site: NetworkSettings) -> list[Path]:

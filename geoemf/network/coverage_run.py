@@ -23,6 +23,7 @@ from geoemf.network.tiling import Plane, StoredRaster, Window, common_crs
 from geoemf.propagation.p1546 import closed_form_curves
 from geoemf.shapes import bounds_around
 
+_MEDIAN_PERCENT = 50.0
 _READ_MARGIN_M = 2000.0  # the sweep reads a little beyond its circle
 _COAST_REACH_M = 50_000.0  # P.1812 asks how near the sea is
 
@@ -122,25 +123,32 @@ class CoverageRun:
         outcomes = self.runner.map(field_part, tasks, description)
         return self.ledger.enter(outcomes, [task.transmitter.place for task in tasks])
 
-    def _tropospheric_fields(self, tasks: list[FieldTask], indices: list[int]) -> dict[int, StoredRaster]:
-        time_percent = float(self.planning.values.summation.tropospheric_time_percent)
-        settings = dataclasses.replace(self.settings, time_percent=time_percent)
-        rare = [dataclasses.replace(tasks[index], settings=settings) for index in indices]
-        outcomes = self.runner.map(field_part, rare, "Interfering fields")
-        for task, outcome in zip(rare, outcomes, strict=True):
-            if not isinstance(outcome, Receipt):  # its first field succeeded, so an input has gone away since
-                raise InputError(f"{task.transmitter.place}: {outcome.problem}")
-            self.ledger.receipts.append(outcome)
-        return {index: StoredRaster(task.key, task.window) for index, task in zip(indices, rare, strict=True)}
+    def _interfering_fields(
+        self, tasks: list[FieldTask], indices: list[int], time_percent: float
+    ) -> dict[int, StoredRaster]:
+        """Protection ratios go with median fields, whatever shares the wanted field is asked for."""
+        settings = dataclasses.replace(
+            self.settings, time_percent=time_percent, location_percent=_MEDIAN_PERCENT
+        )
+        chosen = {index: tasks[index] for index in indices}
+        if settings != self.settings:
+            chosen = {index: dataclasses.replace(task, settings=settings) for index, task in chosen.items()}
+            outcomes = self.runner.map(field_part, list(chosen.values()), "Interfering fields")
+            for task, outcome in zip(chosen.values(), outcomes, strict=True):
+                if not isinstance(outcome, Receipt):  # its first field succeeded, so an input has gone away
+                    raise InputError(f"{task.transmitter.place}: {outcome.problem}")
+                self.ledger.receipts.append(outcome)
+        return {index: StoredRaster(task.key, task.window) for index, task in chosen.items()}
 
     def _margins(
         self, tasks: list[FieldTask], fields: list[Receipt], interferers: list[Interferers]
     ) -> list[Receipt]:
-        steady = [_stored(task, field) for task, field in zip(tasks, fields, strict=True)]
         near = sorted({int(others.indices[row]) for others in interferers for row in others.near_rows})
-        tropospheric = self._tropospheric_fields(tasks, near)
+        rare_percent = float(self.planning.values.summation.tropospheric_time_percent)
+        steady = self._interfering_fields(tasks, near, _MEDIAN_PERCENT)
+        tropospheric = self._interfering_fields(tasks, near, rare_percent)
         margin_tasks = []
-        for task, field, others in zip(tasks, steady, interferers, strict=True):
+        for task, field, others in zip(tasks, fields, interferers, strict=True):
             frame, neighbours = task.transmitter.frame, []
             for row in others.near_rows:
                 index = int(others.indices[row])
@@ -153,7 +161,7 @@ class CoverageRun:
                     task.plane,
                     frame,
                     self.settings.radius_m,
-                    field,
+                    _stored(task, field),
                     others.setting,
                     tuple(neighbours),
                 )

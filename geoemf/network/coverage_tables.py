@@ -58,14 +58,15 @@ def station_table(coverage: Coverage, figures: pd.DataFrame, model: str) -> gpd.
 
 
 def settlement_table(people: People) -> gpd.GeoDataFrame:
-    """People served by any station, by one alone, by none, and those without a result."""
+    """People served by any station, by one alone, by none, and those without a result. The largest come first."""
     table, network_row = people.settlements, len(people.totals) - 1
     own = people.shares[people.shares.index.get_level_values("row") == network_row]
     shares = own.droplevel("row").reindex(table.index, fill_value=0.0)
     shares["unserved"] = (1 - shares["served"] - shares["unknown"]).clip(lower=0)
     counts = shares[["served", "alone", "unserved", "unknown"]].mul(table["population"], axis=0)
     share = shares["served"].where(shares["unknown"] == 0)
-    return table[["name", "population"]].assign(share=share).join(counts).set_geometry(table.geometry)
+    figures = table[["name", "population"]].assign(share=share).join(counts).set_geometry(table.geometry)
+    return figures.sort_values("population", ascending=False, kind="stable", ignore_index=True)
 
 
 def station_settlement_table(people: People, stations: pd.DataFrame) -> pd.DataFrame:

@@ -160,7 +160,9 @@ def _field_layer(result: Coverage) -> RasterLayer:
     while len(edges) < _RAMP_STEPS:
         edges.append((round(edges[-1] / _RAMP_STEP_DB) + 1) * _RAMP_STEP_DB)
     ramp = Ramp.stepped(edges)
-    return RasterLayer("field", "Field strength", result.raster, ramp, _FIELD_UNIT, tags=_tags(result))
+    return RasterLayer(
+        "field", "Field strength", result.raster, ramp, _FIELD_UNIT, decimals=1, tags=_tags(result)
+    )
 
 
 def _sight_layer(result: Coverage) -> RasterLayer:

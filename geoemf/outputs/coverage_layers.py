@@ -23,6 +23,9 @@ _ERROR_BANDS = (
 )
 
 
+RADIUS_CLASS = Category("radius", "End of the calculation", Symbol(palette.INK, width_px=1, dashed=True))
+
+
 def area_label(area: ServedArea) -> str:
     return "In line of sight" if area.threshold_dbuvm is None else f"≥ {area.threshold_dbuvm:g} dB(µV/m)"
 
@@ -64,7 +67,7 @@ def _measurements(table: pd.DataFrame) -> VectorLayer:
 
 def _edge(result: Coverage) -> VectorLayer:
     lines = {"radius": shapely.MultiLineString([circle(result.settings.radius_m)])}
-    classes = [Category("radius", "End of the calculation", Symbol(palette.INK, width_px=1, dashed=True))]
+    classes = [RADIUS_CLASS]
     if result.areas[0].rim_share:
         lines["cut_off"] = result.areas[0].rim_arcs
         classes.append(
@@ -81,6 +84,10 @@ def _gap(result: Coverage) -> VectorLayer:
     features = gpd.GeoDataFrame(
         {"share": [result.gap.share]}, geometry=[result.gap.outline], crs=result.raster.grid.crs
     )
+    return no_result_layer(features)
+
+
+def no_result_layer(features: gpd.GeoDataFrame) -> VectorLayer:
     symbol = Symbol(palette.VERMILION, palette.GREY, fill_opacity=0.55, width_px=1, dashed=True)
     return VectorLayer("no_result", "No result: data missing", "polygon", features, Style(symbol))
 

@@ -5,16 +5,24 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 
+from geoemf.coverage.outlines import outline
 from geoemf.coverage.settings import MODEL_TITLES
+from geoemf.geodesy import WGS84, destination, radial_azimuths_deg, transformer
+from geoemf.grid import Raster
 from geoemf.jobs.network import NetworkCoverage
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import Blocks, Bundle, RasterLayer, VectorLayer
+from geoemf.outputs.coverage_layers import RADIUS_CLASS, no_result_layer
 from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
 from geoemf.outputs.style import Band, Field, Ramp, Step, Style, Symbol
 
 _RAMP_STEP_DB = 10
+_RIM_POINTS = 180
 _PEOPLE_COLUMNS = ("population", "served", "alone", "best", "protected", "unserved", "unknown")
 _SERVERS = Ramp(
     (
@@ -45,6 +53,8 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
     stations = _rounded(result.stations)
     tables = {"stations": pd.DataFrame(stations.drop(columns="geometry"))}
     layers = [VectorLayer("stations", "Stations", "point", stations, _STATION_STYLE)]
+    rasters = _rasters(result)
+    layers += _limit_layers(result, rasters[0].raster)
     if result.settlements is not None and result.station_settlements is not None:
         settlements = _rounded(result.settlements)
         tables["settlements"] = pd.DataFrame(settlements.drop(columns="geometry"))
@@ -71,7 +81,7 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
         credits=result.terrain.attributions,
         tables=tables | fault_table(result.faults),
         layers=tuple(layers),
-        rasters=_rasters(result),
+        rasters=rasters,
         terrain=result.terrain,
     )
 
@@ -88,14 +98,36 @@ def _rounded(table: Any) -> Any:
 
 def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, str], ...]:
     at_least = "≥ " if result.stations["cut_off"].any() or not result.is_complete else ""
+    settings = result.settings
     facts = [
         ("Stations", f"{len(result.stations):,}"),
-        ("Model", MODEL_TITLES[result.settings.model]),
+        ("Model", MODEL_TITLES[settings.model]),
+        ("Receiver height", f"{settings.rx_height_m:g} m"),
+        ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
         ("Area served", f"{at_least}{totals['served_km2']:,.0f} km²"),
     ]
     if "served_people" in totals:
         facts.append(("People served", f"{at_least}{totals['served_people']:,}"))
     return tuple(facts)
+
+
+def _limit_layers(result: NetworkCoverage, field: Raster) -> list[VectorLayer]:
+    """Without these, land that was not calculated would look the same as land that is not served."""
+    grid = field.grid
+    lat, lon = (result.stations[column].to_numpy()[:, None] for column in ("lat", "lon"))
+    rim_lat, rim_lon = destination(lat, lon, radial_azimuths_deg(_RIM_POINTS), result.settings.radius_m)
+    rims = np.stack(transformer(WGS84, grid.crs).transform(rim_lon, rim_lat), axis=-1)
+    within = shapely.union_all(shapely.polygons(rims))
+    edge = gpd.GeoDataFrame({"kind": [RADIUS_CLASS.value]}, geometry=[within.boundary], crs=grid.crs)
+    layers = [VectorLayer("edge", "Edge", "line", edge, Style(column="kind", classes=(RADIUS_CLASS,)))]
+    if not result.stations["complete"].all():
+        inner = within.buffer(-grid.resolution_m)  # a cell on the rim may fall either way
+        is_missing = np.isnan(field.values) & shapely.contains_xy(inner, grid.x_m, grid.y_m[:, None])
+        if is_missing.any():
+            layers.append(
+                no_result_layer(gpd.GeoDataFrame(geometry=[outline(is_missing, grid)], crs=grid.crs))
+            )
+    return layers
 
 
 def _settlement_layers(settlements: Any) -> list[VectorLayer]:
@@ -148,6 +180,7 @@ def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
             raster.overview(),
             ramp,
             unit,
+            decimals=1 if unit else 0,
             nodata=None if unit else int(raster.nodata),
             hidden=name != "field",
             tags=tags,

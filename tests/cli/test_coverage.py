@@ -163,6 +163,22 @@ def test_clutter_on_a_surface_model_is_warned_of(tmp_path):
     assert any("count twice" in warning for warning in result.provenance.warnings)
 
 
+@pytest.mark.parametrize(
+    ("plan", "keys", "is_warned"),
+    [
+        ("", {"location_percent": 95}, True),
+        ("reception = 'portable'", {"rx_height_m": 1.5}, True),
+        ("", {"rx_height_m": 6}, False),
+        ("emin_dbuvm = 47", {"location_percent": 95}, False),
+    ],
+)
+def test_allowances_on_top_of_a_digital_minimum_are_warned_of(tmp_path, plan, keys, is_warned):
+    antenna = "frequency_mhz = 610\nheight_agl_m = 60\nerp_w = 10"
+    site = write_site(tmp_path, antenna, more=f"[plan]\nservice = 'dvb-t'\n{plan}")
+    result = compute_coverage(site, radius_km=2, resolution_m=200, **keys)
+    assert ("counts twice" in " ".join(result.provenance.warnings)) == is_warned
+
+
 def test_sea_without_a_mask_is_warned_of(tmp_path):
     def run(more):
         site = write_site(

@@ -75,3 +75,7 @@ def test_build_refuses_too_many_cells_and_spares_its_source(cli, tmp_path):
     )
     assert "did not write" in cli("dtm", "build", source, "--resolution-m", 500, "--out", source).err
     assert source.read_bytes() == before
+
+
+def test_options_that_a_site_file_would_pass_over_are_refused(cli, tmp_path):
+    assert "under [data]" in cli("dtm", "info", tmp_path / "site.toml", "--dtm-unit", "ft").err

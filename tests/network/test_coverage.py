@@ -12,6 +12,7 @@ from pyproj import CRS
 from geoemf.geodesy import WGS84, LocalFrame, transformer
 from geoemf.jobs.network import compute_network
 from geoemf.network.tiling import common_crs
+from geoemf.outputs.network import network_bundle
 from geoemf.propagation import p1546, p1812
 from tests.network.tables import at, square, station, write_layer, write_table
 from tests.support import write_terrain
@@ -122,6 +123,41 @@ def test_margin_beside_a_co_channel_station(run, antenna, polarization, east_km,
     )
 
 
+@pytest.mark.parametrize("key", ["location_percent = 95", "time_percent = 1"])
+def test_the_shares_asked_of_the_wanted_field_leave_the_nuisance_alone(run, key):
+    wanted, other = station("W", -9), station("I", 0)
+    result = run([wanted, other], f'[plan]\nreceiving_antenna = "omni"\n[coverage]\n{key}')
+    (field, centre), (margin, _) = (cell(result, name, at(-11)) for name in ("field", "margin"))
+    nuisance = max(flat_p1812(other, centre) + STEADY_DB, flat_p1812(other, centre, 1) + TROPOSPHERIC_DB)
+    assert field - margin == pytest.approx(power_sum(EMIN, nuisance), abs=0.2)
+
+
+def test_fm_stations_are_mono_if_the_settings_say_so(run):
+    rows = [station("A", 0), station("B", 1, frequency_mhz=99, service="stereo")]
+    result = run(rows, '[plan]\nservice = "fm-mono"', radius_km=2)
+    assert result.stations["threshold_dbuvm"].tolist() == [48, 54]  # ITU-R BS.412, rural
+
+
+@pytest.mark.parametrize(
+    ("second", "settings", "words"),
+    [
+        (station("B", 0), "", "disturb each other: A and B"),
+        (station("B", 1), "[coverage]\nthresholds_dbuvm = 66", "thresholds_dbuvm plays no part"),
+        (station("B", 1), "[data]\nstations = 'abroad.csv'", "stations plays no part"),
+        (station("B", 1), "[coverage]\nrx_height_m = 30", "margins there come out too high"),
+        (station("B", 1, frequency_mhz=610), "[coverage]\nlocation_percent = 95", "counts twice"),
+    ],
+)
+def test_what_would_mislead_is_warned_of(run, second, settings, words):
+    assert words in " ".join(run([station("A", 0), second], settings, radius_km=2).provenance.warnings)
+
+
+def test_sectors_of_one_network_are_no_repeats(run):
+    result = run([station(name, 0, frequency_mhz=610, sfn="one") for name in "AB"], radius_km=2)
+    assert "disturb" not in " ".join(result.provenance.warnings)
+    assert result.stations["interferers"].tolist() == [0, 0]
+
+
 def test_interferers_count_beyond_their_radius(run):
     wanted, near = station("W", 0, **BY_CURVES), station("Near", 20, erp_dbw=0)
     far = [station("Far", 0, side * 150, **BY_CURVES) for side in (-1, 1)]
@@ -217,6 +253,10 @@ def test_missing_terrain_leaves_cells_without_a_result(run, tmp_path):
     assert [fault.kind for fault in result.faults] == ["partial"]
     assert "row 2 (Edge)" in result.faults[0].message
     assert "dtm fetch --tiles N46E019,N47E019" in result.faults[0].message
+    shapes = {layer.name: layer.features.geometry.iloc[0] for layer in network_bundle(result).layers}
+    assert shapes["edge"].length == pytest.approx(2 * np.pi * 12_000, rel=0.002)
+    segment_km2 = 144 * np.arccos(5 / 12) - 5 * np.sqrt(144 - 25)
+    assert shapes["no_result"].area / 1e6 == pytest.approx(segment_km2, rel=0.1)
 
 
 def test_across_180_degrees(run, tmp_path):

@@ -32,6 +32,10 @@ def _open(paths: list[Path], crs: str | None, unit: str | None, sea_tiles: str =
     if not paths:
         raise InputError("Name the terrain: a raster, a folder of them, or a site file.")
     if len(paths) == 1 and paths[0].suffix.lower() == ".toml":
+        if crs or unit or sea_tiles:
+            raise InputError(
+                f"{paths[0]}: with a site file, give dtm_crs, dtm_unit and sea_tiles under [data]."
+            )
         return require_terrain(load_site(paths[0]), "this command")
     return Terrain.open(paths, crs=crs, unit=unit, sea_tiles=split_names(sea_tiles))
 

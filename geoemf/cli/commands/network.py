@@ -75,8 +75,10 @@ def _print_totals(result: "NetworkCoverage") -> None:
         "served": "Served",
         "alone": "By one station alone",
         "protected": "Above interference",
-        "unserved": "By none",
+        "unserved": "By none, on the map",
     }
+    if result.totals["unknown_people"] >= 1:
+        labels["unknown"] = "No result"
     rows = [[label, figure(f"{kind}_km2"), figure(f"{kind}_people")] for kind, label in labels.items()]
     headers = [f"Stations: {len(result.stations):,}", "km²", "People" if any(row[2] for row in rows) else ""]
     print_table(headers, [row for row in rows if any(row[1:])])
