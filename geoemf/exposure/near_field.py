@@ -15,14 +15,17 @@ from geoemf.units import from_db
 MODEL_NAMES = ("far-field", "far-field-too-close", "cylindrical", "element-sum", "aperture")
 
 _BEAMWIDTH_DEG_WAVELENGTHS = 51.0  # of an evenly fed line, the shortest antenna with that beam
+_MOST_TAPER = 1.5  # a line fed mostly in its middle needs this much more length for the same beam
+
+
+def _length_for_beam_m(antenna: Antenna) -> float:
+    width_deg = antenna.pattern.vertical_beamwidth_deg if antenna.pattern.has_vertical else None
+    return _BEAMWIDTH_DEG_WAVELENGTHS / width_deg * antenna.wavelength_m if width_deg else 0.0
 
 
 def size_m(antenna: Antenna) -> float:
     """The greatest dimension D: as given, else the least that the beam needs, else nothing."""
-    if antenna.size_m:
-        return antenna.size_m
-    width_deg = antenna.pattern.vertical_beamwidth_deg if antenna.pattern.has_vertical else None
-    return _BEAMWIDTH_DEG_WAVELENGTHS / width_deg * antenna.wavelength_m if width_deg else 0.0
+    return antenna.size_m or _length_for_beam_m(antenna)
 
 
 def far_field_from_m(antenna: Antenna) -> float:
@@ -71,17 +74,21 @@ def _cylinder(antenna: Antenna, length_m: float) -> dict[str, Any]:
     pattern, swing_deg = antenna.pattern, antenna.downtilt_swing_deg
     least_deg, most_deg = antenna.electrical_tilt_deg or (pattern.peak_downtilt_deg,) * 2
     tilts_rad = np.radians(np.clip([least_deg - swing_deg, most_deg + swing_deg], -80, 80))
+    if 0 < _MOST_TAPER * (needed_m := _length_for_beam_m(antenna)) < length_m:
+        length_m = needed_m  # the band fills only part of the case, so its power is spread no further
     effective_m = length_m * float(np.cos(tilts_rad).min()) ** 2
     width_deg = pattern.horizontal_beamwidth_deg
-    transition_m = length_m * effective_m / antenna.wavelength_m  # that of an evenly fed line
+    near_factor = math.pi / 3 if width_deg else 1.0
+    # That of an evenly fed line. A higher gain comes from the horizontal pattern, which spreads nothing upward.
+    transition_m = length_m * effective_m / antenna.wavelength_m
     if antenna.gain_dbi is not None:
         spread = math.radians(width_deg) / 12 if width_deg else 1 / 2
-        transition_m = spread * from_db(antenna.gain_dbi) * effective_m
+        transition_m = min(spread * from_db(antenna.gain_dbi) * effective_m, near_factor * transition_m)
     return {
         "beam_slopes": np.tan(tilts_rad),
         "slant": 1 / math.cos(float(np.clip(0, *tilts_rad))),
         "transition_m": transition_m,
-        "near_factor": math.pi / 3 if width_deg else 1.0,
+        "near_factor": near_factor,
     }
 
 

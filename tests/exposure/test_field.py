@@ -142,6 +142,23 @@ def test_the_cylindrical_model_of_an_omni_is_the_standards_and_ends_in_the_spher
     assert [MODEL_NAMES[code] for code in found.records["model"]] == ["cylindrical"] * 4 + ["far-field"]
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        SECTOR | {"length_m": 2.7},  # the case of a panel for several bands
+        SECTOR | {"length_m": 14},
+        {"frequency_mhz": 2100, "height_agl_m": 20, "power_w": 100, "gain_dbi": 18, "length_m": 0.91},
+    ],
+)
+def test_neither_a_long_case_nor_a_gain_with_no_pattern_thins_the_beam(keys):
+    """An 8° beam at 2100 MHz comes from a line of 0.91 m, whose field is summed here."""
+    panel, ranges_m = antenna(keys), np.array([4.0, 6, 10])
+    paths_m = np.hypot(ranges_m[:, None], np.linspace(-0.455, 0.455, 200))
+    line = abs((np.exp(2j * np.pi * paths_m / panel.wavelength_m) / paths_m).mean(axis=1)) ** 2
+    found_wm2 = density_wm2(field_of(panel), [(0, range_m, 20) for range_m in ranges_m])
+    assert found_wm2 == pytest.approx(panel.eirp_w / (4 * math.pi) * line, rel=0.12)
+
+
 def test_the_cylindrical_model_of_a_sector_is_the_standards():
     panel = antenna(SECTOR, length_m=1.3, gain_dbi=18)
     width, ranges_m, aside = math.radians(65), np.array([0.5, 2, 8]), math.radians(20)
