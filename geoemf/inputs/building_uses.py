@@ -37,16 +37,20 @@ _STRICTEST_FIRST: tuple[Category, ...] = ("home", "unknown", "sensitive", "workp
 
 def category_of(use: str) -> Category:
     """The category of a use. Of several, as in "retail;apartments", the one that needs most protection."""
-    found = {_CATEGORIES.get(folded(part), "unknown") for part in use.replace(",", ";").split(";")}
-    return min(found, key=_STRICTEST_FIRST.index)
+    return min((category for _, category in split_use(use)), key=_STRICTEST_FIRST.index)
+
+
+def split_use(use: str) -> list[tuple[str, Category]]:
+    """Each use of "retail;apartments", without case, accents and spaces, and its category."""
+    words = [folded(part) for part in use.replace(",", ";").split(";")]
+    return [(word, _CATEGORIES.get(word, "unknown")) for word in words]
 
 
 def settled_use(use: str, amenity: str) -> str:
-    """The use, or what the building houses where that needs more protection or is all that is known.
+    """The use, with what the building houses where that needs protection.
 
     A shop says nothing of the floors above it, so an amenity never makes a building a mere workplace.
     """
-    housed = category_of(amenity)
-    if housed == "home" or (housed == "sensitive" and category_of(use) in ("workplace", "other")):
-        return use if category_of(use) == "home" else amenity
-    return amenity if housed == "sensitive" and use in ("", "yes") else use
+    if category_of(amenity) not in ("home", "sensitive") or amenity in use.split(";"):
+        return use
+    return amenity if use in ("", "yes") else f"{use};{amenity}"

@@ -1,5 +1,6 @@
 """Buildings with their use and height, from any vector file or OpenStreetMap extract. None is dropped."""
 
+import functools
 from collections.abc import Callable
 
 import geopandas as gpd
@@ -56,9 +57,13 @@ def read_buildings(
     layer = read_layer(source, bounds_deg, _BUILDINGS)
     geometries, footprint = _footprints(layer)
     columns = {"id": _unique_ids(layer), "name": texts(layer, "name").to_numpy()}
-    columns |= _uses(layer) | _heights(layer, source.path.name) | {"footprint": footprint}
+    is_part = _is_part(layer)
+    columns |= {"use": _uses(layer, is_part)} | _heights(layer, source.path.name) | {"footprint": footprint}
     buildings = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
-    buildings = _without_inner_parts(buildings, _is_part(layer))
+    buildings = _without_inner_parts(buildings, is_part)
+    codes, uses = pd.factorize(buildings["use"])
+    buildings.insert(3, "category", np.array([category_of(use) for use in uses], dtype=object)[codes])
+    buildings.insert(4, "residential", buildings["category"].isin(["home", "unknown"]))
     _report(buildings, source.path.name)
     if not may_be_empty and (buildings["footprint"] == "none").all():
         journal.warn(f"{source.path.name}: no building lies in the area of this job. Check the layer's CRS.")
@@ -75,17 +80,16 @@ def _unique_ids(layer: gpd.GeoDataFrame) -> NDArray[np.object_]:
     return ids
 
 
-def _uses(layer: gpd.GeoDataFrame) -> dict[str, NDArray[np.generic]]:
-    def settled(built_as: str, present: str, amenity: str) -> str:
+def _uses(layer: gpd.GeoDataFrame, is_part: NDArray[np.bool_]) -> NDArray[np.object_]:
+    def settled(built_as: str, present: str, amenity: str, part: str) -> str:
         use = built_as if present == built_as or not present else f"{built_as};{present}"
-        return settled_use(present if built_as in ("", "yes") and present else use, amenity)
+        use = present if built_as in ("", "yes") and present else use
+        return settled_use(settled_use(use, amenity), part)
 
-    tags = pd.MultiIndex.from_arrays([texts(layer, name) for name in ("use", "present_use", "amenity")])
+    columns = [texts(layer, name) for name in ("use", "present_use", "amenity")]
+    tags = pd.MultiIndex.from_arrays([*columns, texts(layer, "part").where(is_part, "")])
     codes, distinct = tags.factorize() if len(tags) else (np.zeros(0, dtype=int), [])
-    uses = np.array([settled(*combination) for combination in distinct], dtype=object)
-    category = np.array([category_of(use) for use in uses], dtype=object)[codes]
-    residential = (category == "home") | (category == "unknown")
-    return {"use": uses[codes], "category": category, "residential": residential}
+    return np.array([settled(*combination) for combination in distinct], dtype=object)[codes]
 
 
 def _numbers(layer: gpd.GeoDataFrame, column: str, parse: Callable[[str], float], most: float) -> FloatArray:
@@ -162,7 +166,7 @@ def _is_part(layer: gpd.GeoDataFrame) -> NDArray[np.bool_]:
 
 
 def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]) -> gpd.GeoDataFrame:
-    """A part is merged into the building around it, which takes its height if that is greater.
+    """A part is merged into the building around it, which takes a greater height or a protected use from it.
 
     A part is kept as a building if it stands alone, sticks out, or alone has a known height.
     """
@@ -177,14 +181,20 @@ def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]
         buildings["use"].to_numpy()[part] == "entrance"
     )
     part, whole = part[is_inside], whole[is_inside]
-    is_merged = np.isin(np.arange(len(buildings)), part)
+    is_merged, uses = np.isin(np.arange(len(buildings)), part), buildings["use"].to_numpy(copy=True)
+    is_piece = uses[part] != "entrance"
+    for inner, outer in zip(part, whole, strict=True):
+        if uses[outer] not in ("", "yes"):  # else it counts as a home already
+            uses[outer] = functools.reduce(settled_use, uses[inner].split(";"), uses[outer])
+    buildings["use"] = uses
     for row in np.unique(whole[~np.isnan(height_m[part])]):
         own = part[(whole == row) & ~np.isnan(height_m[part])]
         tallest = own[np.argmax(height_m[own])]
-        # The height of a porch says nothing of the house.
+        # The height of a porch says nothing of the house, nor that of a nave of its tower.
         is_covered = shapely.union_all(shapes[own]).area > 0.9 * shapes[row].area
+        is_covered &= len(own) == (is_piece & (whole == row)).sum()
         if height_m[tallest] > height_m[row] or (np.isnan(height_m[row]) and is_covered):
-            for column in ("height_m", "height_source"):
+            for column in ("height_m", "levels", "height_source"):
                 buildings.loc[row, column] = buildings.loc[tallest, column]
         elif np.isnan(height_m[row]):
             is_merged[own] = False

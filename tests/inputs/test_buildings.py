@@ -183,6 +183,21 @@ def test_a_tower_mapped_as_a_part_raises_its_building(tmp_path, outline, height_
     assert tallest_m >= 60
 
 
+def test_a_nave_does_not_give_its_height_to_a_tower_that_has_none(tmp_path):
+    shapes = [HOUSE, box(19, 47, 19.000095, 47.0001), box(19.000095, 47, 19.0001, 47.0001)]
+    columns = {"building": ["church", "", ""], "building:part": ["", "yes", "yes"], "height": [None, 8, None]}
+    found = read_buildings(write_layer(tmp_path / "a.gpkg", shapes, **columns))
+    assert found["height_source"].tolist() == ["none", "data"]
+
+
+@pytest.mark.parametrize("tags", [{"building:part": "apartments"}, {"building:use": "residential"}])
+def test_flats_mapped_as_a_part_make_a_shop_a_home(tmp_path, tags):
+    shop = {"building": "retail", "building:levels": 1}
+    ways = {1: (OUTER, shop), 2: (INNER, {"building:part": "yes", "building:levels": 9} | tags)}
+    found = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways))
+    assert found[["category", "residential", "levels"]].to_numpy().tolist() == [["home", True, 9]]
+
+
 def test_an_overpass_answer_with_places_on_its_ways(tmp_path):
     corners = "".join(
         f'<nd ref="{x}{y}" lat="47.000{y}" lon="19.000{x}"/>' for x, y in ("11", "31", "33", "11")
