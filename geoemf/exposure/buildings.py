@@ -78,10 +78,8 @@ def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> 
     base_m, ground_m = np.nan_to_num(ranges_m, nan=setting.ground.site_m)
     height_m = buildings["height_m"].to_numpy(float)
     roof_m = ground_m + np.nan_to_num(height_m, nan=options.default_height_m)
-    uses = list(zip(buildings["use"].tolist(), buildings["category"].tolist(), strict=True))
-    names = {use: setting.limits.name_for(*use) for use in set(uses)}
     solids = replace(Solids.prisms(footprints, base_m, roof_m + options.above_roof_m), extra=extra)
-    whole = Subjects(solids, np.array([names[use] for use in uses], object))
+    whole = Subjects(solids, setting.classes_for(buildings["use"].tolist()))
     return _Standing(
         whole=whole,
         footprints=footprints,

@@ -1,6 +1,7 @@
 """The notes that follow from the ground, the checked places and the zone."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.near_field import size_m
 from geoemf.exposure.notes import Note, listed, note
@@ -15,21 +17,31 @@ from geoemf.exposure.proof import DECIDE
 from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
 
-_DOUBTFUL_LIFT_M = 1.0
-_FAR_FROM_BUILDINGS_M = 2000.0
+FAR_FROM_BUILDINGS_M = 500.0  # a mast this lonely may lie outside the layer
+UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked against nothing
+
+_DOUBTFUL_LEVEL_M = 1.0
 
 
 def ground_notes(setting: Setting) -> Iterator[Note]:
     ground = setting.ground
     if ground.terrain is None:
         yield note("flat-ground")
+        levels_m = {a.name: a.ground_asl_m for a in setting.sources.antennas if a.ground_asl_m is not None}
+        if names := [name for name, m in levels_m.items() if abs(m - ground.site_m) > _DOUBTFUL_LEVEL_M]:
+            yield note("ground-unused", antennas=listed(names))
         return
     if ground.terrain.is_surface_model:
         yield note("surface-model")
-    antennas = setting.sources.antennas
+    yield from lift_notes(setting)
+
+
+def lift_notes(setting: Setting) -> Iterator[Note]:
+    """Of antennas whose height counts from a level above the ground under them."""
+    ground, antennas = setting.ground, setting.sources.antennas
     feet_m = setting.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
     lifts_m = feet_m - ground.at_m(*setting.sources.positions_m[:, :2].T)
-    if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LIFT_M:
+    if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LEVEL_M:
         yield note("ground-above-dtm", excess_m=float(excess_m))
 
 
@@ -46,14 +58,33 @@ def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:
         yield note("uses-assumed", count=count)
     if options.wall_loss_db or options.roof_loss_db:
         yield note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db)
-    if (nearest_m := buildings.distance(shapely.Point(0, 0)).min()) > _FAR_FROM_BUILDINGS_M:
-        yield note("no-buildings-near", distance_m=float(nearest_m))
+    if FAR_FROM_BUILDINGS_M < (gap_m := loneliest_mast_m(setting, buildings)) < math.inf:
+        yield note("no-buildings-near", distance_m=gap_m)
     is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
     if count := int(is_loose.sum()):
         yield note("loose-bound", count=count)
     for building, indices in antennas_indoors(setting, buildings):
         names = [setting.sources.antennas[index].name for index in indices]
         yield note("antenna-inside-building", antennas=listed(names), building=building)
+
+
+def loneliest_mast_m(setting: Setting, buildings: GeoDataFrame) -> float:
+    """The greatest distance from a mast to its nearest building; infinite if there is none."""
+    masts = shapely.points(np.unique(setting.sources.positions_m[:, :2], axis=0))
+    shapes = buildings.geometry.dropna().to_numpy()
+    return max(float(shapely.distance(shapes, mast).min(initial=math.inf)) for mast in masts)
+
+
+def point_notes(setting: Setting, points: pd.DataFrame) -> Iterator[Note]:
+    names = points["name"][points["height_agl_m"] < -_DOUBTFUL_LEVEL_M].tolist()
+    if names and setting.ground.terrain is not None:
+        yield note("points-underground", points=listed(names))
+
+
+def use_notes(limits: LimitClasses, applied: Collection[str]) -> Iterator[Note]:
+    """Of the keys of limits_by_use whose class is none of those `applied`."""
+    if uses := [name.removeprefix("use-") for name in limits.by_use.values() if name not in applied]:
+        yield note("use-not-found", uses=listed(list(dict.fromkeys(uses))))
 
 
 def antennas_indoors(setting: Setting, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:

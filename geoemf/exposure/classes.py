@@ -1,27 +1,33 @@
 """Which limits hold where."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.notes import Note
 
 PUBLIC, SENSITIVE, OCCUPATIONAL = "public", "sensitive", "occupational"
 
-_STORES = ("warehouse", "raktár")  # workplaces in which nobody is taken to stay
+_STORES = ("warehouse", "raktar")  # workplaces in which nobody is taken to stay
 
 
 @dataclass(frozen=True)
 class LimitClasses:
-    """`classes` always has 'public'. `by_use` maps a use or a category, in lower case, to a class's name."""
+    """`classes` always has 'public'. `by_use` maps a use or a category to a class's name.
+
+    `split_use` gives each of a place's uses, spelled as in `by_use`, with its category.
+    """
 
     classes: Mapping[str, LimitClass]
-    by_use: Mapping[str, str] = field(default_factory=dict)
+    by_use: Mapping[str, str]
+    split_use: Callable[[str], Sequence[tuple[str, str]]]
     notes: tuple[Note, ...] = ()
 
-    def name_for(self, use: str, category: str) -> str:
-        """The class of a building or a point. One of unknown use counts as a home."""
-        use = use.casefold()
+    def names_for(self, uses: Iterable[str]) -> set[str]:
+        """The classes that these uses fall under. An unknown use counts as a home."""
+        return {self._name_for(*part) for use in set(uses) for part in self.split_use(use)}
+
+    def _name_for(self, use: str, category: str) -> str:
         for key in (use, category, "home" if category == "unknown" else category):
             if key in self.by_use:
                 return self.by_use[key]

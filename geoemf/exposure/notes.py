@@ -20,8 +20,14 @@ _WARNINGS = {
     "lifts it but not the buildings. Check ground_asl_m, and give an antenna on another mast its own lat and lon.",
     "nothing-checked": "No buildings or points were checked, so all that can be stated is that the limits hold "
     "beyond the approach distance.",
-    "no-buildings-near": "The nearest building in the data is {distance_m:.0f} m from the site. Check that the "
-    "layer covers the site, and the site's position.",
+    "no-buildings-near": "The nearest building in the data is {distance_m:.0f} m from one of the antennas. Check "
+    "that the layer covers the site, and each mast's position.",
+    "ground-unused": "With no DTM all masts stand on one plane, so the ground_asl_m of {antennas} has no effect. "
+    "Give a DTM, or put the difference into height_agl_m.",
+    "points-underground": "These points lie below the DTM: {points}. height_m counts from the ground at the site; "
+    "give height_agl_m for a height above the point's own ground.",
+    "use-not-found": "Nothing that was checked falls under these keys of limits_by_use: {uses}. Check their "
+    "spelling against the data.",
     "heights-assumed": "Buildings with no height: {count}. They are taken as {default_m:g} m tall, and are clear "
     "only if they would be at any height up to {ceiling_m:g} m.",
     "outside-dtm": "Buildings and points outside the DTM: {count}. They are clear only if they would be at any height.",

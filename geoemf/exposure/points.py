@@ -22,7 +22,6 @@ class Point:
     is_above_own_ground: bool = False
     loss_db: float = 0.0
     use: str = ""
-    category: str = "unknown"
 
 
 def _with_far_field_where_reactive(setting: Setting, subjects: Subjects, findings: Findings) -> Findings:
@@ -42,7 +41,7 @@ def check_points(setting: Setting, points: list[Point]) -> tuple[pd.DataFrame, S
     own_ground_m = setting.ground.at_m(east_m, north_m)
     up_m = np.where([p.is_above_own_ground for p in points], own_ground_m, setting.ground.site_m) + height_m
     is_lost = np.isnan(up_m)
-    classes = np.array([setting.limits.name_for(p.use, p.category) for p in points], object)
+    classes = setting.classes_for([p.use for p in points])
     positions_m = np.column_stack([east_m, north_m, np.where(is_lost, setting.ground.site_m, up_m)])
     subjects = Subjects(Solids.points(positions_m, loss_db), classes)
     findings = _with_far_field_where_reactive(setting, subjects, setting.prove(subjects))

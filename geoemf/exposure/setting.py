@@ -1,6 +1,6 @@
 """All that a check needs to know of a site."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -67,8 +67,16 @@ class Setting:
     @cached_property
     def governing(self) -> str:
         """Of the classes for the public, the one that keeps it farthest away."""
-        names = [name for name in self.fields if name != OCCUPATIONAL]
-        return max(names, key=lambda name: approach_distance_m(self.fields[name]))
+        return self._strictest(self.fields.keys() - {OCCUPATIONAL})
+
+    def classes_for(self, uses: Sequence[str]) -> NDArray[np.object_]:
+        """The name of each place's class. One of several uses takes the strictest of theirs."""
+        names = {use: self._strictest(self.limits.names_for([use])) for use in set(uses)}
+        return np.array([names[use] for use in uses], object)
+
+    def _strictest(self, names: Collection[str]) -> str:
+        in_order = [name for name in self.fields if name in names]
+        return max(in_order, key=lambda name: approach_distance_m(self.fields[name]))
 
     @cached_property
     def ranges_m(self) -> FloatArray:

@@ -10,6 +10,7 @@ from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
 from geoemf.exposure.limits.sums import Reading
 from geoemf.exposure.notes import note
+from geoemf.inputs.building_uses import split_use
 from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, read_table
 from geoemf.inputs.text import require_file
@@ -98,10 +99,11 @@ def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitCla
         classes[SENSITIVE] = LimitClass(
             SENSITIVE, _with_sensitive((general, read("sensitive_limits", sensitive)))
         )
-    by_use = {}
+    by_use: dict[str, str] = {}
     for use, reference in options.limits_by_use.items():
         limits = read(f"limits_by_use.{use}", reference)
-        name = by_use[use.strip().casefold()] = f"use-{use.strip().casefold()}"
+        name = f"use-{use.strip().casefold()}"
+        by_use |= {word: name for word, _ in split_use(use)}
         classes[name] = LimitClass(name, _with_sensitive((limits,)))
     if options.occupational_limits:
         classes[OCCUPATIONAL] = LimitClass(
@@ -112,7 +114,7 @@ def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitCla
             classes[OCCUPATIONAL] = LimitClass(OCCUPATIONAL, (read("limits", general.occupational),))
         except InputError:
             notes.append(note("no-occupational-limits", limits=general.occupational))
-    return LimitClasses(classes, by_use, tuple(notes))
+    return LimitClasses(classes, by_use, split_use, tuple(notes))
 
 
 def _with_sensitive(sets: tuple[LimitSet, ...]) -> tuple[LimitSet, ...]:

@@ -6,7 +6,6 @@ from geoemf import journal
 from geoemf.errors import InputError
 from geoemf.exposure.points import Point
 from geoemf.geodesy import LocalFrame
-from geoemf.inputs.building_uses import category_of
 from geoemf.inputs.tables import Row, read_table
 from geoemf.inputs.text import require_file
 
@@ -58,7 +57,6 @@ def _point(row: Row, frame: LocalFrame) -> Point:
         is_above_own_ground=is_above_own_ground,
         loss_db=row.optional_number("loss_db", 0, 100) or 0.0,
         use=row.text("use"),
-        category=category_of(row.text("use")),
     )
 
 

@@ -1,5 +1,6 @@
 """The exposure check of a site: distance, points, buildings, cures and zones."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -10,6 +11,7 @@ import pandas as pd
 
 from geoemf import journal, progress
 from geoemf.antenna.model import Antenna
+from geoemf.errors import InputError
 from geoemf.exposure import caveats
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.cures import find_cures
@@ -35,7 +37,8 @@ from geoemf.shapes import bounds_around
 from geoemf.site.model import Site
 from geoemf.terrain.siting import site_ground_asl_m
 
-_WINDOW_KM = 20  # beyond the reach of the antennas
+_WINDOW_KM = round(caveats.UNCHECKED_BEYOND_M / 1000)  # beyond the reach of the antennas
+_FARTHEST_MAST_KM = 100
 
 
 def assess_exposure(
@@ -53,14 +56,25 @@ def assess_exposure(
     with journal.recording() as record:
         site = as_site(site)
         antennas = antennas or load_antennas(site)
+        _refuse_distant_masts(site, antennas)
         setting = site_setting(site, antennas, _ground(site, antennas), threads)
-        assessment = _check_places(site, setting)
+        assessment = _check_places(site, setting, zones)
         if zones:
             assessment = _with_zones(assessment, setting)
         provenance = record.provenance()
         return replace(
             assessment, distance=replace(assessment.distance, provenance=provenance), provenance=provenance
         )
+
+
+def _refuse_distant_masts(site: Site, antennas: Sequence[Antenna]) -> None:
+    """A misplaced mast would leave every building clear."""
+    for antenna in antennas:
+        if (distance_km := math.hypot(antenna.east_m, antenna.north_m) / 1000) > _FARTHEST_MAST_KM:
+            raise InputError(
+                f"{site.source}, [[antenna]] {antenna.name}: it is {distance_km:,.0f} km from the site, above the "
+                f"limit of {_FARTHEST_MAST_KM} km. Check for swapped latitude and longitude, or a wrong sign."
+            )
 
 
 def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
@@ -71,31 +85,43 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
     return Ground(frame, site_ground_asl_m(terrain, site.location, tallest_m), terrain)
 
 
-def _check_places(site: Site, setting: Setting) -> ExposureAssessment:
+def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAssessment:
     distance, frame = approach_distance(site, setting), setting.ground.frame
-    notes = [*distance.notes, *caveats.ground_notes(setting)]
+    notes, uses = list(distance.notes), list[str]()
+    if has_zones or site.data.points or site.data.buildings:  # nothing else stands on the ground
+        notes += caveats.ground_notes(setting)
     checked: list[list[Subjects]] = []
     points = buildings = None
     if site.data.points:
-        points, subjects = check_points(setting, read_points(site.data.points, frame, site.data.encoding))
+        listed = read_points(site.data.points, frame, site.data.encoding)
+        points, subjects = check_points(setting, listed)
         checked.append([subjects])
+        uses += [point.use for point in listed]
+        notes += caveats.point_notes(setting, points)
     if site.data.buildings:
         ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + setting.ranges_m
         radius_km = _WINDOW_KM + int(ranges_m.max() / 1000)
         read = read_buildings(site.data.buildings, bounds_around(frame.lat, frame.lon, radius_km * 1000))
         buildings, layers = check_buildings(setting, read)
         checked.append(layers)
+        uses += read["use"].tolist()
         notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
         notes += caveats.building_notes(setting, buildings)
     else:
         notes.append(note("no-buildings"))
     tables = [table for table in (points, buildings) if table is not None]
     notes += [*caveats.place_notes(tables), *caveats.point_source_notes(setting, checked)]
+    if uses:
+        notes += caveats.use_notes(setting.limits, setting.limits.names_for(uses))
+    # A layer with no building near a mast is most likely misplaced, which clear points cannot make up for.
+    is_covered = (
+        buildings is None or caveats.loneliest_mast_m(setting, buildings) <= caveats.UNCHECKED_BEYOND_M
+    )
     needs_cure = any((table["quotient"] > 1).any() for table in tables)
     return ExposureAssessment(
         site=site,
         distance=distance,
-        passed=_passed(tables),
+        passed=_passed(tables, is_covered),
         ground=setting.ground,
         antenna_heights_m=tuple(setting.sources.positions_m[:, 2].tolist()),
         points=points,
@@ -109,12 +135,11 @@ def _check_places(site: Site, setting: Setting) -> ExposureAssessment:
     )
 
 
-def _passed(tables: list[pd.DataFrame]) -> bool | None:
+def _passed(tables: list[pd.DataFrame], is_covered: bool) -> bool | None:
     verdicts = {verdict for table in tables for verdict in table["verdict"].unique()}
     if EXCEEDS in verdicts:
         return False
-    # A layer of buildings with none near the site is most likely misplaced, which clear points cannot make up for.
-    return True if verdicts == {CLEAR} and all(map(len, tables)) else None
+    return True if verdicts == {CLEAR} and is_covered else None
 
 
 def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAssessment:

@@ -10,6 +10,7 @@ import numpy as np
 
 from geoemf import journal
 from geoemf.errors import InputError
+from geoemf.exposure import caveats
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.distance import limit_notes
 from geoemf.exposure.ground import Ground
@@ -20,6 +21,7 @@ from geoemf.exposure.sources import Sources
 from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antenna_table import read_antenna_table
 from geoemf.inputs.buildings import read_buildings
+from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.terrain import site_terrain
@@ -105,7 +107,7 @@ def assess_network_exposure(
         notes = _notes(masts, checked, terrain)
         return NetworkExposure(
             name=Path(antennas).stem,
-            passed=_passed(checked.counts, is_complete=not ledger.faults),
+            passed=_passed(checked, is_complete=not ledger.faults),
             buildings=checked.buildings,
             sites=site_table(masts, checked.buildings),
             counts=checked.counts,
@@ -142,10 +144,11 @@ def _public_classes(site: NetworkSettings) -> LimitClasses:
     )
 
 
-def _passed(counts: Mapping[str, int], is_complete: bool) -> bool | None:
-    if counts[EXCEEDS]:
+def _passed(checked: Checked, is_complete: bool) -> bool | None:
+    if checked.counts[EXCEEDS]:
         return False
-    return True if is_complete and counts["checked"] and not counts[UNKNOWN] else None
+    is_covered = (checked.nearest_m <= caveats.UNCHECKED_BEYOND_M).all()
+    return True if is_complete and is_covered and not checked.counts[UNKNOWN] else None
 
 
 def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Note, ...]:
@@ -166,4 +169,12 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
         journal.warn(
             "No building lies near any antenna. Check the positions, and the layer's coordinate system."
         )
-    return tuple(notes)
+        return tuple(notes)
+    lonely = np.flatnonzero(checked.nearest_m > caveats.FAR_FROM_BUILDINGS_M)
+    loneliest_first = lonely[np.argsort(-checked.nearest_m[lonely], kind="stable")]
+    if sites := dict.fromkeys(masts.mounted[index].site for index in loneliest_first):
+        journal.warn(
+            f"No building lies within {caveats.FAR_FROM_BUILDINGS_M:g} m of {some_of(sites)}. Check these sites' "
+            "positions, and that the layer covers them."
+        )
+    return (*notes, *caveats.use_notes(masts.limits, checked.classes))

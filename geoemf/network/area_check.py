@@ -17,7 +17,7 @@ from geoemf.exposure import caveats, columns
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.notes import listed, note
+from geoemf.exposure.notes import listed
 from geoemf.exposure.proof import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
@@ -53,7 +53,7 @@ FINDINGS_OF_HEIGHT = ("height_agl_m", "floor", "height_m", "height_source", "ent
 FACTS = ("id", "residential", "name", "use", "category")
 
 _USUAL_OVERHANG_M = 100.0
-_DOUBTFUL_LIFT_M = 1.0
+_NO_BUILDING_M = 1e9  # JSON has no infinity
 _FAINT = 1e-4  # an antenna that could add less to a building goes into its bound only
 
 
@@ -89,7 +89,11 @@ class AreaTask:
 
 
 def area_part(task: AreaTask) -> Receipt | Refusal:
-    """The part holds the listed buildings. The note has `counts`, and `unplaced`: antennas with no ground."""
+    """The part holds the listed buildings.
+
+    The note has `counts`, the `classes` of limits that apply, the antennas with no ground (`unplaced`), and for
+    each antenna the distance to the nearest building (`nearest_m`).
+    """
     return attempt(task.store, task.key, lambda: _calculate(task))
 
 
@@ -105,8 +109,8 @@ def _calculate(task: AreaTask) -> tuple[Arrays, Note]:
     counts = shapely.get_num_coordinates(shapes)
     lon, lat = shapely.get_coordinates(shapes)[np.cumsum(counts) - counts].T
     own = placed[task.area.holds(lat, lon)]  # by its first corner, each building has one area
-    ground_m = _mast_grounds_m(task)
-    findings = _judge(task, own, ground_m) if len(own) else pd.DataFrame()
+    ground_m, circles = _mast_grounds_m(task), Circles.around(own, task.area.frame)
+    findings = _judge(task, own, circles, ground_m) if len(own) else pd.DataFrame()
     table = findings.reindex([*findings.index, *lost.index], columns=[*FINDINGS, *FINDINGS_OF_HEIGHT])
     table = table.astype(object).join(read[list(FACTS)])
     table.loc[lost.index, ["verdict", "reason"]] = UNKNOWN, columns.NO_FOOTPRINT
@@ -117,8 +121,12 @@ def _calculate(task: AreaTask) -> tuple[Arrays, Note]:
         "heights_assumed": int(own["height_m"].isna().sum()),
         "uses_assumed": int((own["category"] == "unknown").sum()),
     }
-    unplaced = np.flatnonzero(np.isnan(ground_m)).tolist()
-    return {"listed": np.frombuffer(text.encode(), np.uint8)}, {"counts": tally, "unplaced": unplaced}
+    return {"listed": np.frombuffer(text.encode(), np.uint8)}, {
+        "counts": tally,
+        "classes": sorted(task.rules.limits.names_for(own["use"].unique())),
+        "unplaced": np.flatnonzero(np.isnan(ground_m)).tolist(),
+        "nearest_m": np.minimum(circles.nearest_m(task.reaches), _NO_BUILDING_M).round().tolist(),
+    }
 
 
 def _mast_grounds_m(task: AreaTask) -> FloatArray:
@@ -130,9 +138,11 @@ def _mast_grounds_m(task: AreaTask) -> FloatArray:
     return ground_m if task.rules.terrain is None else np.where(np.isnan(declared_m), ground_m, declared_m)
 
 
-def _judge(task: AreaTask, buildings: gpd.GeoDataFrame, ground_m: FloatArray) -> pd.DataFrame:
+def _judge(
+    task: AreaTask, buildings: gpd.GeoDataFrame, circles: Circles, ground_m: FloatArray
+) -> pd.DataFrame:
     """Findings for the buildings to list. All the others are proved clear."""
-    circles, is_placed = Circles.around(buildings, task.area.frame), ~np.isnan(ground_m)
+    is_placed = ~np.isnan(ground_m)
     extra = _extra(task, circles, task.reaches[~is_placed])
     powers, amplitudes = circles.sums(task.reaches[is_placed]) + np.array(task.rules.background)[:, None]
     most = np.maximum(powers, amplitudes**2)
@@ -196,10 +206,4 @@ def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
             f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
         )
     if setting.ground.terrain is not None:
-        lat, lon, declared_m = np.array(
-            [(a.lat, a.lon, a.ground_asl_m) for a in setting.sources.antennas], float
-        ).T
-        if (
-            lift_m := np.nan_to_num(declared_m - setting.ground.at_lat_lon_m(lat, lon)).max()
-        ) > _DOUBTFUL_LIFT_M:
-            note("ground-above-dtm", excess_m=float(lift_m))
+        list(caveats.lift_notes(setting))  # making a note gives its warning

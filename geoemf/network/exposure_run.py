@@ -50,11 +50,15 @@ class Checked:
     """`counts` has checked, exceeds, unknown, clear, heights_assumed and uses_assumed.
 
     Every building within `reach_m` of an antenna was read. The limits hold at any farther place.
+    `nearest_m` is from each antenna to the nearest building of the areas in which it was computed, and `classes`
+    are those of the buildings' uses.
     """
 
     buildings: gpd.GeoDataFrame
     counts: dict[str, int]
     reach_m: float
+    nearest_m: FloatArray
+    classes: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,11 @@ class ExposureRun:
         self._report_unplaced([members[at][receipt.note["unplaced"]] for at, receipt in receipts.items()])
         checked = sum(receipt.note["counts"]["checked"] for receipt in receipts.values())
         listed = self._listed({receipt.key: members[at] for at, receipt in receipts.items()}, checked)
-        return Checked(listed, _counts(listed, list(receipts.values())), reach_m)
+        nearest_m = np.full(len(reaches), np.inf)
+        for at, receipt in receipts.items():
+            np.minimum.at(nearest_m, members[at], receipt.note["nearest_m"])
+        classes = frozenset(name for receipt in receipts.values() for name in receipt.note["classes"])
+        return Checked(listed, _counts(listed, list(receipts.values())), reach_m, nearest_m, classes)
 
     def _marks(
         self, areas: list[Area], members: Sequence[NDArray[np.intp]], buildings_mark: object

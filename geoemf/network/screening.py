@@ -41,6 +41,24 @@ class Circles:
         sources = np.column_stack([*self.frame.to_local(reaches["lat"], reaches["lon"]), *columns])
         return _main_beam_sums(np.array([self.east_m, self.north_m, self.radius_m]), sources)
 
+    def nearest_m(self, reaches: NDArray[np.void]) -> FloatArray:
+        """From each antenna to the nearest circle; infinite if there is none."""
+        places_m = np.column_stack(self.frame.to_local(reaches["lat"], reaches["lon"]))
+        masts_m, inverse = np.unique(places_m, axis=0, return_inverse=True)
+        return _least_gaps_m(np.array([self.east_m, self.north_m, self.radius_m]), masts_m)[inverse.ravel()]
+
+
+@kernel
+def _least_gaps_m(circles: FloatArray, masts_m: FloatArray) -> FloatArray:
+    gaps_m = np.full(len(masts_m), np.inf)
+    for mast in range(len(masts_m)):
+        for i in range(circles.shape[1]):
+            range_m = np.sqrt(
+                (circles[0, i] - masts_m[mast, 0]) ** 2 + (circles[1, i] - masts_m[mast, 1]) ** 2
+            )
+            gaps_m[mast] = min(gaps_m[mast], range_m - circles[2, i])
+    return gaps_m
+
 
 @kernel(relaxed=True)
 def _main_beam_sums(circles: FloatArray, sources: FloatArray) -> FloatArray:

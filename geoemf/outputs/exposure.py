@@ -82,14 +82,10 @@ def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
         facts.append(
             ("Lowest point above the ground", f"{tables.down(assessment.zones[0].lowest_agl_m, 2):.2f} m")
         )
-    if assessment.buildings is not None:
-        counts = assessment.counts["buildings"]
-        facts.append(
-            (
-                "Buildings",
-                f"{counts['exceeds']:,} exceed, {counts['unknown']:,} unknown, {counts['clear']:,} clear",
-            )
-        )
+    for label, table in (("Points", assessment.points), ("Buildings", assessment.buildings)):
+        if table is not None:
+            exceeds, unknown, clear = assessment.counts[label.lower()].values()
+            facts.append((label, f"{exceeds:,} over the limit, {unknown:,} unknown, {clear:,} clear"))
     return tuple(facts)
 
 

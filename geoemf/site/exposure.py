@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from geoemf.notation import locate_path
-from geoemf.site.section import Number, Section
+from geoemf.site.section import Number, Section, as_list
 
 
 def name_or_path(text: str, folder: Path) -> str | Path:
@@ -20,10 +20,6 @@ def _limits(value: Any, info: ValidationInfo) -> str | Path:
     if not isinstance(value, str | Path):
         raise ValueError('give a name such as "hu-63-2004", or the path of a TOML file.')
     return name_or_path(str(value), (info.context or {}).get("folder", Path()))
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 Limits = Annotated[str | Path, PlainValidator(_limits)]
@@ -46,14 +42,14 @@ class ExposureSection(Section):
     reflection_factor: Number = Field(1.0, ge=1, le=16)
     pattern_method: Literal["envelope", "sum"] = "envelope"
     max_attenuation_db: Number = Field(30.0, ge=0, le=200)
-    background: Annotated[tuple[BackgroundSection, ...], BeforeValidator(_as_list)] = ()
+    background: Annotated[tuple[BackgroundSection, ...], BeforeValidator(as_list)] = ()
     above_roof_m: Number = Field(2.0, ge=0, le=100)
     default_height_m: Number = Field(10.0, gt=0, le=1000)
     height_ceiling_m: Number = Field(100.0, ge=20, le=1000)
     wall_loss_db: Number = Field(0.0, ge=0, le=100)
     roof_loss_db: Number = Field(0.0, ge=0, le=100)
-    slices_m: Annotated[tuple[Height, ...], BeforeValidator(_as_list)] = Field((), max_length=50)
-    sections_deg: Annotated[tuple[Azimuth, ...], BeforeValidator(_as_list)] = Field((), max_length=36)
+    slices_m: Annotated[tuple[Height, ...], BeforeValidator(as_list)] = Field((), max_length=50)
+    sections_deg: Annotated[tuple[Azimuth, ...], BeforeValidator(as_list)] = Field((), max_length=36)
 
     @model_validator(mode="after")
     def _ceiling_above_default(self) -> Self:

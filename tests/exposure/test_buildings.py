@@ -141,6 +141,18 @@ def test_a_home_has_a_stricter_limit_than_a_warehouse(tmp_path):
     assert by_use["limits"].tolist() == ["hu-63-2004"] * 2 + ["it-dpcm-2003-sensitive"] + ["hu-63-2004"] * 2
 
 
+def test_a_building_of_several_uses_takes_the_strictest_of_their_limits(tmp_path):
+    uses = ("retail;school", "house", "OVODA", "shed;office", "shed")
+    buildings = [house(use, 20, 30, building=use, amenity="school" * (use == "house")) for use in uses]
+    strict, lax = "si-draft-sensitive", "icnirp-1998-occupational"
+    by_use = {"school": strict, '"óvoda"': strict, "shed": lax, "hospitals": strict}
+    assessment = assess(tmp_path, buildings=buildings, limits_by_use=by_use)
+    assert assessment.buildings["limits"].tolist() == [strict] * 3 + ["hu-63-2004", lax]
+    assert [note.values for note in assessment.notes if note.code == "use-not-found"] == [
+        {"uses": "hospitals"}
+    ]
+
+
 def test_walls_and_roofs_attenuate_only_what_must_pass_them(tmp_path):
     buildings = [house("beside", 5, 40), house("below", -5, 12), house("lower", 5, 12)]
     open_air = rows(tmp_path, buildings=buildings, above_roof_m=0)["quotient"]
@@ -190,10 +202,29 @@ def test_a_point_with_swapped_coordinates_is_refused(tmp_path):
         assess(tmp_path, points="name,lat,lon,height_agl_m\nP,19.0,47.0,2")
 
 
+def test_a_mast_that_the_buildings_do_not_cover_is_no_pass(tmp_path):
+    def with_second_mast(lat, lon=FRAME.lon):
+        return assess(tmp_path, SPHERE, SPHERE | {"lat": lat, "lon": lon}, buildings=[house("a", 50, 5)])
+
+    outside, astray = with_second_mast(47.01), with_second_mast(47.3)
+    assert (outside.passed, astray.passed) == (True, None)
+    assert "no-buildings-near" in codes(outside) & codes(astray)
+    with pytest.raises(InputError, match=r"Antenna 2.*swapped"):
+        with_second_mast(19.0, 47.0)
+
+
+def test_with_nothing_on_the_ground_nothing_is_said_of_it(tmp_path):
+    assert "ground-above-dtm" not in codes(assess(tmp_path, site={"ground_asl_m": 205}, data=slope(tmp_path)))
+
+
 def test_slips_that_could_hide_an_excess_are_warned_of(tmp_path):
     assert "antenna-inside-building" in codes(assess(tmp_path, buildings=[house("a", -5, 25)]))
-    assert "ground-above-dtm" in codes(assess(tmp_path, site={"ground_asl_m": 205}, data=slope(tmp_path)))
-    assert "ground-above-dtm" in codes(assess(tmp_path, SPHERE | {"east_m": -50}, data=slope(tmp_path, 0.2)))
+    hillside = {"points": "name,east_m,north_m,height_m\nP,50,0,2", "data": slope(tmp_path, 0.2)}
+    assert "ground-above-dtm" in codes(assess(tmp_path, site={"ground_asl_m": 205}, **hillside))
+    assert {"ground-above-dtm", "points-underground"} <= codes(
+        assess(tmp_path, SPHERE | {"east_m": -50}, **hillside)
+    )
+    assert "ground-unused" in codes(assess(tmp_path, SPHERE | {"ground_asl_m": 9}, points=hillside["points"]))
     beside_the_beam = "name,east_m,north_m,height_m\nP,1.2,0,19.55"
     assessment = assess(tmp_path, EASTWARD, points=beside_the_beam)
     assert "point-source-too-close" in codes(assessment)

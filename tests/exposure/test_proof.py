@@ -101,7 +101,9 @@ def test_dense_sampling_never_finds_more_than_the_bound(seed, method):
     assert plain_quotient(antennas, points_m[np.min(gaps_m, axis=0) > 0.01], method).max() <= found.bound[0]
     assert found.bound[0] <= max(1.01 * found.quotient[0], 0.1)
     assert_lies_in(found.point_m[0], building)
-    if min(np.hypot(*(found.point_m[0, :2] - (a.east_m, a.north_m))) for a in antennas) > 0.02:
+    # On an antenna's own axis, which leans with its tilt, the worst azimuth counts.
+    offsets_m = [a.rotation @ (found.point_m[0] - (a.east_m, a.north_m, a.height_agl_m)) for a in antennas]
+    if min(np.hypot(*offset_m[:2]) for offset_m in offsets_m) > 0.02:
         assert plain_quotient(antennas, found.point_m, method) == pytest.approx(found.quotient, rel=1e-4)
 
 

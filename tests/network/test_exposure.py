@@ -51,6 +51,13 @@ def test_neighbouring_sites_add_up(run):
     assert both.sites["exceeds"].tolist() == [1, 0]
 
 
+def test_a_site_that_the_buildings_do_not_cover_is_no_pass(run):
+    house, own = [square(10.1, 10, 10)], antenna("Own", 10, 10)
+    outside, astray = run([own, antenna("Edge", 12, 10)], house), run([own, antenna("Astray", 400, 10)])
+    assert (outside.passed, astray.passed) == (True, None)
+    assert any("within 500 m of Edge." in text for text in outside.provenance.warnings)
+
+
 def test_what_distant_sites_could_add_keeps_clear_a_proof(run):
     house, own = [square(10 + math.sqrt(K_M2 / 0.995) / 1000 + 0.0005, 10, 1)], antenna("Own", 10, 10)
     # Each adds 0.0004, and under 0.001 anywhere in the area, so none is computed. But together they pass the limit.

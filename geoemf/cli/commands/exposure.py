@@ -46,6 +46,10 @@ def exposure(
     _print_worst(assessment)
     if assessment.cures:
         _print_cures(assessment.cures)
+        if any(counts["unknown"] for counts in assessment.counts.values()):
+            typer.echo(
+                "They go by what was assumed, so what is unknown may stay so until its data are given."
+            )
     typer.echo(f"\nResults are in {out}: open map.html or scene.html.")
 
 
