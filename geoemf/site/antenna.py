@@ -10,6 +10,7 @@ from geoemf.site.section import Latitude, Longitude, Number, Section
 
 _RADIATED_POWER_KEYS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w")
 _TRANSMITTER_POWER_KEYS = ("power_w", "power_dbm")
+_MOST_LOSS_DB = 60
 _POLARIZATION_WORDS = {
     "H": ("H", "HORIZONTAL", "VÍZSZINTES"),
     "V": ("V", "VERTICAL", "FÜGGŐLEGES"),
@@ -32,7 +33,7 @@ def _tilt_range(value: Any) -> Any:
 
 Polarization = Literal["H", "V", "M"]
 TiltRange = Annotated[tuple[Tilt, Tilt], BeforeValidator(_tilt_range)]
-Loss = Annotated[Number, Field(ge=0, le=60)]
+Loss = Annotated[Number, Field(ge=0, le=_MOST_LOSS_DB)]
 Fraction = Annotated[Number, Field(gt=0, le=1)]
 Watts = Annotated[Number, Field(gt=0, le=1e12)]
 Offset = Annotated[Number, Field(ge=-100_000, le=100_000)]
@@ -52,6 +53,8 @@ class FeederSection(Section):
     def _cable_is_whole(self) -> Self:
         if (self.length_m is None) != (self.loss_db_per_100m is None):
             raise ValueError("give both length_m and loss_db_per_100m, which is in the cable's data sheet.")
+        if (loss_db := (self.length_m or 0) * (self.loss_db_per_100m or 0) / 100) > _MOST_LOSS_DB:
+            raise ValueError(f"the cable would lose {loss_db:g} dB. Check length_m and loss_db_per_100m.")
         return self
 
 

@@ -136,6 +136,7 @@ def test_a_gain_that_does_not_go_with_the_cuts_gets_a_warning(tmp_path, gain_dbi
         ("erp_w = 1\nlat = 47", "both lat and lon"),
         ("erp_w = 1\nduty_cycle = 50", "duty_cycle"),
         ("erp_w = 1\n[antenna.feeder]\nlength_m = 40", "loss_db_per_100m"),
+        ("erp_w = 1\n[antenna.feeder]\nlength_m = 2000\nloss_db_per_100m = 200", "lose 4000 dB"),
         (ARRAY + "bays = 4", "bay_spacing_m"),
         (ARRAY + "directions_deg = [0, 90]", "rk_m"),
         (
