@@ -41,8 +41,8 @@ def station_table(coverage: Coverage, figures: pd.DataFrame, model: str) -> gpd.
             {
                 "number": transmitter.number,
                 "name": station.name,
-                "lat": station.lat,
-                "lon": station.lon,
+                "lat": round(station.lat, 9),
+                "lon": round(station.lon, 9),
                 "frequency_mhz": station.frequency_mhz,
                 "erp_dbw": station.erp_dbw,
                 "service": transmitter.service.name,
@@ -74,7 +74,7 @@ def station_settlement_table(people: People, stations: pd.DataFrame) -> pd.DataF
     pairs = people.shares.reset_index()
     pairs = pairs[(pairs["row"] < len(stations)) & (pairs["served"] > 0)].reset_index(drop=True)
     station = stations.iloc[pairs["row"]].reset_index(drop=True)
-    settlement = people.settlements.iloc[pairs["settlement"]].reset_index(drop=True)
+    settlement = people.settlements.loc[pairs["settlement"]].reset_index(drop=True)
     table = pd.DataFrame(
         {
             "number": station["number"],

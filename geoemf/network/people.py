@@ -24,7 +24,7 @@ class People:
     """Rows are the stations in the coverage's order, and last the network. `no_data_share` is of the area served.
 
     `totals` has the columns served, alone, best, protected and unknown, and so has `shares`, as parts of each
-    settlement's people, indexed by row and settlement.
+    settlement's people, indexed by row and settlement. `settlements` are those that meet the rasters' rectangle.
     """
 
     totals: pd.DataFrame
@@ -60,14 +60,17 @@ def count_people(coverage: Coverage, population: Population, threads: int | None
         known_cells[count.rows] += count.known_cells
     served_cells = with_bit(coverage.cell_counts, SERVED)
     shares = pd.concat([count.shares for count in counts]).groupby(["row", "settlement"]).sum().clip(upper=1)
+    box = shapely.box(*grid.bounds)
+    is_mapped = shapely.intersects(census.shapes, box)  # those around the rectangle are read too
+    is_mapped[shares.index.get_level_values("settlement").to_numpy(int)] = (
+        True  # a point's homes may reach in
+    )
     return People(
         totals=pd.DataFrame({column: with_bit(people, bit) for column, bit in _COLUMN_BITS.items()}),
         no_data_share=(served_cells - known_cells) / np.maximum(served_cells, 1),
         shares=shares,
-        settlements=population.settlements,
-        everyone=census.people(shapely.box(*grid.bounds))
-        if census.is_grid_alone
-        else np.nansum(census.population),
+        settlements=population.settlements[is_mapped],
+        everyone=census.people(box) if census.is_grid_alone else np.nansum(census.population[is_mapped]),
     )
 
 

@@ -204,6 +204,15 @@ def test_people_by_station_alone_and_by_none(run, tmp_path):
     assert pairs == [["West", "Shared"], ["West", "Own"], ["East", "Shared"], ["East", "Rim"]]
 
 
+def test_settlements_off_the_map_do_not_count_as_unserved(run, tmp_path):
+    towns = [square(*place, 10).centroid for place in ((20, 0), (1, 0), (3.8, 3.8))]
+    layer = write_layer(tmp_path / "towns.gpkg", towns, name=["Off", "In", "Corner"], population=[900, 50, 7])
+    result = run([station("A", 0)], settlements=layer, radius_km=4)
+    assert result.settlements["name"].tolist() == ["In", "Corner"]
+    assert result.station_settlements["name"].tolist() == ["In"]
+    assert (result.totals["served_people"], result.totals["unserved_people"]) == (50, 7)
+
+
 def test_a_station_where_nobody_is_known_has_no_count(run, tmp_path):
     layer = write_layer(tmp_path / "towns.gpkg", [square(-20, 0, 2000)], name=["A"], population=[50])
     people = run([station("In", -20), station("Abroad", 20)], settlements=layer).stations["served_people"]
