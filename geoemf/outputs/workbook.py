@@ -3,6 +3,7 @@
 The XML is written here: for a city's buildings, spreadsheet libraries take longer than the whole check.
 """
 
+import functools
 import html
 import math
 import re
@@ -57,6 +58,11 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+@functools.lru_cache(maxsize=1024)  # verdicts and sources repeat down their columns
+def _escaped(text: str) -> str:
+    return _ESCAPE_LIKE.sub("_x005F_", html.escape(legal(text[:_TEXT_LENGTH]), quote=False))
+
+
 def _cell(place: str, value: Any, style: str = "") -> str:
     kind = type(value)
     if (kind is float and math.isfinite(value)) or (kind is int and abs(value) < _LONGEST_NUMBER):
@@ -65,7 +71,7 @@ def _cell(place: str, value: Any, style: str = "") -> str:
         return f'<c r="{place}" t="b"><v>{value:d}</v></c>'
     if value is None or value == "":
         return ""
-    text = _ESCAPE_LIKE.sub("_x005F_", html.escape(legal(str(value)[:_TEXT_LENGTH]), quote=False))
+    text = _escaped(str(value))
     return f'<c r="{place}"{style} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 

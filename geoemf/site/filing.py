@@ -35,7 +35,7 @@ class FilingSection(Section):
     site_address: Text | None = None
     studio_address: Text | None = None
     service_area: Text | None = None
-    service_area_population: int | None = Field(None, ge=0)
+    service_area_population: int | None = Field(None, ge=0, le=2 * 10**9)
     character: Literal["local", "regional", "national"] | None = None
     programme: Text | None = None
     other_information: Text | None = None

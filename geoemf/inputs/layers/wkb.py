@@ -35,6 +35,6 @@ def _with_plain_types(wkb: bytes) -> bytes:
         number.pack_into(data, at + 1, kind)
         (rings,) = number.unpack_from(data, at + 5) if kind == _POLYGON else (0,)
         at += 9
-        for _ in range(rings):
-            at += 4 + 16 * number.unpack_from(data, at)[0]
+        while rings and at + 4 <= len(data):
+            rings, at = rings - 1, at + 4 + 16 * number.unpack_from(data, at)[0]
     return bytes(data)
