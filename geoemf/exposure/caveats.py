@@ -1,7 +1,7 @@
 """The notes that follow from the ground, the checked places and the zone."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from geoemf.antenna.model import Antenna
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.near_field import size_m
@@ -16,6 +17,7 @@ from geoemf.exposure.notes import Note, listed, note
 from geoemf.exposure.proof import DECIDE
 from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
+from geoemf.site.antenna import AntennaSection
 
 FAR_FROM_BUILDINGS_M = 500.0  # a mast this lonely may lie outside the layer
 UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked against nothing
@@ -43,6 +45,32 @@ def lift_notes(setting: Setting) -> Iterator[Note]:
     lifts_m = feet_m - ground.at_m(*setting.sources.positions_m[:, :2].T)
     if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LEVEL_M:
         yield note("ground-above-dtm", excess_m=float(excess_m))
+
+
+def tilt_notes(antennas: Iterable[Antenna]) -> Iterator[Note]:
+    """Many data sheets write a downtilt as negative, which would lift the beam off every building."""
+    if names := [antenna.name for antenna in antennas if _is_tilted_up(antenna)]:
+        yield note("tilted-upward", antennas=listed(names))
+
+
+def _is_tilted_up(antenna: Antenna) -> bool:
+    mechanical_deg = antenna.downtilt_deg + antenna.downtilt_swing_deg
+    if antenna.diameter_m or (mechanical_deg >= 0 and not antenna.electrical_tilt_deg):
+        return False  # a dish points at its far end, and a pattern's own peak is checked as it is read
+    electrical_deg = max(antenna.electrical_tilt_deg or (antenna.pattern.peak_downtilt_deg,))
+    return antenna.pattern.has_vertical and mechanical_deg + electrical_deg < 0
+
+
+def azimuth_notes(sections: Iterable[AntennaSection], antennas: Iterable[Antenna]) -> Iterator[Note]:
+    """Arrays and listed attenuations carry their own bearings."""
+    if names := [
+        antenna.name
+        for section, antenna in zip(sections, antennas, strict=False)
+        if section.given("pattern", "model")
+        and "azimuth_deg" not in section.model_fields_set
+        and antenna.pattern.horizontal_beamwidth_deg is not None
+    ]:
+        yield note("azimuth-missing", antennas=listed(names))
 
 
 def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:

@@ -24,6 +24,8 @@ _WARNINGS = {
     "that the layer covers the site, and each mast's position.",
     "ground-unused": "With no DTM all masts stand on one plane, so the ground_asl_m of {antennas} has no effect. "
     "Give a DTM, or put the difference into height_agl_m.",
+    "azimuth-missing": "No azimuth_deg is given for {antennas}, so the pattern is not turned from north. Give it.",
+    "tilted-upward": "The beam of {antennas} points above the horizon. Tilts are positive downward: check their sign.",
     "points-underground": "These points lie below the DTM: {points}. height_m counts from the ground at the site; "
     "give height_agl_m for a height above the point's own ground.",
     "use-not-found": "Nothing that was checked falls under these keys of limits_by_use: {uses}. Check their "

@@ -58,7 +58,9 @@ def read_buildings(
     geometries, footprint = _footprints(layer)
     columns = {"id": _unique_ids(layer), "name": texts(layer, "name").to_numpy()}
     is_part = _is_part(layer)
-    columns |= {"use": _uses(layer, is_part)} | _heights(layer, source.path.name) | {"footprint": footprint}
+    columns |= (
+        {"use": _uses(layer, is_part)} | _heights(layer, is_part, source.path.name) | {"footprint": footprint}
+    )
     buildings = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
     buildings = _without_inner_parts(buildings, is_part)
     codes, uses = pd.factorize(buildings["use"])
@@ -100,8 +102,11 @@ def _numbers(layer: gpd.GeoDataFrame, column: str, parse: Callable[[str], float]
     return np.array([parse(text) for text in distinct], dtype=float)[codes]
 
 
-def _heights(layer: gpd.GeoDataFrame, place: str) -> dict[str, NDArray[np.generic]]:
+def _heights(
+    layer: gpd.GeoDataFrame, is_part: NDArray[np.bool_], place: str
+) -> dict[str, NDArray[np.generic]]:
     stated_m = _numbers(layer, "height", heights.parse_height_m, heights.TALLEST_M)
+    stated_m[(stated_m < _LEAST_LEVEL_HEIGHT_M) & ~is_part] = np.nan  # a placeholder, or a slip
     levels = _numbers(layer, "levels", heights.parse_levels, heights.MOST_LEVELS)
     attics = np.nan_to_num(_numbers(layer, "roof_levels", heights.parse_levels, heights.MOST_LEVELS))
     for column, values in (("height", stated_m), ("levels", levels)):

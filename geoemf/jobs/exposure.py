@@ -88,8 +88,10 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
 def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAssessment:
     distance, frame = approach_distance(site, setting), setting.ground.frame
     notes, uses = list(distance.notes), list[str]()
-    if has_zones or site.data.points or site.data.buildings:  # nothing else stands on the ground
+    if has_zones or site.data.points or site.data.buildings:  # the distance alone depends on none of these
         notes += caveats.ground_notes(setting)
+        notes += caveats.tilt_notes(setting.sources.antennas)
+        notes += caveats.azimuth_notes(site.antennas, setting.sources.antennas)
     checked: list[list[Subjects]] = []
     points = buildings = None
     if site.data.points:

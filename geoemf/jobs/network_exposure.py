@@ -158,6 +158,7 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
     notes = list(limit_notes(Setting(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
     if terrain is None or terrain.is_surface_model:
         notes.append(note("flat-ground" if terrain is None else "surface-model"))
+    notes += caveats.tilt_notes(each.antenna for each in masts.mounted)
     if count := counts["heights_assumed"]:
         heights_m = {"default_m": options.default_height_m, "ceiling_m": options.height_ceiling_m}
         notes.append(note("heights-assumed", count=count, **heights_m))

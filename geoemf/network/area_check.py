@@ -31,6 +31,7 @@ from geoemf.network.store import Arrays, Note, PartStore, Receipt
 from geoemf.shapes import Bounds, widened
 from geoemf.site.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
+from geoemf.terrain.siting import may_be_above_sea_level
 from geoemf.units import FloatArray
 
 DOUBT_M = 500.0  # around a row that could not be read, and whose power is therefore unknown
@@ -110,6 +111,7 @@ def _calculate(task: AreaTask) -> tuple[Arrays, Note]:
     lon, lat = shapely.get_coordinates(shapes)[np.cumsum(counts) - counts].T
     own = placed[task.area.holds(lat, lon)]  # by its first corner, each building has one area
     ground_m, circles = _mast_grounds_m(task), Circles.around(own, task.area.frame)
+    _warn_of_sea_level_heights(task, ground_m)
     findings = _judge(task, own, circles, ground_m) if len(own) else pd.DataFrame()
     table = findings.reindex([*findings.index, *lost.index], columns=[*FINDINGS, *FINDINGS_OF_HEIGHT])
     table = table.astype(object).join(read[list(FACTS)])
@@ -136,6 +138,21 @@ def _mast_grounds_m(task: AreaTask) -> FloatArray:
     )
     declared_m = np.array([antenna.ground_asl_m for antenna in task.antennas], float)
     return ground_m if task.rules.terrain is None else np.where(np.isnan(declared_m), ground_m, declared_m)
+
+
+def _warn_of_sea_level_heights(task: AreaTask, ground_m: FloatArray) -> None:
+    """Registers often give the height above sea level, which lifts an antenna clear of everything."""
+    places = [
+        f"{antenna.lat:.5f} {antenna.lon:.5f}"
+        for antenna, level_m in zip(task.antennas, ground_m, strict=True)
+        if may_be_above_sea_level(antenna.height_agl_m, antenna.ground_asl_m or level_m)
+        and task.area.holds(np.array(antenna.lat), np.array(antenna.lon))
+    ]
+    if places:
+        journal.warn(
+            f"height_agl_m is more than the ground's own height above sea level at {listed([*dict.fromkeys(places)])}. "
+            "Check that it counts from the ground."
+        )
 
 
 def _judge(

@@ -23,7 +23,7 @@ VERDICT_LABELS = {"exceeds": "Exceeds the limit", "unknown": "Unknown", "clear":
 
 _ZONE_LOOKS = {
     PUBLIC: ("Public zone", palette.PURPLE),
-    SENSITIVE: ("Zone for sensitive places", palette.BLUE),
+    SENSITIVE: ("Zone for sensitive places", "#a01a58"),  # not blue, which means clear
     OCCUPATIONAL: ("Occupational zone", "#5e3c99"),
 }
 _LEAST_VIEW_M = 80.0

@@ -33,13 +33,18 @@ def site_ground_asl_m(terrain: Terrain, location: Location, height_agl_m: float)
             "is used: check it, and the position."
         )
     ground_m = dtm_m if declared_m is None else declared_m
-    if height_agl_m > max(ground_m, 100) and ground_m > 50:
+    if may_be_above_sea_level(height_agl_m, ground_m):
         warn(
             f"height_agl_m is {height_agl_m:g} m on ground at {ground_m:.0f} m, which puts the antenna "
             f"{ground_m + height_agl_m:.0f} m above sea level. If {height_agl_m:g} m is its height above sea "
             f"level, write {height_agl_m - ground_m:.0f}."
         )
     return ground_m
+
+
+def may_be_above_sea_level(height_agl_m: float, ground_asl_m: float) -> bool:
+    """Whether a mast is so tall that its height was likely given above sea level."""
+    return height_agl_m > max(ground_asl_m, 100) and ground_asl_m > 50
 
 
 def misplacement_hint(terrain: Terrain, lat: float, lon: float) -> str:

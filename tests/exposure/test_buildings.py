@@ -213,6 +213,25 @@ def test_a_mast_that_the_buildings_do_not_cover_is_no_pass(tmp_path):
         with_second_mast(19.0, 47.0)
 
 
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        (SECTOR, {"azimuth-missing"}),
+        (EASTWARD | {"downtilt_deg": -4}, {"tilted-upward"}),
+        (EASTWARD | {"electrical_tilt_deg": [-8, -2]}, {"tilted-upward"}),
+        (EASTWARD | {"downtilt_deg": -2, "electrical_tilt_deg": 6}, set()),
+        (SPHERE | {"model": "dipole"}, set()),
+    ],
+)
+def test_a_beam_that_may_point_the_wrong_way_is_warned_of(tmp_path, keys, expected):
+    found = codes(assess(tmp_path, keys, points="name,east_m,north_m,height_m\nP,50,0,2"))
+    assert found & {"azimuth-missing", "tilted-upward"} == expected
+
+
+def test_a_house_one_metre_tall_is_of_unknown_height(tmp_path):
+    assert rows(tmp_path, buildings=[house("a", 8, 1)]).loc["a", "reason"] == "height-assumed"
+
+
 def test_with_nothing_on_the_ground_nothing_is_said_of_it(tmp_path):
     assert "ground-above-dtm" not in codes(assess(tmp_path, site={"ground_asl_m": 205}, data=slope(tmp_path)))
 

@@ -58,6 +58,11 @@ def test_a_site_that_the_buildings_do_not_cover_is_no_pass(run):
     assert any("within 500 m of Edge." in text for text in outside.provenance.warnings)
 
 
+def test_a_height_above_sea_level_is_warned_of(run):
+    result = run([antenna("Own", 10, 10, height_agl_m=430, ground_asl_m=400)], [square(10.1, 10, 10)])
+    assert sum("above sea level" in text for text in result.provenance.warnings) == 1
+
+
 def test_what_distant_sites_could_add_keeps_clear_a_proof(run):
     house, own = [square(10 + math.sqrt(K_M2 / 0.995) / 1000 + 0.0005, 10, 1)], antenna("Own", 10, 10)
     # Each adds 0.0004, and under 0.001 anywhere in the area, so none is computed. But together they pass the limit.

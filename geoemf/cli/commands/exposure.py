@@ -46,9 +46,12 @@ def exposure(
     _print_worst(assessment)
     if assessment.cures:
         _print_cures(assessment.cures)
-        if any(counts["unknown"] for counts in assessment.counts.values()):
+        is_unknown = any(counts["unknown"] for counts in assessment.counts.values())
+        if is_unknown or {"heights-assumed", "reactive-near-field"} & {
+            note.code for note in assessment.notes
+        }:
             typer.echo(
-                "They go by what was assumed, so what is unknown may stay so until its data are given."
+                "A place with assumed data, or within a wavelength of an antenna, may then still be unknown."
             )
     typer.echo(f"\nResults are in {out}: open map.html or scene.html.")
 

@@ -121,6 +121,11 @@ def _print_set(limits: LimitSet, as_json: bool) -> None:
     typer.echo("\n".join(["", _UNVERIFIED, *limits.remarks]))
 
 
+def _shown(value: float) -> str:
+    """What is above 1 never reads as 1."""
+    return f"{max(value, 1.001) if value > 1 + 1e-9 else value:.4g}"
+
+
 def _print_judgement(name: str, measured: Path, encoding: str | None, as_json: bool) -> None:
     from geoemf.jobs.limits import judge_readings
 
@@ -135,8 +140,8 @@ def _print_judgement(name: str, measured: Path, encoding: str | None, as_json: b
             [
                 place.name,
                 total.name + "*" * (not total.verified),
-                f"{total.value:.4g}",
-                f"{total.quotient:.4g}",
+                _shown(total.value),
+                _shown(total.quotient),
             ]
             for place in judgement.places
             for total in place.sums
