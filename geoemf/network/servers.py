@@ -82,7 +82,9 @@ def _calculate(task: TileTask) -> tuple[Arrays, Note]:
         values[has_no_result] = NO_RESULT[name]
     for number, (own, span) in enumerate(zip(states, spans, strict=True), 1):
         here = span.within(task.tile)
-        own |= (_bit(ALONE, is_alone[here]) | _bit(BEST, best[here] == number)) * (own & SERVED)
+        is_best = best[here] == number
+        own |= (_bit(ALONE, is_alone[here]) | _bit(BEST, is_best)) * (own & SERVED)
+        best[here][is_best & (own & SERVED == 0)] = 0  # the strongest, but too weak to be a server
     cell_counts = [np.bincount(own.ravel(), minlength=STATES).tolist() for own in (*states, whole)]
     numbered = {f"states_{number}": own for number, own in enumerate(states, 1)}
     return {**rasters, **numbered, "states": whole}, {"cell_counts": cell_counts}

@@ -95,6 +95,14 @@ def test_strongest_field_best_server_and_count(run):
     assert result.is_complete
 
 
+def test_a_station_too_weak_to_serve_is_not_the_best_server(run):
+    result = run([station("Weak", 0, erp_dbw=0)])
+    assert cell(result, "field", at(10))[0] < EMIN
+    assert [cell(result, name, at(10))[0] for name in ("best_server", "servers")] == [0, 0]
+    cells = np.count_nonzero(result.rasters["best_server"].read().values == 1)
+    assert 0 < cells * 0.2**2 == pytest.approx(result.stations["best_km2"][0])
+
+
 def test_attenuations_follow_true_bearings(run):
     notch = {f"attenuation_{azimuth:03}": 20 * (70 <= azimuth <= 110) for azimuth in range(0, 360, 10)}
     for row in (station("A", 0, **notch), station("A", 0, **notch, **BY_CURVES)):
