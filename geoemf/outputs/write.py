@@ -1,7 +1,6 @@
 """From a bundle to a folder of results. Each writer is imported only if the bundle needs it."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from geoemf.outputs.qgis_project import write_project
 from geoemf.outputs.staging import staged_folder
 from geoemf.outputs.summary import write_summary
 from geoemf.outputs.tables import write_csv
+from geoemf.parallel import thread_pool
 from geoemf.terrain.sources import RESULT_TAG
 
 _RESULT = {RESULT_TAG: "yes"}
@@ -28,7 +28,7 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     crs = placement.output_crs(placement.centre(bundle), options.crs)
     shown = translated(bundle, options.language)
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
-    with staged_folder(Path(out), bundle.provenance.inputs) as folder, ThreadPoolExecutor(1) as aside:
+    with staged_folder(Path(out), bundle.provenance.inputs) as folder, thread_pool(1) as aside:
         _write_rasters(folder, list(filter(_is_warped_late, shown.rasters)), shown.notice)
         shown = replace(shown, terrain=hillshade.background_heights(shown))
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.

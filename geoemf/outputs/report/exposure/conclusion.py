@@ -19,6 +19,8 @@ _RESERVATIONS = (
     "distance-is-reactive",
     "stricter-limits-exist",
     "point-source-too-close",
+    "no-buildings-near",
+    "points-underground",
 )
 _NAMES_OF_LIMITS = ("limits", "stricter")
 
