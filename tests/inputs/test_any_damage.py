@@ -26,7 +26,7 @@ from geoemf.terrain.tiles import TileRecord
 
 
 def antenna_numbers(path):
-    limits = LimitClasses({"public": LimitClass("public", (read_limits("hu-63-2004"),))})
+    limits = LimitClasses({"public": LimitClass("public", (read_limits("hu-63-2004"),))}, {}, lambda use: ())
     return [each.antenna.eirp_w for each in read_antenna_table(path, limits).mounted]
 
 
