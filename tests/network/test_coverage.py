@@ -160,6 +160,11 @@ def test_what_would_mislead_is_warned_of(run, second, settings, words):
     assert words in " ".join(run([station("A", 0), second], settings, radius_km=2).provenance.warnings)
 
 
+def test_sea_without_a_mask_is_warned_of(run, tmp_path):
+    result = run([station("A", 0)], dtm=write_terrain(tmp_path / "sea.tif", 0), radius_km=2)
+    assert "row 2 (A): Ground at exactly 0 m is taken as land" in " ".join(result.provenance.warnings)
+
+
 def test_sectors_of_one_network_are_no_repeats(run):
     result = run([station(name, 0, frequency_mhz=610, sfn="one") for name in "AB"], radius_km=2)
     assert "disturb" not in " ".join(result.provenance.warnings)
