@@ -77,7 +77,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     columns = []
     for header, *cells in zip(headers, *body, strict=True):
         width = max(map(len, [header, *cells]))
-        is_numeric = all(cell[-1].isdigit() for cell in cells if cell)
+        is_numeric = all(cell[-1].isdigit() and not cell[0].isalpha() for cell in cells if cell)
         columns.append([cell.rjust(width) if is_numeric else cell.ljust(width) for cell in [header, *cells]])
     for line in zip(*columns, strict=True):
         typer.echo("  ".join(line).rstrip())

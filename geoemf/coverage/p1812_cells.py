@@ -19,9 +19,11 @@ class P1812Cells:
     """Gives the field of 1 kW ERP."""
 
     def __init__(self, antenna: Antenna, ends: Ends, settings: Settings, land: Land) -> None:
-        checked_number("tx_height_m", antenna.height_agl_m)
-        self._tx_lat = checked_number("tx_lat", antenna.lat)
-        self._frequency_mhz = checked_number("frequency_mhz", antenna.frequency_mhz)
+        checked_number("tx_height_m", antenna.height_agl_m, f"{antenna.name}: height_agl_m")
+        self._tx_lat = checked_number("tx_lat", antenna.lat, f"{antenna.name}: lat")
+        self._frequency_mhz = checked_number(
+            "frequency_mhz", antenna.frequency_mhz, f"{antenna.name}: frequency_mhz"
+        )
         self._ends, self._spread_db = ends, float(settings.location_spread_db)
         self._has_zones = land.zones.size > 0
         self._radio = Radio(

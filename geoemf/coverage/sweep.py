@@ -10,7 +10,7 @@ import numpy as np
 
 from geoemf import progress
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.ground import read_land
+from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
 from geoemf.coverage.settings import Settings, Surroundings
@@ -40,8 +40,10 @@ def sweep(
     """
     frame = LocalFrame(antenna.lat, antenna.lon)
     grid = grid or Grid.around(frame, settings.radius_m, settings.resolution_m)
-    predictor = Predictor(surroundings, read_land(surroundings, frame, settings, threads), antenna, settings)
-    return fill_grid(predictor, frame, grid, threads)
+    land = read_land(surroundings, frame, settings, threads)
+    if settings.model != "los":
+        warn_of_unmarked_sea(land, surroundings)
+    return fill_grid(Predictor(surroundings, land, antenna, settings), frame, grid, threads)
 
 
 def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int | None = None) -> Raster:

@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.services import Service
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station, between_radials
-from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sweep import fill_grid
+from geoemf.coverage.sweep import sweep
 from geoemf.errors import InputError
 from geoemf.geodesy import LocalFrame
 from geoemf.network.outcomes import Refusal, attempt
@@ -112,11 +110,7 @@ def _over_terrain(task: FieldTask, antenna: Antenna) -> tuple[NDArray[np.float32
     location = Location(lat=station.lat, lon=station.lon, ground_asl_m=station.ground_asl_m)
     ground_m = site_ground_asl_m(terrain, location, antenna.height_agl_m)
     antenna = dataclasses.replace(antenna, ground_asl_m=ground_m)
-    frame = task.transmitter.frame
-    land = read_land(task.surroundings, frame, task.settings, threads=1)
-    warn_of_unmarked_sea(land, task.surroundings)
-    predictor = Predictor(task.surroundings, land, antenna, task.settings)
-    field = fill_grid(predictor, frame, task.plane.grid(task.window), threads=1)
+    field = sweep(task.surroundings, antenna, task.settings, grid=task.plane.grid(task.window), threads=1)
     if station.heff_m is not None:
         return field.values, station.heff_m
     around_m = mean_ground_m(terrain, station.lat, station.lon, AZIMUTHS_DEG, 3, HEFF_REACH_KM)

@@ -27,9 +27,9 @@ _RANGES = {
 }
 
 
-def checked(name: str, values: ArrayLike) -> FloatArray:
-    """The values as floats, or an error that names the first one out of range."""
-    low, high = _RANGES[name]
+def checked(name: str, values: ArrayLike, typed_as: str = "") -> FloatArray:
+    """The values as floats, or an error that names the first one out of range, by the key it was `typed_as`."""
+    (low, high), name = _RANGES[name], typed_as or name
     try:
         numbers = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
@@ -40,8 +40,8 @@ def checked(name: str, values: ArrayLike) -> FloatArray:
     return numbers
 
 
-def checked_number(name: str, value: float) -> float:
-    number = checked(name, value)
+def checked_number(name: str, value: float, typed_as: str = "") -> float:
+    number = checked(name, value, typed_as)
     if number.ndim:
         raise InputError(f"{name} holds {number.size} values: give one number.")
     return float(number)
