@@ -1,6 +1,7 @@
 """The antenna's pattern toward each cell."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,22 +13,25 @@ from geoemf.propagation.vector_math import arctan2
 from geoemf.units import FloatArray
 
 
+class Beam(NamedTuple):
+    """An antenna's power over 1 kW, its table (empty if it is isotropic) and its rotation."""
+
+    power_db: float
+    attenuation_db: FloatArray
+    rotation: FloatArray
+    earth_radius_km: float
+
+
 @kernel(relaxed=True)
-def subtract_pattern(
-    cells: Records,
-    ends: Ends,
-    earth_radius_km: float,
-    pattern: tuple[FloatArray, FloatArray],
-    fields: FloatArray,
-) -> None:
-    """`pattern` is the antenna's table and rotation. The earth's curve lowers each receiver."""
-    table, turn = pattern
+def subtract_pattern(cells: Records, ends: Ends, beam: Beam, fields: FloatArray) -> None:
+    """The earth's curve lowers each receiver."""
+    table, turn = beam.attenuation_db, beam.rotation
     azimuth_deg, elevation_deg = np.empty(LANES), np.empty(LANES)
     for batch in range(len(cells)):
         cell = cells[batch]
         for i in range(LANES):
             east, north = cell.east_m[i], cell.north_m[i]
-            drop_m = 500 * cell.distance_km[i] ** 2 / earth_radius_km
+            drop_m = 500 * cell.distance_km[i] ** 2 / beam.earth_radius_km
             up = cell.ground_m[i] + ends.rx_height_m - ends.tx_asl_m - drop_m
             right = turn[0, 0] * east + turn[0, 1] * north + turn[0, 2] * up
             forward = turn[1, 0] * east + turn[1, 1] * north + turn[1, 2] * up

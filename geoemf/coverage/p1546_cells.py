@@ -6,6 +6,7 @@ import numpy as np
 
 from geoemf import journal
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.lanes import Feed
 from geoemf.coverage.layout import SEA, Ends, Land, Rays
 from geoemf.coverage.p1546_kernels import RX_VIEW_KM, TX_VIEW_KM, fill_fields, integrate
 from geoemf.coverage.places import Places, find_clearances, find_horizons
@@ -14,7 +15,6 @@ from geoemf.propagation.p1546.curve_kernels import normal_deviate, prepare_signa
 from geoemf.propagation.p1546.curves import Curves, closed_form_curves
 from geoemf.propagation.p1546.prediction import SEA_AS_LAND_WARNING
 from geoemf.propagation.p1546.ranges import checked_number
-from geoemf.propagation.p1812.batch import LANES, Records
 from geoemf.units import FloatArray
 
 
@@ -54,7 +54,5 @@ class P1546Cells:
             sums[..., 1] = 0
         return sums
 
-    def evaluate(self, cells: Records, points: Records, ray_totals: FloatArray) -> FloatArray:
-        fields = np.empty((len(cells), LANES))
-        fill_fields(cells, points, ray_totals, self._ends, self._model, fields)
-        return fields
+    def evaluate(self, feed: Feed, ray_totals: FloatArray) -> None:
+        fill_fields(feed, ray_totals, self._model)

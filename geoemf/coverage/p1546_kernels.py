@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import SEA, Ends, Rays
 from geoemf.coverage.sampling import between_rays
 from geoemf.kernel import kernel
@@ -19,6 +20,9 @@ from geoemf.propagation.p1546.path_kernels import (
 from geoemf.propagation.p1812.batch import LANES, Record, Records
 from geoemf.propagation.vector_math import arctan
 from geoemf.units import FloatArray
+
+# The curves' tables, the signal, the transmitter's clutter and the correction for locations.
+Model = tuple[FloatArray, Signal, float, float]
 
 TX_VIEW_KM, RX_VIEW_KM = 15.0, 16.0
 _BUILT_UP_FROM_M = 10.0  # the clutter height that the curves assume in open country
@@ -71,15 +75,14 @@ def _clearances(cell: Record, points: Records, ends: Ends, tx_deg: FloatArray, r
 
 
 @kernel
-def fill_fields(
+def _fill_batches(
     cells: Records,
     points: Records,
     totals: FloatArray,
     ends: Ends,
-    model: tuple[FloatArray, Signal, float, float],
+    model: Model,
     fields: FloatArray,
 ) -> None:
-    """`model` is the curves' tables, the signal, the transmitter's clutter and the correction for locations."""
     tables, signal, tx_clutter_m, location_db = model
     tx_height_m = ends.tx_asl_m - ends.tx_ground_m
     tx_deg, rx_deg = np.empty(LANES), np.empty(LANES)
@@ -110,3 +113,12 @@ def fill_fields(
                 location_db,
             )
             fields[batch, i] = path_field(tables, signal, link)
+
+
+@kernel
+def fill_fields(feed: Feed, totals: FloatArray, model: Model) -> None:
+    fields = np.empty((len(feed.cells), LANES))
+    for first in range(0, len(feed.values), fields.size):
+        load_lanes(feed, first)
+        _fill_batches(feed.cells, feed.points, totals, feed.ends, model, fields)
+        empty_lanes(feed, first, fields)

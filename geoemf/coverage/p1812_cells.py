@@ -3,15 +3,16 @@
 import numpy as np
 
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.lanes import Feed
 from geoemf.coverage.layout import Ends, Land, Rays
-from geoemf.coverage.p1812_kernels import carry_totals, fill_paths
+from geoemf.coverage.p1812_kernels import carry_totals, fill_fields
 from geoemf.coverage.places import OBSTACLE_PLACES, Places, find_obstacles
 from geoemf.coverage.settings import Settings
 from geoemf.propagation.p1812 import totals
-from geoemf.propagation.p1812.batch import PATH, WORK, Radio, Records, zeroed
+from geoemf.propagation.p1812.batch import PATH, WORK, Radio, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km, field_dbuvm
 from geoemf.propagation.p1812.ranges import checked_number
-from geoemf.propagation.p1812.solver import RARE_EARTH_RADIUS_KM, solve
+from geoemf.propagation.p1812.solver import RARE_EARTH_RADIUS_KM
 from geoemf.units import FloatArray
 
 
@@ -60,10 +61,6 @@ class P1812Cells:
         carry_totals(rays, smooth_m, stretches)
         return smooth_m, stretches
 
-    def evaluate(
-        self, cells: Records, points: Records, ray_totals: tuple[FloatArray, FloatArray]
-    ) -> FloatArray:
-        paths = np.empty(len(cells), PATH)
-        fill_paths(cells, *ray_totals, self._tx_lat, self._spread_db, paths)
-        solve(self._radio, paths, points, zeroed(WORK))
-        return field_dbuvm(paths["loss_db"], self._frequency_mhz)
+    def evaluate(self, feed: Feed, ray_totals: tuple[FloatArray, FloatArray]) -> None:
+        model = self._tx_lat, self._spread_db, field_dbuvm(0.0, self._frequency_mhz)
+        fill_fields(feed, self._radio, ray_totals, model, (np.empty(len(feed.cells), PATH), zeroed(WORK)))

@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
+
+from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import Rays
 from geoemf.coverage.sampling import between_rays
 from geoemf.kernel import kernel
-from geoemf.propagation.p1812.batch import LANES, Records
+from geoemf.propagation.p1812.batch import LANES, Radio, Records
+from geoemf.propagation.p1812.solver import solve
 from geoemf.propagation.p1812.totals import NO_COAST_KM, smooth_surface, zone_stretches
 from geoemf.units import EARTH_RADIUS_M, FloatArray
 
@@ -20,7 +24,7 @@ def carry_totals(rays: Rays, smooth_m: FloatArray, stretches: FloatArray) -> Non
 
 
 @kernel(relaxed=True)
-def fill_paths(
+def _fill_paths(
     cells: Records,
     smooth_m: FloatArray,
     stretches: FloatArray,
@@ -50,3 +54,24 @@ def fill_paths(
                 path.longest_inland_km[i] = stretches[ray, sample, 2]
                 path.tx_coast_km[i] = stretches[ray, sample, 3]
                 path.rx_coast_km[i] = stretches[ray, sample, 4] * (1 - cell.is_sea[i])
+
+
+@kernel
+def fill_fields(
+    feed: Feed,
+    radio: Radio,
+    totals: tuple[FloatArray, FloatArray],
+    model: tuple[float, float, float],
+    scratch: tuple[Records, Records],
+) -> None:
+    """`model` is the transmitter's latitude, the spread over locations, and the field behind no loss."""
+    (tx_lat, spread_db, lossless_dbuvm), (paths, work) = model, scratch
+    fields = np.empty((len(paths), LANES))
+    for first in range(0, len(feed.values), fields.size):
+        load_lanes(feed, first)
+        _fill_paths(feed.cells, totals[0], totals[1], tx_lat, spread_db, paths)
+        solve(radio, paths, feed.points, work)
+        for batch in range(len(paths)):
+            for i in range(LANES):
+                fields[batch, i] = lossless_dbuvm - paths[batch].loss_db[i]
+        empty_lanes(feed, first, fields)

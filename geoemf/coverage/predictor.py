@@ -7,12 +7,13 @@ import numpy as np
 
 from geoemf.antenna.model import Antenna
 from geoemf.coverage import sampling
-from geoemf.coverage.beam import subtract_pattern
+from geoemf.coverage.beam import Beam
+from geoemf.coverage.lanes import Feed
 from geoemf.coverage.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
 from geoemf.coverage.p1546_cells import P1546Cells
 from geoemf.coverage.p1812_cells import P1812Cells
 from geoemf.coverage.places import Places
-from geoemf.coverage.sectors import SECTOR_RAYS, empty_lanes, fill_cells
+from geoemf.coverage.sectors import SECTOR_RAYS, fill_cells
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sight_cells import SightCells
 from geoemf.errors import InputError
@@ -20,9 +21,9 @@ from geoemf.propagation.p1812.batch import LANES, POINT, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km
 from geoemf.units import FloatArray
 
-_CELLS_AT_ONCE = (
-    320 * LANES
-)  # their points fit the cache, and the interpreter has little to do between kernels
+_BATCHES_AT_ONCE = 4
+_NO_PATTERN = np.zeros((0, 0))
+_WHOLE_PROFILES = np.zeros((0, 0, 0), np.int32)
 _FINEST_RESOLUTION_M = 2.0
 
 
@@ -33,8 +34,8 @@ class CellModel(Protocol):
     def totals(self, rays: Rays) -> Any:
         """For a receiver at each sample of the rays, the sums over its path."""
 
-    def evaluate(self, cells: Records, points: Records, ray_totals: Any) -> FloatArray:
-        """A value for each lane of each batch. Lanes without ground may hold anything."""
+    def evaluate(self, feed: Feed, ray_totals: Any) -> None:
+        """Fill the feed's values."""
 
 
 class Predictor:
@@ -47,16 +48,16 @@ class Predictor:
         self.settings = settings
         self._model: CellModel
         if settings.model == "los":
-            self._model, self._power_db, self._pattern = SightCells(self.ends), 0.0, None
+            self._model, self._beam = (
+                SightCells(self.ends),
+                Beam(0.0, _NO_PATTERN, antenna.rotation, math.inf),
+            )
             return
         if not 0 < antenna.erp_w < math.inf:
             raise InputError(f"{antenna.name}: erp_w = {antenna.erp_w:g}. Give a finite power above 0.")
         table = antenna.table().attenuation_db
-        self._power_db, self._pattern = (
-            antenna.erp_dbw - 30,
-            (table, antenna.rotation) if table.any() else None,
-        )
-        self._earth_radius_km = effective_earth_radius_km(settings.delta_n)
+        table, radius_km = table if table.any() else _NO_PATTERN, effective_earth_radius_km(settings.delta_n)
+        self._beam = Beam(antenna.erp_dbw - 30, table, antenna.rotation, radius_km)
         if settings.model == "p1546":
             self._model = P1546Cells(antenna, self.ends, settings, land, surroundings.curves)
         else:
@@ -67,15 +68,9 @@ class Predictor:
         angles = (sector + np.arange(SECTOR_RAYS + 1) / SECTOR_RAYS) * (2 * np.pi / sectors)
         steps_m = self.land.step_m * np.column_stack([np.sin(angles), np.cos(angles)])
         rays = self._rays(steps_m, self.settings.ray_samples)
-        places, totals = self._model.places(rays), self._model.totals(rays)
-        values = np.empty(len(receivers_m))
-        for first in range(0, len(values), _CELLS_AT_ONCE):
-            part = slice(first, first + _CELLS_AT_ONCE)
-            cells = self._cells(receivers_m[part], sector, sectors)
-            points = np.empty((len(cells), NEAR_POINTS + 4 * places.shape[2]), POINT)
-            sampling.choose_points(cells, places, points)
-            self._evaluate(cells, points, rays, totals, values[part])
-        return values
+        places, cells = self._model.places(rays), np.empty(_BATCHES_AT_ONCE, CELL)
+        points = np.empty((len(cells), NEAR_POINTS + 4 * places.shape[2]), POINT)
+        return self._evaluate(receivers_m, (sector, sectors), rays, places, cells, points)
 
     def exactly(self, receivers_m: FloatArray) -> FloatArray:
         """Values from each receiver's own whole profile."""
@@ -83,19 +78,19 @@ class Predictor:
         by_distance = np.argsort(np.hypot(*receivers_m.T), kind="stable")
         for first in range(0, len(values), LANES):
             part = by_distance[first : first + LANES]
-            cells = self._cells(receivers_m[part], 0, 1)
+            cells = self._cells(receivers_m[part])
             steps = cells["steps"][0]
             cells["ray"], cells["sample"] = np.arange(LANES), steps
             steps_m = np.column_stack([cells["east_m"][0] / steps, cells["north_m"][0] / steps])
             rays = self._rays(steps_m, int(steps.max()) + 1)
             points = np.empty((1, int(steps.max()) - 1), POINT)
             points["distance_km"] = np.arange(1, steps.max())[:, None]
-            self._evaluate(cells, points, rays, self._model.totals(rays), values[first : first + LANES])
-        return values[np.argsort(by_distance)]
+            values[part] = self._evaluate(receivers_m[part], (0, 1), rays, _WHOLE_PROFILES, cells, points)
+        return values
 
     def own_profile(self, receiver_m: FloatArray) -> Rays:
         """The one ray that ends at a receiver."""
-        steps = int(self._cells(receiver_m[None], 0, 1)["steps"][0, 0])
+        steps = int(self._cells(receiver_m[None])["steps"][0, 0])
         return self._rays(receiver_m[None] / steps, steps + 1)
 
     def _rays(self, steps_m: FloatArray, samples: int) -> Rays:
@@ -108,17 +103,37 @@ class Predictor:
         sampling.sample_rays(self.land, steps_m, self.ends.tx_ground_m, rays, zeroed(sampling.TRACK))
         return rays
 
-    def _cells(self, receivers_m: FloatArray, sector: int, sectors: int) -> Records:
-        cells = np.empty(math.ceil(len(receivers_m) / LANES), CELL)
-        fill_cells(receivers_m, self.land.step_m, sector, sectors, cells)
+    def _cells(self, receivers_m: FloatArray) -> Records:
+        """One batch."""
+        cells = np.empty(1, CELL)
+        fill_cells(receivers_m, self.land.step_m, 0, 1, cells)
         return cells
 
-    def _evaluate(self, cells: Records, points: Records, rays: Rays, totals: Any, out: FloatArray) -> None:
-        sampling.sample_points(self.land, rays.reach, cells, points, zeroed(sampling.TRACK))
-        values = self._model.evaluate(cells, points, totals)
-        if self._pattern:
-            subtract_pattern(cells, self.ends, self._earth_radius_km, self._pattern, values)
-        empty_lanes(cells, values, self._power_db, out)
+    def _evaluate(
+        self,
+        receivers_m: FloatArray,
+        sector: tuple[int, int],
+        rays: Rays,
+        places: Places,
+        cells: Records,
+        points: Records,
+    ) -> FloatArray:
+        values, track = np.empty(len(receivers_m)), zeroed(sampling.TRACK)
+        feed = Feed(
+            self.land,
+            self.ends,
+            self._beam,
+            receivers_m,
+            sector,
+            rays.reach,
+            places,
+            cells,
+            points,
+            track,
+            values,
+        )
+        self._model.evaluate(feed, self._model.totals(rays))
+        return values
 
 
 def _ground_m(surroundings: Surroundings, antenna: Antenna) -> float:

@@ -95,11 +95,3 @@ def fill_cells(offsets_m: FloatArray, step_m: float, sector: int, sectors: int, 
             from_middle = _turn(east_m, north_m) - (sector + 0.5) / sectors
             from_middle -= np.rint(from_middle)
             cell.ray[i] = min(max(from_middle * sectors + 0.5, 0.0), 1.0) * SECTOR_RAYS
-
-
-@kernel
-def empty_lanes(cells: Records, values: FloatArray, gain_db: float, out: FloatArray) -> None:
-    """The way back: a value for each receiver, with the gain added, and NaN where its path lacks data."""
-    for receiver in range(len(out)):
-        batch, i = receiver // LANES, receiver % LANES
-        out[receiver] = math.nan if math.isnan(cells[batch].ground_m[i]) else values[batch, i] + gain_db

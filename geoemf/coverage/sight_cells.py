@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import Ends, Rays
 from geoemf.coverage.places import Places, find_horizons
-from geoemf.propagation.p1812.batch import Records
+from geoemf.kernel import kernel
+from geoemf.propagation.p1812.batch import LANES
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR
-from geoemf.units import EARTH_RADIUS_M, FloatArray
+from geoemf.units import EARTH_RADIUS_M
 
 EARTH_RADIUS_KM = STANDARD_EARTH_FACTOR * EARTH_RADIUS_M / 1000
 
@@ -27,11 +29,27 @@ class SightCells:
     def totals(self, rays: Rays) -> None:
         """Sight depends on single points only."""
 
-    def evaluate(self, cells: Records, points: Records, ray_totals: None) -> FloatArray:
-        horizon = self._slope(points["top_m"], points["distance_km"]).max(axis=1)
-        return 1.0 * (
-            self._slope(cells["ground_m"] + self._ends.rx_height_m, cells["distance_km"]) >= horizon
-        )
+    def evaluate(self, feed: Feed, ray_totals: None) -> None:
+        _fill_sight(feed)
 
-    def _slope(self, height_m: FloatArray, distance_km: FloatArray) -> FloatArray:
-        return (height_m - self._ends.tx_asl_m) / distance_km - 500 / EARTH_RADIUS_KM * distance_km
+
+@kernel(inline=True)
+def _slope(ends: Ends, height_m: float, distance_km: float) -> float:
+    return (height_m - ends.tx_asl_m) / distance_km - 500 / EARTH_RADIUS_KM * distance_km
+
+
+@kernel
+def _fill_sight(feed: Feed) -> None:
+    ends, is_seen = feed.ends, np.empty((len(feed.cells), LANES))
+    horizon = np.empty(LANES)
+    for first in range(0, len(feed.values), is_seen.size):
+        load_lanes(feed, first)
+        for batch, cell in enumerate(feed.cells):
+            horizon[:] = -math.inf
+            for point in feed.points[batch]:
+                for i in range(LANES):
+                    horizon[i] = max(horizon[i], _slope(ends, point.top_m[i], point.distance_km[i]))
+            for i in range(LANES):
+                rx_asl_m = cell.ground_m[i] + ends.rx_height_m
+                is_seen[batch, i] = _slope(ends, rx_asl_m, cell.distance_km[i]) >= horizon[i]
+        empty_lanes(feed, first, is_seen)
