@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, run_process
+from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, in_turn, run_process
 from benchmarks.local_cluster import local_cluster
 
 TERRAIN = SHARED_DATA / "terrain" / "hungary-north"
@@ -84,13 +84,15 @@ def _measure(name, tenth, whole, most_seconds, scratch):
     yield Measurement(f"{name}: a tenth", small.seconds, "s")
     yield Measurement(f"{name}: a tenth, memory", small.peak_mb, "MB")
     yield Measurement(f"{name}: whole over a tenth", large.seconds / small.seconds, "times", at_most=11)
-    seconds = []
-    for workers in (1, 2):
-        with local_cluster(workers) as (address, _):
+
+    def on_workers(count):
+        with local_cluster(count) as (address, _):
             _afresh([*tenth, "--scheduler", address], out)  # the workers load their kernels
-            seconds.append(_afresh([*whole, "--scheduler", address], out).seconds)
-    yield Measurement(f"{name}: one worker", seconds[0], "s")
-    yield Measurement(f"{name}: two workers against one", seconds[0] / seconds[1], "times", at_least=1.6)
+            return _afresh([*whole, "--scheduler", address], out).seconds
+
+    one, two = in_turn(lambda: on_workers(1), lambda: on_workers(2), rounds=3)
+    yield Measurement(f"{name}: one worker", one, "s")
+    yield Measurement(f"{name}: two workers against one", one / two, "times", at_least=1.6)
 
 
 def run(scratch):

@@ -106,7 +106,7 @@ def _gather(path: Path, blocks: Blocks, band: BandInfo) -> int:
     """Write the blocks to a plain tiled file, and count the cells with a result."""
     tiling = {"tiled": True, "blockxsize": 512, "blockysize": 512, "sparse_ok": True, "bigtiff": "YES"}
     count = 0
-    with _created(path, blocks.grid, band, driver="GTiff", compress="DEFLATE", zlevel=1, **tiling) as file:
+    with _created(path, blocks.grid, band, driver="GTiff", compress="ZSTD", zstd_level=1, **tiling) as file:
         for row, column, values in blocks.read():
             file.write(values.astype(band.dtype), 1, window=Window(column, row, *values.shape[::-1]))
             count += _results_in(values, band)

@@ -20,6 +20,7 @@ from geoemf.parallel import thread_pool
 from geoemf.terrain.sources import RESULT_TAG
 
 _RESULT = {RESULT_TAG: "yes"}
+_RASTERS_AT_ONCE = 4
 
 
 def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
@@ -28,13 +29,14 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     crs = placement.output_crs(placement.centre(bundle), options.crs)
     shown = translated(bundle, options.language)
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
-    with staged_folder(Path(out), bundle.provenance.inputs) as folder, thread_pool(1) as aside:
-        _write_rasters(folder, list(filter(_is_warped_late, shown.rasters)), shown.notice)
-        shown = replace(shown, terrain=hillshade.background_heights(shown))
+    with staged_folder(Path(out), bundle.provenance.inputs) as folder, thread_pool(_RASTERS_AT_ONCE) as aside:
+        for layer in filter(_is_warped_late, shown.rasters):
+            _write_raster(folder, layer, shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
         in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
-        rasters_written = aside.submit(_write_rasters, folder, in_place, shown.notice)
+        rasters = [aside.submit(_write_raster, folder, layer, shown.notice) for layer in in_place]
+        shown = replace(shown, terrain=hillshade.background_heights(shown))
         shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
         shade_crs = _write_shade(folder, shade, crs) if shade else None
         write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
@@ -45,7 +47,8 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
             write(folder / name)
         if bundle.report and options.report:
             bundle.report(folder / "report.pdf", shown, options)
-        rasters_written.result()
+        for raster in rasters:
+            raster.result()
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
 
 
@@ -65,16 +68,15 @@ def _as_stored(layer: RasterLayer, crs: CRS | None) -> RasterLayer:
     return replace(layer, raster=in_system(raster, crs, _nodata(layer)))
 
 
-def _write_rasters(folder: Path, layers: list[RasterLayer], notice: str) -> None:
+def _write_raster(folder: Path, layer: RasterLayer, notice: str) -> None:
     tags = _RESULT | ({"NOTICE": notice} if notice else {})
-    for layer in layers:
-        path = folder / f"{layer.name}.tif"
-        band = BandInfo(layer.raster.values.dtype, _nodata(layer), layer.unit, {**tags, **layer.tags})
-        if layer.blocks:
-            write_blocks(path, layer.blocks, band, layer.raster.grid.crs)
-        else:
-            write_geotiff(path, layer.raster, band)
-        (folder / f"{layer.name}.qml").write_text(qml.raster_document(layer), encoding="utf-8")
+    path = folder / f"{layer.name}.tif"
+    band = BandInfo(layer.raster.values.dtype, _nodata(layer), layer.unit, {**tags, **layer.tags})
+    if layer.blocks:
+        write_blocks(path, layer.blocks, band, layer.raster.grid.crs)
+    else:
+        write_geotiff(path, layer.raster, band)
+    (folder / f"{layer.name}.qml").write_text(qml.raster_document(layer), encoding="utf-8")
 
 
 def _write_tables(folder: Path, bundle: Bundle) -> None:
