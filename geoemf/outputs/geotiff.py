@@ -116,9 +116,9 @@ def _gather(path: Path, blocks: Blocks, band: BandInfo) -> int:
 def _is_copied_whole(plain: Path, path: Path, blocks: Blocks, band: BandInfo, crs: CRS) -> bool:
     count = _gather(plain, blocks, band)
     with rasterio.open(plain) as source:
-        if _results_read(source, band) != count:
-            return False
         is_moved = crs != blocks.grid.crs
+        if is_moved and _results_read(source, band) != count:
+            return False
         with (
             WarpedVRT(source, **_placing(_covering(blocks.grid, crs)))
             if is_moved

@@ -25,7 +25,8 @@ from geoemf.terrain.sources import Source, find_sources, is_url
 from geoemf.units import FloatArray
 
 _TILE_CELLS = 384
-_NODE_SPACING_M = 1000  # between exact transformations; interpolating them errs by about a centimetre
+# Between exact transformations. Interpolating errs by about 1 cm at the least, and 16 cm for coarse cells.
+_NODE_SPACINGS_M = (1000, 4000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,8 @@ class Terrain:
         return Raster(grid, heights_m)
 
     def _on_tile(self, tile: Grid, readers: list[LatticeReader]) -> FloatArray:
-        step = int(min(64, max(1, _NODE_SPACING_M // tile.resolution_m)))
+        spacing_m = np.clip(4 * tile.resolution_m, *_NODE_SPACINGS_M)
+        step = int(min(64, max(1, spacing_m // tile.resolution_m)))
         node_x, node_y = np.meshgrid(
             tile.x_m[0] + np.arange(math.ceil(tile.columns / step) + 1) * step * tile.resolution_m,
             tile.y_m[0] - np.arange(math.ceil(tile.rows / step) + 1) * step * tile.resolution_m,
