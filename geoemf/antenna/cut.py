@@ -23,7 +23,8 @@ class Cut:
     """Attenuation at ascending angles, linear in dB between them.
 
     Horizontal angles run clockwise from boresight. Vertical ones run down from the front horizon, so 90° is
-    the ground. A cut that is not closed says nothing beyond its ends, and counts as 0 dB there.
+    the ground. A cut that is not closed says nothing beyond its ends, and counts as 0 dB there. A table
+    falls to that within one step.
     """
 
     angles_deg: FloatArray

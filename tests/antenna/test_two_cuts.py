@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from geoemf.antenna.cut import Cut
@@ -77,8 +77,18 @@ def test_the_envelope_honours_a_back_lobe_that_the_sum_misses(tmp_path):
     assert panel.attenuation_db(front, 0, "envelope") == pytest.approx(panel.attenuation_db(front, 0, "sum"))
 
 
+def most_db(cut, angles_deg):
+    """An open cut keeps its last values, and falls from them to 0 dB within a degree."""
+    most = cut.at(angles_deg)
+    for end, outward in () if cut.is_closed else ((0, -1), (-1, 1)):
+        beyond_deg = outward * (angles_deg - cut.angles_deg[end]) % 360
+        most = np.where((beyond_deg > 0) & (beyond_deg < 1), np.maximum(most, cut.attenuation_db[end]), most)
+    return most
+
+
 @settings(derandomize=True, deadline=None, max_examples=8)
 @given(cuts, cuts)
+@example(*[Cut.from_samples(np.arange(12) * 10 - 14, [20, *[0] * 10, 30])] * 2)  # open at both ends
 def test_tables_of_cuts_at_any_angles_never_attenuate_more_than_the_cuts(horizontal, vertical):
     pattern = CutPattern(name="random", horizontal=horizontal, vertical=vertical)
     azimuths, elevations = random_directions()
@@ -87,7 +97,7 @@ def test_tables_of_cuts_at_any_angles_never_attenuate_more_than_the_cuts(horizon
         np.clip(180 - (vertical.angles_deg + 180) % 360, -90, 90),
     )
     summed, envelope = (pattern.table(method).toward(azimuths, elevations) for method in ("sum", "envelope"))
-    assert np.all(summed <= horizontal.at(azimuths) + vertical.at(-elevations) + 1e-4)
+    assert np.all(summed <= most_db(horizontal, azimuths) + most_db(vertical, -elevations) + 1e-4)
     assert np.all((envelope >= 0) & (envelope <= summed + 1e-9))
     assert np.ptp(pattern.table("envelope").attenuation_db[[0, -1]], axis=1) == pytest.approx([0, 0])
 

@@ -99,6 +99,11 @@ def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
             yield
     except (InputError, GeoemfWarning):
         raise
+    except UnboundLocalError as error:  # what pyogrio makes of a system whose name is not UTF-8
+        raise InputError(
+            f"{source.path}: its coordinate system is not written in UTF-8. Save the .prj file as UTF-8, or "
+            'delete it and state the system, as in { path = "…", crs = "EPSG:23700" }.'
+        ) from error
     except UnicodeError as error:
         raise InputError(
             f"{source.path}: the text is not in the encoding expected ({error}). "
