@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.broadcast.summation_kernels import Receiver, is_served
+from geoemf.broadcast.summation_kernels import Receiver, discrimination_share, is_served
 from geoemf.kernel import kernel
 from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, land_field, prepare_signal
 from geoemf.units import FloatArray
@@ -202,8 +202,8 @@ def _strongest_at(
             along = _dot(chord, ahead)
             across = math.sqrt(max(_dot(chord, chord) - along**2 - _dot(chord, up) ** 2, 0.0))
             off_axis_deg = math.degrees(math.atan2(across, along))
-            share = (off_axis_deg - receiver.flat_to_deg) / (receiver.full_from_deg - receiver.flat_to_deg)
-            field -= receiver.discrimination_db * min(max(share, 0.0), 1.0)
+            share = discrimination_share(off_axis_deg, receiver.flat_to_deg, receiver.full_from_deg)
+            field -= receiver.discrimination_db * share
         if field > strongest[0]:
             worst = others[place]
         _keep_if_strong(strongest, field)

@@ -21,6 +21,12 @@ class Receiver(NamedTuple):
     tropospheric_time_percent: float
 
 
+@kernel(inline=True)
+def discrimination_share(off_axis_deg: float, flat_to_deg: float, full_from_deg: float) -> float:
+    """How much of its full discrimination a receiving antenna has, this far off its axis."""
+    return min(max((off_axis_deg - flat_to_deg) / (full_from_deg - flat_to_deg), 0.0), 1.0)
+
+
 @kernel
 def _coverage_probability(wanted: float, nuisances: FloatArray, sigma_db: float) -> float:
     probability = 1.0

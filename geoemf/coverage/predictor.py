@@ -48,16 +48,16 @@ class Predictor:
         self.settings = settings
         self._model: CellModel
         if settings.model == "los":
-            self._model, self._beam = (
-                SightCells(self.ends),
-                Beam(0.0, _NO_PATTERN, antenna.rotation, math.inf),
-            )
+            self._model = SightCells(self.ends)
+            self._beam = Beam(0.0, _NO_PATTERN, antenna.rotation, math.inf)
             return
         if not 0 < antenna.erp_w < math.inf:
             raise InputError(f"{antenna.name}: erp_w = {antenna.erp_w:g}. Give a finite power above 0.")
         table = antenna.table().attenuation_db
-        table, radius_km = table if table.any() else _NO_PATTERN, effective_earth_radius_km(settings.delta_n)
-        self._beam = Beam(antenna.erp_dbw - 30, table, antenna.rotation, radius_km)
+        radius_km = effective_earth_radius_km(settings.delta_n)
+        self._beam = Beam(
+            antenna.erp_dbw - 30, table if table.any() else _NO_PATTERN, antenna.rotation, radius_km
+        )
         if settings.model == "p1546":
             self._model = P1546Cells(antenna, self.ends, settings, land, surroundings.curves)
         else:

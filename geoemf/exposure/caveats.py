@@ -73,7 +73,7 @@ def azimuth_notes(sections: Iterable[AntennaSection], antennas: Iterable[Antenna
         yield note("azimuth-missing", antennas=listed(names))
 
 
-def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:
+def building_notes(setting: Setting, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
     options = setting.options
     if count := int((buildings["height_source"] == "assumed").sum()):
         yield note(
@@ -86,8 +86,8 @@ def building_notes(setting: Setting, buildings: GeoDataFrame) -> Iterator[Note]:
         yield note("uses-assumed", count=count)
     if options.wall_loss_db or options.roof_loss_db:
         yield note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db)
-    if FAR_FROM_BUILDINGS_M < (gap_m := loneliest_mast_m(setting, buildings)) < math.inf:
-        yield note("no-buildings-near", distance_m=gap_m)
+    if FAR_FROM_BUILDINGS_M < loneliest_m < math.inf:
+        yield note("no-buildings-near", distance_m=loneliest_m)
     is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
     if count := int(is_loose.sum()):
         yield note("loose-bound", count=count)

@@ -125,16 +125,8 @@ def _thresholds(
         raise InputError(f"thresholds_dbuvm = {levels}: give up to {MOST_THRESHOLDS}, each {low} to {high}.")
     if settings.model == "los":
         return [None]
-    return [
-        *sorted(
-            set(
-                map(
-                    float,
-                    given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna, settings),
-                )
-            )
-        )
-    ]
+    chosen = given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna, settings)
+    return [*sorted(set(map(float, chosen)))]
 
 
 def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Sequence[float]:

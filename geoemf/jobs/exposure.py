@@ -94,6 +94,7 @@ def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAsse
         notes += caveats.azimuth_notes(site.antennas, setting.sources.antennas)
     checked: list[list[Subjects]] = []
     points = buildings = None
+    is_covered = True
     if site.data.points:
         listed = read_points(site.data.points, frame, site.data.encoding)
         points, subjects = check_points(setting, listed)
@@ -108,17 +109,16 @@ def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAsse
         checked.append(layers)
         uses += read["use"].tolist()
         notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
-        notes += caveats.building_notes(setting, buildings)
+        loneliest_m = caveats.loneliest_mast_m(setting, buildings)
+        notes += caveats.building_notes(setting, buildings, loneliest_m)
+        # A layer with no building near a mast is most likely misplaced, which clear points cannot make up for.
+        is_covered = loneliest_m <= caveats.UNCHECKED_BEYOND_M
     else:
         notes.append(note("no-buildings"))
     tables = [table for table in (points, buildings) if table is not None]
     notes += [*caveats.place_notes(tables), *caveats.point_source_notes(setting, checked)]
     if uses:
         notes += caveats.use_notes(setting.limits, setting.limits.names_for(uses))
-    # A layer with no building near a mast is most likely misplaced, which clear points cannot make up for.
-    is_covered = (
-        buildings is None or caveats.loneliest_mast_m(setting, buildings) <= caveats.UNCHECKED_BEYOND_M
-    )
     needs_cure = any((table["quotient"] > 1).any() for table in tables)
     return ExposureAssessment(
         site=site,

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf.broadcast.summation_kernels import discrimination_share
 from geoemf.kernel import kernel
 from geoemf.units import FloatArray
 
@@ -30,8 +31,7 @@ def _discrimination_db(east_m: float, north_m: float, aim: Aim) -> float:
     if along < 0 or most_db == 0:
         return most_db
     off_axis_deg = math.degrees(math.atan2(abs(east_m * other_north_m - north_m * other_east_m), along))
-    share = (off_axis_deg - flat_to_deg) / (full_from_deg - flat_to_deg)
-    return most_db * min(max(share, 0.0), 1.0)
+    return most_db * discrimination_share(off_axis_deg, flat_to_deg, full_from_deg)
 
 
 @kernel

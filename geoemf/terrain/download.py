@@ -4,7 +4,6 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from rasterio.errors import RasterioError
 from geoemf import progress
 from geoemf.ceilings import Ceiling
 from geoemf.errors import InputError, MissingTerrainError, OutputError
+from geoemf.parallel import thread_pool
 from geoemf.terrain import copernicus
 from geoemf.terrain.sources import open_raster
 from geoemf.terrain.tiles import RECORD_NAME, TileRecord, tile_corner
@@ -128,13 +128,14 @@ def _download_all(tiles: list[str], folder: Path, base_url: str) -> list[str]:
             return str(error)
         return ""
 
-    with progress.tracking(f"Downloading {len(tiles)} tiles", len(tiles)) as advance:
-        pool = ThreadPoolExecutor(_CONNECTIONS)
+    with (
+        progress.tracking(f"Downloading {len(tiles)} tiles", len(tiles)) as advance,
+        thread_pool(_CONNECTIONS) as pool,
+    ):
         try:
             faults = dict(zip(tiles, pool.map(fetch, tiles), strict=True))
         finally:
             is_abandoned.set()
-            pool.shutdown(cancel_futures=True)
     failed = [tile for tile, fault in faults.items() if fault]
     if not failed:
         return []

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf.broadcast.values import PlanningValues
-from geoemf.errors import GeoemfError
+from geoemf.errors import InputError, OutputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.geodesy import LocalFrame
@@ -87,7 +87,8 @@ def test_any_damage_gives_finite_numbers_or_our_own_error(tmp_path_factory, name
     path = tmp_path_factory.getbasetemp() / "damaged" / name
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(damaged(sound, edits))
-    with suppress(*([GeoemfError] if edits else [])):
+    refusal = OutputError if name == OWNERSHIP_RECORD else InputError  # it may claim a newer format
+    with suppress(*([refusal] if edits else [])):
         numbers = numbers_in(path)
         assert numbers or edits
         assert all(map(math.isfinite, numbers))
@@ -99,5 +100,5 @@ def test_no_damage_makes_whole_curves_of_one_row(tmp_path_factory, edits):
     path = tmp_path_factory.getbasetemp() / "curves.csv"
     header = "path,time_percent,frequency_mhz,h1_m,distance_km,field_dbuvm"
     path.write_bytes(damaged(f"{header}\nland,50,100,10,1,89.9\n", edits))
-    with pytest.raises(GeoemfError, match="curves.csv" if edits else "values of the land curves are missing"):
+    with pytest.raises(InputError, match="curves.csv" if edits else "values of the land curves are missing"):
         read_curves(path)
