@@ -44,7 +44,7 @@ def recording() -> AbstractContextManager[Journal]:
     return _opened(*_open_journals.get(), Journal())
 
 
-def held() -> AbstractContextManager[Journal]:
+def recording_silently() -> AbstractContextManager[Journal]:
     """Open a journal that keeps its warnings to itself, for a caller that passes them on later."""
     return _opened(Journal(is_silent=True))
 

@@ -23,7 +23,9 @@ import platformdirs
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
-_PACKAGE = Path(__file__).parent
+import geoemf
+
+_PACKAGE = Path(geoemf.__path__[0])
 _IMPORT = re.compile(r"^from (geoemf[\w.]*) import (\([^)]*\)|.*)|^import (geoemf[\w.]*)", re.MULTILINE)
 
 

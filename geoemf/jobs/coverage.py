@@ -186,7 +186,7 @@ def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: Surroundi
     cells = np.flatnonzero(gap.mask)
     rows, columns = np.divmod(cells[:: len(cells) // _MOST_GAP_POINTS + 1], grid.columns)
     lat, lon = frame.to_lat_lon(grid.x_m[columns], grid.y_m[rows])
-    with journal.held():
+    with journal.recording_silently():
         lacks_terrain = np.isnan(surroundings.terrain.heights_m(lat, lon, grid.resolution_m))
     causes = []
     if lacks_terrain.any() or not surroundings.clutter:

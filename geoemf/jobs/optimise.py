@@ -127,7 +127,7 @@ def _within_local_rules(
     """Cut the power if exposure or intermodulation asks for it. If no cut helps, the broken rule is shown."""
     attempts = []
     for attempt in range(_MOST_REDUCTIONS + 1):
-        with journal.held():
+        with journal.recording_silently():
             result = compute_plan(_changed(site, index, antenna_keys, plan_keys), threads=threads)
         attempts.append((antenna_keys, result))
         broken = [f.margin or 0 for f in result.check.with_verdict("broken") if f.rule in _RULES_OF_POWER]

@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 from pyproj import CRS
 
+import geoemf
 from geoemf import journal
 from geoemf.errors import OutputError
 
@@ -30,8 +31,8 @@ Arrays = Mapping[str, NDArray[Any]]
 Note = dict[str, Any]
 
 _FORMAT = 1
-_PACKAGE = Path(__file__).parent.parent
-_PRESENTATION = ("cli", "outputs")  # packages that no part depends on
+_PACKAGE = Path(geoemf.__path__[0])
+_PRESENTATION = {"cli", "outputs", "writers", "locale"}  # folders that no part depends on
 _PART_NAME = re.compile(r"([0-9a-f]{32})\.(npz|[0-9a-f]{32}\.unfinished)")
 _ABANDONED_SECONDS = 3600
 
@@ -42,7 +43,7 @@ def code_digest() -> str:
     digest = hashlib.sha256()
     files = [path.relative_to(_PACKAGE) for kind in ("*.py", "*.toml") for path in _PACKAGE.rglob(kind)]
     for file in sorted(files, key=Path.as_posix):
-        if file.parts[0] not in _PRESENTATION:
+        if _PRESENTATION.isdisjoint(file.parts):
             digest.update((_PACKAGE / file).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
@@ -109,7 +110,7 @@ class PartStore:
         ):
             if part.testzip() is None:
                 return Receipt(key, json.loads(part.read("note.json")), is_reused=True)
-        with journal.held() as held:
+        with journal.recording_silently() as held:
             arrays, note = calculate()
         text = json.dumps({**note, "warnings": list(held.warnings)})
         self._write(key, arrays, text)
