@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Measurement, best_seconds
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.array import ArrayPattern
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.table import azimuth_nodes_deg, elevation_nodes_deg
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.site.antenna import AntennaSection
 

@@ -19,13 +19,13 @@ from benchmarks.harness import (
     run_process,
     seconds_of,
 )
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.ground import read_land
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import fill_grid, sweep
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import viewshed
 

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.setting import Setting
 from geoemf.exposure.sources import approach_distance_m
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.site_file import load_site

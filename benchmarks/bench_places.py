@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from benchmarks.harness import SHARED_DATA, Measurement, best_seconds
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import bounds_around, grid_bounds_deg
 from geoemf.errors import GeoemfWarning
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.settlements import read_settlements
 from geoemf.population.model import Population
-from geoemf.shapes import bounds_around, grid_bounds_deg
 
 
 def _million_buildings(path):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
-from geoemf.geodesy import destination
+from geoemf._core.geo.geodesy import destination
 from geoemf.jobs.plan import compute_plan
 
 LAT, LON, FREQUENCY_MHZ = 48.2475, 20.29, 95.1

@@ -8,7 +8,7 @@ from pathlib import Path
 import rasterio
 
 from benchmarks.harness import ROOT, SHARED_DATA, best_process
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
 
 TILES = SHARED_DATA / "terrain" / "hungary-north"
 MAST_M, FREQUENCY_MHZ = 60, 95.1

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geoemf.geodesy import WGS84
+from geoemf._core.geo.geodesy import WGS84
 from geoemf.inputs.site_file import load_site
 
 

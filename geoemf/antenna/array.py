@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geoemf._core.units import FloatArray, from_db, to_db, wavelength_m
 from geoemf.antenna.array_kernel import add_column_field
 from geoemf.antenna.array_layout import lay_out
 from geoemf.antenna.cut import Cut
@@ -24,7 +25,6 @@ from geoemf.antenna.table import (
 from geoemf.errors import InputError
 from geoemf.site.antenna import Polarization
 from geoemf.site.antenna_array import ArraySection
-from geoemf.units import FloatArray, from_db, to_db, wavelength_m
 
 _BEAMWIDTH_DEG_WAVELENGTHS = 51.0  # of an evenly fed line
 _MOST_WAVELENGTHS = 100.0  # beyond this, lobes are too narrow for the finest table

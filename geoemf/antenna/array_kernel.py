@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.antenna.lookup import own_angles_deg, table_attenuation_db
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
 
 _NEPERS_PER_DB = math.log(10) / 20
 

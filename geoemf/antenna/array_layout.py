@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.elements import Elements
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.table import rotation_matrix
 from geoemf.site.antenna_array import ArraySection
-from geoemf.units import FloatArray
 
 
 def lay_out(layout: ArraySection, panel: Pattern, wavelength_m: float) -> Elements:

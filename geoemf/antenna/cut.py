@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoemf.units import FloatArray
+from geoemf._core.units import FloatArray
 
 _HALF_POWER_DB = 3.0
 _WIDEST_STEP_DEG = 45.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.pattern import Pattern
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

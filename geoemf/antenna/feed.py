@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from geoemf._core.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, from_db
 from geoemf.site.antenna import AntennaSection
-from geoemf.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, from_db
 
 # Usual steps of FM and TV transmitters' catalogues, not any one maker's.
 USUAL_RATINGS_W = (

@@ -7,8 +7,8 @@ A rotation takes (east, north, up) to the antenna's (right, forward, up).
 
 import math
 
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 
 
 @kernel(inline=True)

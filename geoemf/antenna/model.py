@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, FloatArray, from_db, to_db, wavelength_m
 from geoemf.antenna.analytic import Isotropic
 from geoemf.antenna.array import ArrayPattern
 from geoemf.antenna.cut import Cut
@@ -14,7 +15,6 @@ from geoemf.antenna.feed import FeedLine, erp_per_watt
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import PatternTable, azimuth_nodes_deg, rotation_matrix
 from geoemf.site.antenna import Polarization
-from geoemf.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, FloatArray, from_db, to_db, wavelength_m
 
 _BEAM_SEARCH_DEG = 10.0
 _BEAM_SEARCH_STEP_DEG = 0.1

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import (
@@ -15,7 +16,6 @@ from geoemf.antenna.table import (
     step_through_deg,
     tabulate,
 )
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.lookup import fill_attenuations_db
-from geoemf.units import FloatArray
 
 STEPS_DEG = (1.0, 0.5, 0.25, 0.2, 0.1)
 DEEPEST_NULL_DB = 60.0  # what a field of zero counts as

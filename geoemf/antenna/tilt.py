@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.table import PatternTable, elevation_nodes_deg, step_through_deg, tabulate
-from geoemf.units import FloatArray
 
 # Stands the axis of mechanical tilt (the antenna's right) upright, so that tilting only changes azimuth.
 _AXIS_UPRIGHT = np.array([[0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]])

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import PatternTable, azimuth_nodes_deg, elevation_nodes_deg, step_through_deg
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,17 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.notation import format_dms
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
-from geoemf.notation import format_dms
 from geoemf.site.location import Location
 from geoemf.site.plan import RADIALS, AssignedSection
 from geoemf.site.restrictions import Sector
 from geoemf.terrain.effective_height import heff15_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
-from geoemf.units import FloatArray
 
 HeightSource = Literal["given", "mast_height", "max_heff"]
 
@@ -83,7 +83,7 @@ def assignment_of(
     between_deg = np.setdiff1d(np.concatenate([AZIMUTHS_DEG, *in_sectors]) % 360, AZIMUTHS_DEG)
     limits_dbw = [station.radial_erp_dbw, station.erp_dbw - _sector_attenuation_db(stated, between_deg)]
     if stated.attenuation_db is None and any(sector.most_db > sector.least_db for sector in sectors):
-        journal.warn(
+        warn(
             "A restriction gives a range of attenuations, and the greatest is applied to its whole sector. "
             "Give the decision's 36 values as [plan.assigned] attenuation_db to use them instead."
         )

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geoemf import parallel, progress
+from geoemf._core.geo.geodesy import destination
+from geoemf._core.run import parallel, progress
+from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.spectrum import Spectrum
@@ -19,8 +21,6 @@ from geoemf.broadcast.surroundings import (
     shortlist,
     trace,
 )
-from geoemf.geodesy import destination
-from geoemf.units import FloatArray
 
 NOTICEABLE_DB = 0.005  # what rounds to 0.01 dB
 _NEIGHBOURS = 96

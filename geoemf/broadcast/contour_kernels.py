@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.summation_kernels import Receiver, discrimination_share, is_served
-from geoemf.kernel import kernel
 from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, land_field, prepare_signal
-from geoemf.units import FloatArray
 
 # Columns of a row of stations: position, unit vectors, frequency, then heights and ERP in dB(kW) by radial.
 POSITION, EAST, NORTH, UP, FREQUENCY, HEIGHTS, POWERS, COLUMNS = 0, 3, 6, 9, 12, 13, 49, 85

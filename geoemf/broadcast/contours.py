@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.population.headcount import Headcount
-from geoemf.units import FloatArray
 
 CONTOUR_NAMES = {
     "emin": "the Emin contour",

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG
-from geoemf.geodesy import WGS84, LocalFrame
-from geoemf.units import FloatArray
 
 
 def crossings_km(area: Any, frame: LocalFrame, reach_km: float) -> list[FloatArray]:

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from geoemf._core.units import EIRP_PER_ERP, wavelength_m
 from geoemf.broadcast.channels import UHF_FROM_MHZ
 from geoemf.broadcast.values import DigitalReception, DigitalSystem, Pair
 from geoemf.errors import InputError, did_you_mean
 from geoemf.site.plan import Reception
-from geoemf.units import EIRP_PER_ERP, wavelength_m
 
 _THERMAL_NOISE_W_PER_HZ = 1.38e-23 * 290
 _FLUX_TO_FIELD_DB = 145.8

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.run.provenance import warn
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.heights import LOCAL_COVERAGE_KM
 from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.services import in_band
 from geoemf.broadcast.station import Station, between_radials
-from geoemf.geodesy import bearing_and_distance
-from geoemf.journal import warn
 from geoemf.site.filing import FilingSection
 
 # The others are listed with the plan, but data that the user chose not to give needs no warning.

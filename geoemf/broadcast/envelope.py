@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.assignment import Assignment
 from geoemf.broadcast.caused import AffectedStation, affected_stations
 from geoemf.broadcast.plan import spectrum_for
 from geoemf.broadcast.planned import PlanInputs
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.broadcast.test_points import tabulate_points
-from geoemf.geodesy import bearing_and_distance
 from geoemf.site.plan import RADIALS
-from geoemf.units import FloatArray
 
 _HEADROOM_DB = 0.004  # a rise of the usable field that still prints as none
 _SEARCH_DB = 256.0

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.station import Station, between_radials
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import FINE_SEARCH, NO_STATIONS, Shortlist, station_rows, trace
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
-from geoemf.units import FloatArray
 
 _NEAREST_KM = 0.001
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from geoemf._core.notation import format_dms
+from geoemf._core.units import DIPOLE_GAIN_DBI, from_db
 from geoemf.broadcast.plan import Plan
-from geoemf.notation import format_dms
 from geoemf.site.filing import FilingSection, TransmitterSection
-from geoemf.units import DIPOLE_GAIN_DBI, from_db
 
 Value = str | float | tuple[float, ...] | None
 

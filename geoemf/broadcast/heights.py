@@ -7,16 +7,16 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
+from geoemf._core.geo.geodesy import LocalFrame, bearing_and_distance
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.crossings import crossings_km
 from geoemf.broadcast.field import at_heights
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, MissingTerrainError
-from geoemf.geodesy import LocalFrame, bearing_and_distance
 from geoemf.site.plan import RADIALS
 from geoemf.terrain.effective_height import heffd_m, mean_ground_m
 from geoemf.terrain.mosaic import Terrain
-from geoemf.units import FloatArray
 
 LOCAL_COVERAGE_KM = 15.0
 _HEFF15_KM = (3, 15)

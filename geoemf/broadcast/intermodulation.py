@@ -8,17 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import ceilings
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.run import size_limits
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.planned import PlanInputs
 from geoemf.broadcast.services import Planning
 from geoemf.broadcast.station import Station
-from geoemf.geodesy import bearing_and_distance
 
 AERONAUTICAL = "Aeronautical band"
 _THREE_SIGNAL_DB = 20 * math.log10(2)
 _SOUND_DEVIATION_MHZ = 0.05
-_CARRIERS = ceilings.Ceiling(
+_CARRIERS = size_limits.Ceiling(
     500, "carriers on or near the site", "Use a smaller [plan.intermodulation] radius_km."
 )
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import parallel, progress
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run import parallel, progress
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.assignment import Assignment
 from geoemf.broadcast.contours import outline
 from geoemf.broadcast.envelope import Envelope
@@ -15,8 +17,6 @@ from geoemf.broadcast.plan import spectrum_for, window_around
 from geoemf.broadcast.planned import PlanInputs, area_target, covering_station
 from geoemf.broadcast.service_area import service_area
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
-from geoemf.geodesy import LocalFrame
-from geoemf.units import FloatArray
 
 _COARSE_STEP_DEG = 5
 _ROUND_PATTERN_DB = 0.005

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.assignment import Assignment, assignment_of
 from geoemf.broadcast.caused import AffectedStation, affected_stations
@@ -22,11 +24,9 @@ from geoemf.broadcast.spectrum import Spectrum, without_repeats
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.test_points import PointTable, tabulate_points
 from geoemf.broadcast.values import Group
-from geoemf.geodesy import WGS84, LocalFrame
 from geoemf.population.census import Census
 from geoemf.population.headcount import TargetShare
 from geoemf.population.model import Population
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True)

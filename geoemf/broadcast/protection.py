@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.channels import UHF_FROM_MHZ, Channel
 from geoemf.broadcast.services import Planning, Service
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
-from geoemf.units import FloatArray
 
 Mask = NDArray[np.bool_]
 

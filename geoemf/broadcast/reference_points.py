@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geoemf import shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, bearing_and_distance, destination
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.contours import Contour
 from geoemf.broadcast.crossings import lies_in
@@ -17,11 +19,9 @@ from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.shadow import RECEIVER_HEIGHT_M, Shadow
 from geoemf.broadcast.station import Station, between_radials
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, bearing_and_distance, destination
 from geoemf.site.plan import ReferencePointSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR, Sight
-from geoemf.units import EARTH_RADIUS_M, FloatArray
 
 LEAST_POINTS = 3
 _PROPOSED_POINTS = 4

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.protection import Ratios
 from geoemf.broadcast.spectrum import Spectrum
 from geoemf.broadcast.station import Station
@@ -17,7 +18,6 @@ from geoemf.broadcast.surroundings import (
     trace,
 )
 from geoemf.errors import MissingTerrainError
-from geoemf.units import FloatArray
 
 _NOTICEABLE_DB = 0.005
 _NAMES_SHOWN = 5

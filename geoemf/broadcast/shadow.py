@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from rasterio import features
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.broadcast.station import Station
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid, Raster
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import Sight, viewshed
 

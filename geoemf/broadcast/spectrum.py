@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.heights import with_dtm_heights
 from geoemf.broadcast.protection import Emissions, Ratios, protection_ratios
 from geoemf.broadcast.services import SAME_FREQUENCY_MHZ, Planning
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.surroundings import Search, receiver_of, station_rows
-from geoemf.geodesy import bearing_and_distance
 from geoemf.terrain.mosaic import Terrain
-from geoemf.units import FloatArray
 
 _SAME_SITE_M = 500.0
 
@@ -36,12 +36,12 @@ def without_repeats(stations: Sequence[Station], own: Sequence[Station], plannin
     for station, is_itself in zip(stations, is_own, strict=True):
         key = (station.name, station.lat, station.lon, station.frequency_mhz, station.erp_dbw)
         if is_itself:
-            journal.warn(
+            warn(
                 f"{station.place}: '{station.name}' has the site and frequency of the planned or assigned "
                 "station. It is taken to be that station, and not an interferer."
             )
         elif kept.setdefault(key, station) is not station:
-            journal.warn(f"{station.place}: '{station.name}' is listed twice, and is counted once.")
+            warn(f"{station.place}: '{station.name}' is listed twice, and is counted once.")
     return list(kept.values())
 
 

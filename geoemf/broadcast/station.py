@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoemf.geodesy import radial_azimuths_deg
+from geoemf._core.geo.geodesy import radial_azimuths_deg
+from geoemf._core.units import FloatArray
 from geoemf.site.plan import RADIALS, ServiceName
-from geoemf.units import FloatArray
 
 AZIMUTHS_DEG = radial_azimuths_deg(RADIALS)
 

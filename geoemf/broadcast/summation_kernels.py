@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 
 
 class Receiver(NamedTuple):

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import GEOD
+from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.protection import Ratios
 from geoemf.broadcast.services import Planning, Service
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.summation_kernels import Receiver, combined_fields
-from geoemf.geodesy import GEOD
 from geoemf.site.plan import RADIALS
-from geoemf.units import FloatArray
 
 NO_STATIONS: Indices = np.empty(0, np.int64)
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.geo.geodesy import LocalFrame, bearing_and_distance, destination
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.crossings import crossings_km, lies_in
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame, bearing_and_distance, destination
 from geoemf.site.plan import RADIALS
-from geoemf.units import FloatArray
 
 RING_KM = 100.0
 TIME_PERCENT = 1.0

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geoemf.parallel import thread_count
+from geoemf._core.run.parallel import thread_count
 
 
 def _checked_threads(threads: int | None) -> int | None:

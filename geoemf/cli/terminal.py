@@ -10,7 +10,8 @@ from typing import Any
 
 import typer
 
-from geoemf import journal, progress
+from geoemf._core.run import progress
+from geoemf._core.run.provenance import recording
 from geoemf.errors import GeoemfWarning
 
 
@@ -62,7 +63,7 @@ def reporting_to_terminal() -> Iterator[None]:
     logger.addHandler(handler)
     token = progress.display.set(_progress_bar if sys.stderr.isatty() else _progress_lines)
     try:
-        with warnings.catch_warnings(), journal.recording():
+        with warnings.catch_warnings(), recording():
             warnings.simplefilter("always", GeoemfWarning)
             warnings.showwarning = _show_warning
             yield

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from geoemf._core.geo.grid import Raster
 from geoemf.coverage import outlines
-from geoemf.grid import Raster
 
 if TYPE_CHECKING:
     from geoemf.population.cells import CellCensus

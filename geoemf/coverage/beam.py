@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.antenna.lookup import table_attenuation_db
 from geoemf.coverage.layout import Ends
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Records
 from geoemf.propagation.vector_math import arctan2
-from geoemf.units import FloatArray
 
 
 class Beam(NamedTuple):

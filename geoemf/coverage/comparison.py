@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.coverage.settings import Settings
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def compare(
         )
     if names:
         listed = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
-        journal.warn(
+        warn(
             f"{len(names):,} of {len(measurements):,} measurements are not compared, as they {reason}: {listed}."
         )
     return Comparison(tuple(measurements), distance_km, heights_m, predicted)

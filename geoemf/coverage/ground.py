@@ -6,17 +6,18 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import journal, shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.grid import Grid
+from geoemf._core.run.parallel import map_threads
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.coverage.layout import INLAND, NEAR_SEA, SEA, Land
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.warp import DEGREE, disc_points, fit_warp
-from geoemf.geodesy import WGS84, LocalFrame, transformer
-from geoemf.grid import Grid
-from geoemf.parallel import map_threads
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.reader import LatticeReader, Usage
 from geoemf.terrain.tiles import tile_corner
-from geoemf.units import FloatArray
 
 Heights = NDArray[np.float32]
 
@@ -55,7 +56,7 @@ def warn_of_unmarked_sea(land: Land, surroundings: Surroundings) -> None:
         return
     marked_share = np.mean(land.zones[::8, ::8] == SEA) if land.zones.size else 0.0
     if np.mean(land.ground_m[::8, ::8] == 0) - marked_share > _NOTABLE_SHARE:
-        journal.warn(
+        warn(
             "Ground at exactly 0 m is taken as land. If it is sea, give [data] sea or [coverage] sea_mask: "
             "fields over sea are stronger, most of all for short shares of time."
         )

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.coverage.beam import Beam, subtract_pattern
 from geoemf.coverage.layout import Ends, Land
 from geoemf.coverage.sampling import choose_points, sample_points
 from geoemf.coverage.sectors import fill_cells
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Records
-from geoemf.units import FloatArray
 
 
 class Feed(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.propagation.p1812.batch import rows
-from geoemf.units import FloatArray
 
 # P.1812's zone codes. Land near the sea counts as coastal only where it is low.
 SEA, NEAR_SEA, INLAND = 1, 3, 4

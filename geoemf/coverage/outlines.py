@@ -5,8 +5,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf.grid import Grid
-from geoemf.units import FloatArray
+from geoemf._core.geo.grid import Grid
+from geoemf._core.units import FloatArray
 
 Mask = NDArray[np.bool_]
 

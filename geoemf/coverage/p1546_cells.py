@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.lanes import Feed
 from geoemf.coverage.layout import SEA, Ends, Land, Rays
@@ -15,7 +16,6 @@ from geoemf.propagation.p1546.curve_kernels import normal_deviate, prepare_signa
 from geoemf.propagation.p1546.curves import Curves, closed_form_curves
 from geoemf.propagation.p1546.prediction import SEA_AS_LAND_WARNING
 from geoemf.propagation.p1546.ranges import checked_number
-from geoemf.units import FloatArray
 
 
 class P1546Cells:
@@ -38,7 +38,7 @@ class P1546Cells:
         # A clutter height of 0 would still cost a low antenna some dB.
         self._model = (curves.tables(settings.warm_sea), signal, tx_clutter_m or math.nan, location_db)
         if not curves.has_sea and (land.zones == SEA).any():
-            journal.warn(SEA_AS_LAND_WARNING)
+            warn(SEA_AS_LAND_WARNING)
 
     def places(self, rays: Rays) -> Places:
         """What sets the clearance angle at each end."""

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import SEA, Ends, Rays
 from geoemf.coverage.sampling import between_rays
-from geoemf.kernel import kernel
 from geoemf.propagation.p1546.curve_kernels import Signal
 from geoemf.propagation.p1546.path_kernels import (
     BUILT_UP,
@@ -19,7 +20,6 @@ from geoemf.propagation.p1546.path_kernels import (
 )
 from geoemf.propagation.p1812.batch import LANES, Record, Records
 from geoemf.propagation.vector_math import arctan
-from geoemf.units import FloatArray
 
 # The curves' tables, the signal, the transmitter's clutter and the correction for locations.
 Model = tuple[FloatArray, Signal, float, float]

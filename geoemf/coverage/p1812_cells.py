@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.lanes import Feed
 from geoemf.coverage.layout import Ends, Land, Rays
@@ -13,7 +14,6 @@ from geoemf.propagation.p1812.batch import PATH, WORK, Radio, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km, field_dbuvm
 from geoemf.propagation.p1812.ranges import checked_number
 from geoemf.propagation.p1812.solver import RARE_EARTH_RADIUS_KM
-from geoemf.units import FloatArray
 
 
 class P1812Cells:

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray
 from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import Rays
 from geoemf.coverage.sampling import between_rays
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Radio, Records
 from geoemf.propagation.p1812.solver import solve
 from geoemf.propagation.p1812.totals import NO_COAST_KM, smooth_surface, zone_stretches
-from geoemf.units import EARTH_RADIUS_M, FloatArray
 
 
 @kernel

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.coverage.layout import NEAR_POINTS, Ends, Rays
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
 
 Places = NDArray[np.int32]
 Singles = NDArray[np.float32]

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage import sampling
 from geoemf.coverage.beam import Beam
@@ -19,7 +20,6 @@ from geoemf.coverage.sight_cells import SightCells
 from geoemf.errors import InputError
 from geoemf.propagation.p1812.batch import LANES, POINT, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km
-from geoemf.units import FloatArray
 
 _BATCHES_AT_ONCE = 4
 _NO_PATTERN = np.zeros((0, 0))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray, wavelength_m
 from geoemf.coverage.sight_cells import EARTH_RADIUS_KM
-from geoemf.units import FloatArray, wavelength_m
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.coverage.layout import HIGHEST_COASTAL_M, INLAND, NEAR_POINTS, NEAR_SEA, SEA, Land, Rays
 from geoemf.coverage.warp import DEGREE
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Record, Records, rows
-from geoemf.units import FloatArray
 
 # Scratch: each lane's path as polynomials in pixels, a row of lanes for each power, and one point on it.
 TRACK = np.dtype(

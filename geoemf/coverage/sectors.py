@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.coverage.warp import along_row, value_at
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES, Records
 from geoemf.propagation.vector_math import arctan2
-from geoemf.units import FloatArray
 
 SECTOR_RAYS = 16  # a sector has one more, which it shares with the next
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.errors import InputError, did_you_mean
-from geoemf.grid import Grid, Raster
 from geoemf.propagation.p1546.curves import Curves
 from geoemf.site.coverage import RANGES, ModelName
 from geoemf.terrain.mosaic import Terrain

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import EARTH_RADIUS_M
 from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
 from geoemf.coverage.layout import Ends, Rays
 from geoemf.coverage.places import Places, find_horizons
-from geoemf.kernel import kernel
 from geoemf.propagation.p1812.batch import LANES
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR
-from geoemf.units import EARTH_RADIUS_M
 
 EARTH_RADIUS_KM = STANDARD_EARTH_FACTOR * EARTH_RADIUS_M / 1000
 

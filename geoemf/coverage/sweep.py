@@ -8,7 +8,10 @@ import math
 
 import numpy as np
 
-from geoemf import progress
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run import progress
+from geoemf._core.run.parallel import map_threads
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.predictor import Predictor
@@ -16,9 +19,6 @@ from geoemf.coverage.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.warp import disc_points, fit_warp
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, transformer
-from geoemf.grid import Grid, Raster
-from geoemf.parallel import map_threads
 
 _RAY_SPACING_STEPS = 2.0  # at the rim
 _WARP_TOLERANCE_CELLS = 0.05

@@ -5,8 +5,8 @@ A warp is an array [output axis, power of x, power of y] of coefficients, up to 
 
 import numpy as np
 
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 
 DEGREE = 5
 

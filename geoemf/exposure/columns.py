@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FREE_SPACE_IMPEDANCE_OHM
 from geoemf.exposure.near_field import MODEL_NAMES
 from geoemf.exposure.proof import Findings
 from geoemf.exposure.setting import Setting
-from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
 
 SHARE_PREFIX = "share_"
 UNNAMED_OPERATOR = "unnamed"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.exposure.proof import DECIDE, Findings
 from geoemf.exposure.setting import Setting, Subjects
-from geoemf.units import FloatArray
 
 _RAISE_STEP_M = 0.1
 _COARSE_RAISES = 100

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 from geoemf.terrain.mosaic import Terrain
-from geoemf.units import FloatArray
 
 _FINE_RESOLUTION_M = 2.0
 

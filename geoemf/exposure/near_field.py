@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from geoemf._core.units import from_db
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import PatternMethod
 from geoemf.exposure.kernels import records
 from geoemf.exposure.kernels.records import RADIATOR, Records
 from geoemf.exposure.pyramid import TableStore
-from geoemf.units import from_db
 
 MODEL_NAMES = ("far-field", "far-field-too-close", "cylindrical", "element-sum", "aperture")
 

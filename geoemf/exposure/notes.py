@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
 
 # These are also warnings.
 _WARNINGS = {
@@ -83,7 +83,7 @@ def note(code: str, **values: object) -> Note:
     """Make a note, and if it is a warning, give it."""
     made = Note(code, values)
     if made.is_warning:
-        journal.warn(made.text)
+        warn(made.text)
     return made
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.run.parallel import map_threads, thread_count
+from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.records import FINDING, RADIATOR, Field, Goal, Records
 from geoemf.exposure.kernels.solids import Nearby, Prisms, fill_findings
 from geoemf.exposure.solids import Solids
-from geoemf.parallel import map_threads, thread_count
-from geoemf.units import FloatArray
 
 EXCEEDS, CLEAR, UNKNOWN = "exceeds", "clear", "unknown"
 

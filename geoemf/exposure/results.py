@@ -7,21 +7,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from geoemf._core.run.provenance import Provenance
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.limits.far_field import DensityLimit, LimitClass
 from geoemf.exposure.notes import Note
-from geoemf.journal import Provenance
 from geoemf.site.model import Site
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
+    from geoemf._core.geo.grid import Raster
     from geoemf.exposure.cures import Cures
     from geoemf.exposure.ground import Ground
     from geoemf.exposure.zones.section import Section
     from geoemf.exposure.zones.zone import Zone
-    from geoemf.grid import Raster
 
 
 @dataclass(frozen=True)

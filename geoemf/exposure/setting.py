@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.ground import Ground
@@ -16,7 +17,6 @@ from geoemf.exposure.proof import MEASURE, Findings, prove
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.site.exposure import ExposureSection
-from geoemf.units import FloatArray
 
 ANY_HEIGHT_M = (-20_000.0, 20_000.0)
 

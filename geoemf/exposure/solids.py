@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

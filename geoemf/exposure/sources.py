@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import PatternMethod
 from geoemf.antenna.table import rotation_matrix
@@ -15,7 +16,6 @@ from geoemf.exposure import near_field
 from geoemf.exposure.kernels.records import POINT_SOURCE, RADIATOR, Field, Records
 from geoemf.exposure.limits.far_field import Background, DensityLimit, LimitClass
 from geoemf.exposure.pyramid import Pyramid, TableStore
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True)

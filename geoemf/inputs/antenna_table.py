@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.exposure.classes import LimitClasses
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.tables import Row, read_table
 from geoemf.network.masts import Mounted
 from geoemf.network.outcomes import Fault
 from geoemf.site.antenna import AntennaSection
-from geoemf.units import FloatArray
 
 _POWERS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w", "power_w", "power_dbm")
 _TILTS = ("downtilt_deg", "electrical_tilt_deg")
@@ -71,9 +71,7 @@ def read_antenna_table(path: Path, limits: LimitClasses, encoding: str | None = 
     if not any(map(table.has, _POWERS)):
         raise InputError(f"{table.place} has no power. Add one of the columns {', '.join(_POWERS)}.")
     if unused := table.unused_headers:  # one may hold a tilt or a count of transmitters
-        journal.warn(
-            f"{table.place}: these columns are not known, and have no effect: {some_of(unused, 10)}."
-        )
+        warn(f"{table.place}: these columns are not known, and have no effect: {some_of(unused, 10)}.")
     reader, mounted, faults, bad_rows = _Reader(limits, PatternLibrary(encoding)), [], [], []
     for row in table.rows:
         try:
@@ -82,7 +80,7 @@ def read_antenna_table(path: Path, limits: LimitClasses, encoding: str | None = 
             faults.append(Fault("left-out", str(error)))
             bad_rows.append(row)
     if isotropic := dict.fromkeys(each.site for each in mounted if not each.antenna.pattern.has_vertical):
-        journal.warn(f"Antennas at {some_of(isotropic)} have no vertical pattern, so none is allowed for.")
+        warn(f"Antennas at {some_of(isotropic)} have no vertical pattern, so none is allowed for.")
     return AntennaList(tuple(mounted), tuple(faults), _positions(bad_rows, mounted))
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import EIRP_PER_ERP, from_db
 from geoemf.antenna.analytic import model_pattern
 from geoemf.antenna.array import Panel, synthesise
 from geoemf.antenna.feed import FeedLine, erp_per_watt, feed_line
@@ -12,7 +14,6 @@ from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.patterns.checks import check_frequency, check_gain
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.read import PatternFile, read_pattern_file
@@ -20,7 +21,6 @@ from geoemf.site.antenna import AntennaSection, Polarization
 from geoemf.site.antenna_array import ArraySection
 from geoemf.site.antenna_pattern import PatternSource
 from geoemf.site.model import Site
-from geoemf.units import EIRP_PER_ERP, from_db
 
 _MODEL_KEYS = ("model", "horizontal_beamwidth_deg", "vertical_beamwidth_deg", "front_to_back_db")
 _LOW_ARRAY_GAIN_DB = 1.0  # such as one panel's gain typed as the system's
@@ -187,14 +187,14 @@ def _position(section: AntennaSection, frame: LocalFrame) -> dict[str, Any]:
 
 def _warn_of_doubtful_keys(section: AntennaSection, pattern: Pattern, name: str) -> None:
     if section.attenuation_db and section.azimuth_deg % 360:
-        journal.warn(f"{name}: attenuation_db is from true north, so azimuth_deg does not turn it.")
+        warn(f"{name}: attenuation_db is from true north, so azimuth_deg does not turn it.")
     if section.attenuation_db and min(section.attenuation_db) > 1:
-        journal.warn(
+        warn(
             f"{name}: attenuation_db is {min(section.attenuation_db):g} dB or more on every radial, so none "
             "has the stated ERP. The values should be below the antenna's own maximum."
         )
     if section.electrical_tilt_deg and not pattern.has_vertical:
-        journal.warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")
+        warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")
 
 
 def _warn_of_low_gain(section: AntennaSection, pattern: Pattern, name: str) -> None:
@@ -203,7 +203,7 @@ def _warn_of_low_gain(section: AntennaSection, pattern: Pattern, name: str) -> N
     if section.pattern or stated_dbi is None or computed_dbi is None:
         return
     if stated_dbi < computed_dbi - (_LOW_ARRAY_GAIN_DB if section.array else _LOW_MODEL_GAIN_DB):
-        journal.warn(
+        warn(
             f"{name}: the stated gain of {stated_dbi:.2f} dBi is used, but the antenna as described has about "
             f"{computed_dbi:.1f} dBi. Check that it is the whole antenna's."
         )

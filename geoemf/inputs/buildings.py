@@ -9,14 +9,14 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import journal
-from geoemf.geodesy import WGS84
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import LEAST_METRES_PER_DEG, Bounds, Geometries, polygons_of
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.inputs import building_heights as heights
 from geoemf.inputs.building_uses import category_of, settled_use
 from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
 from geoemf.inputs.vector import Source, as_source, read_layer, texts
-from geoemf.shapes import LEAST_METRES_PER_DEG, Bounds, Geometries, polygons_of
-from geoemf.units import FloatArray
 
 ASSUMED_MARGIN_M = 10.0
 
@@ -68,7 +68,7 @@ def read_buildings(
     buildings.insert(4, "residential", buildings["category"].isin(["home", "unknown"]))
     _report(buildings, source.path.name)
     if not may_be_empty and (buildings["footprint"] == "none").all():
-        journal.warn(f"{source.path.name}: no building lies in the area of this job. Check the layer's CRS.")
+        warn(f"{source.path.name}: no building lies in the area of this job. Check the layer's CRS.")
     return buildings
 
 
@@ -112,13 +112,13 @@ def _heights(
     for column, values in (("height", stated_m), ("levels", levels)):
         unread = texts(layer[np.isnan(values)], column) if column in layer else pd.Series(dtype=object)
         if len(unread := unread[unread != ""]):
-            journal.warn(
+            warn(
                 f"{place}: {len(unread):,} values of '{column}' cannot be used and count as unknown "
                 f"({some_of(repr(text[:20]) for text in unread.unique())})."
             )
     is_too_low = (levels > 1) & (stated_m < levels * _LEAST_LEVEL_HEIGHT_M)
     if is_too_low.any():
-        journal.warn(
+        warn(
             f"{place}: in {is_too_low.sum():,} of the buildings the height is too low for the number of "
             "levels, so the levels are used."
         )
@@ -208,12 +208,12 @@ def _without_inner_parts(buildings: gpd.GeoDataFrame, is_part: NDArray[np.bool_]
 
 def _report(buildings: gpd.GeoDataFrame, place: str) -> None:
     if len(assumed := buildings["id"][buildings["footprint"] == "assumed"]):
-        journal.warn(
+        warn(
             f"{place}: {len(assumed):,} of the buildings are points, or have an open or cut outline "
             f"({some_of(assumed)}). Each is taken to reach {ASSUMED_MARGIN_M:g} m beyond what is mapped."
         )
     if len(lost := buildings["id"][buildings["footprint"] == "none"]):
-        journal.warn(
+        warn(
             f"{place}: {len(lost):,} of the buildings have no usable geometry, so where they stand is "
             f"unknown ({some_of(lost)}). Mend or remove them."
         )

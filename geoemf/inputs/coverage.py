@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import TYPE_CHECKING, Any
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError, did_you_mean
@@ -35,7 +35,7 @@ def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
 def site_surroundings(site: Site, purpose: str) -> Surroundings:
     terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
     if clutter and terrain.is_surface_model:
-        journal.warn(
+        warn(
             "The terrain is a surface model, which already holds part of the trees and buildings. With clutter "
             "on top they count twice, and fields come out too low. Use a bare-earth DTM, or no clutter."
         )
@@ -52,7 +52,7 @@ def warn_of_double_allowance(service: "Service", settings: Settings) -> None:
         "rx_height_m": settings.rx_height_m != 10 and service.reception != "fixed",
     }
     if keys := [key for key, is_doubled in allowances.items() if is_doubled]:
-        journal.warn(
+        warn(
             f"The minimum field of {service.name} is for 10 m and 50 % of locations, and already allows for its "
             f"kind of reception. With {' and '.join(keys)} changed, that counts twice: keep the default, or give "
             "your own minimum as [plan] emin_dbuvm."
@@ -68,7 +68,7 @@ def chosen_antennas(site: Site, terrain: Terrain, name: str | None) -> tuple[Ant
     first = antennas[names.index(name) if name else 0]
     chosen = [first] if name else [antenna for antenna in antennas if _is_sector_of(antenna, first)]
     if name is None and len(chosen) < len(antennas):
-        journal.warn(
+        warn(
             f"{site.source} has {len(antennas)} antennas. This is {', '.join(a.name for a in chosen)}, at "
             f"{first.frequency_mhz:g} MHz: choose another with --antenna."
         )

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.tables import read_table
@@ -68,7 +68,7 @@ def with_gazetteer(settlements: gpd.GeoDataFrame, gazetteer: pd.DataFrame, path:
             "Check that both have the same codes or names."
         )
     if is_missed.any():
-        journal.warn(
+        warn(
             f"{path.name}: {is_missed.sum():,} of the settlements have no single match in the gazetteer, and keep "
             f"the layer's own population, if any ({some_of(settlements['name'][is_missed])})."
         )

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from geoemf import journal, notation
+from geoemf._core import notation
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray, from_db, to_db
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.inputs.station_table import FREQUENCY_RANGE_MHZ
 from geoemf.site.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
-from geoemf.units import FloatArray, from_db, to_db
 
 _TAG = re.compile(r"<\s*(/?)\s*(\w+)\s*>")
 _RADIAL_KEY = re.compile(r"(\w+@azm)0*(\d{1,3})", re.ASCII)
@@ -135,9 +136,7 @@ def notice_stations(text: str, path: Path) -> Iterator[Station | InputError]:
         in_force.pop(notice.text("t_trg_adm_ref_id"), None)
         kind = notice.text("t_notice_type").upper()
         if kind.startswith("TB") or notice.text("t_action").upper() in ("SUPPRESS", "WITHDRAW"):
-            journal.warn(
-                f"{notice.place} describes no station. It affects only earlier notices of this file."
-            )
+            warn(f"{notice.place} describes no station. It affects only earlier notices of this file.")
         else:
             identity = notice.text("t_adm_ref_id")
             in_force[identity if identity and identity not in in_force else notice.line] = notice

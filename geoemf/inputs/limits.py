@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from geoemf._core.run.provenance import warn
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE, LimitClasses
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names, completed
@@ -13,9 +15,7 @@ from geoemf.exposure.notes import note
 from geoemf.inputs.building_uses import split_use
 from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, read_table
-from geoemf.inputs.text import require_file
 from geoemf.inputs.toml_file import read_toml
-from geoemf.journal import warn
 from geoemf.site.model import Site
 
 _FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.inputs.text import require_file
 from geoemf.inputs.toml_file import read_toml
 from geoemf.site.antenna import AntennaSection
 from geoemf.site.location import Location

@@ -12,11 +12,11 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.warp import Resampling, reproject
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import parse_crs
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.geodesy import parse_crs
-from geoemf.grid import Grid, Raster
-from geoemf.inputs.text import require_file
 from geoemf.site.coverage import TALLEST_CLUTTER_M, CoverageSection
 from geoemf.terrain.sources import is_result, open_raster
 
@@ -72,7 +72,7 @@ class Rasters:
             part = _read(path, grid)
             is_new = np.isnan(values) & ~np.isnan(part)
             if is_new.any():
-                journal.record_input(path)
+                record_input(path)
                 np.copyto(values, part, where=is_new)
         return Raster(grid, values)
 
@@ -135,7 +135,7 @@ class Clutter:
                     "metres. If it marks missing data, set it as the raster's nodata."
                 )
         if (mean_m := heights_m.mean()) > 50:
-            journal.warn(
+            warn(
                 f"The clutter in {self.rasters} is {mean_m:.0f} m high on average. It should be heights above "
                 "the ground: check that it is not a surface model or land-cover classes."
             )

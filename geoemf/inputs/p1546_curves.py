@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
 from geoemf.inputs.tables import Row, read_table
 from geoemf.propagation.p1546 import Curves, axes, closed_form_curves
 from geoemf.site.model import Site
-from geoemf.units import FloatArray
 
 _AXES = {
     "time_percent": axes.TIMES_PERCENT.tolist(),

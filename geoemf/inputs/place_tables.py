@@ -4,13 +4,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geoemf._core.geo.geodesy import WGS84, parse_crs, projected_to_lat_lon
+from geoemf._core.geo.shapes import Bounds, may_touch
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, parse_crs, projected_to_lat_lon
 from geoemf.inputs.gazetteer import MOST_PEOPLE
 from geoemf.inputs.layers.conditions import names_in, rows_where
 from geoemf.inputs.layers.kind import LayerKind, folded, wanted_names
 from geoemf.inputs.tables import Row, Table, read_table
-from geoemf.shapes import Bounds, may_touch
 from geoemf.site.layer import LayerSource
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Sequence
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.planned import PlanInputs
@@ -49,7 +49,7 @@ def _warn_of_assumed_polarization(
     if section.polarization is None and any(
         {assumed, other.polarization} == {"H", "V"} for other in stations
     ):
-        journal.warn(
+        warn(
             f"'{antenna.name}' states no polarization and is taken as {assumed}, which counts against stations "
             "of the other one. Give polarization in its [[antenna]]."
         )
@@ -75,7 +75,7 @@ def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
     if not choices.service.startswith("fm"):  # television's band spans FM's
         fitting.sort(key=lambda index: in_band("fm-stereo", antennas[index].frequency_mhz))
     if len(fitting) > 1:
-        journal.warn(
+        warn(
             f"The plan is for the antenna '{names[fitting[0]]}'. The others count only for intermodulation and "
             "exposure. Name another as [plan] antenna, or describe the panels of one transmitter as [antenna.array]."
         )

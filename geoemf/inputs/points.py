@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure.points import Point
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.tables import Row, read_table
-from geoemf.inputs.text import require_file
 
 _COLUMNS = {
     "name": ("id", "azonosító"),
@@ -45,7 +45,7 @@ def _point(row: Row, frame: LocalFrame) -> Point:
     columns = ("height_m", "height_agl_m") if is_local else ("height_agl_m", "height_m")
     column = next((c for c in columns if row.text(c)), None) or next(c for c in columns if row.table.has(c))
     if column == "height_m" and not is_local:
-        journal.warn(
+        warn(
             f"{row.table.place}: beside lat and lon, height_m is taken as the height above the ground there."
         )
     is_above_own_ground = column == "height_agl_m" or not is_local

@@ -13,12 +13,13 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
-from geoemf import ceilings, journal
+from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
+from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, parse_crs, transformer
-from geoemf.inputs.text import require_file
 from geoemf.population.people_grid import GridWindow, PeopleGrid
-from geoemf.shapes import Bounds, halves_of, turns_of
 
 _DENSITY_NAME = re.compile(r"density|_pd_|sűrűség|suruseg|/km|per.?km", re.IGNORECASE)
 
@@ -26,7 +27,7 @@ _DENSITY_NAME = re.compile(r"density|_pd_|sűrűség|suruseg|/km|per.?km", re.IG
 def read_population_grid(path: Path, bounds_deg: Bounds) -> PeopleGrid:
     """The first band, as people in each cell. Nodata and negative cells have no value."""
     require_file(path, "population grid")
-    journal.record_input(path)
+    record_input(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -39,9 +40,9 @@ def read_population_grid(path: Path, bounds_deg: Bounds) -> PeopleGrid:
     except RasterioError as error:
         raise InputError(f"{path}: the population grid cannot be read ({error}). Give a GeoTIFF.") from error
     if not grid.windows:
-        journal.warn(f"{path.name}: the population grid does not reach the area of this job.")
+        warn(f"{path.name}: the population grid does not reach the area of this job.")
     if _DENSITY_NAME.search(f"{path.name} {units}"):
-        journal.warn(
+        warn(
             f"{path.name}: this seems to hold people per km², but is read as people in each cell. "
             "Use the grid of counts."
         )
@@ -81,7 +82,7 @@ def _window(dataset: Any, box: Bounds) -> Window | None:
 
 
 def _read(dataset: Any, window: Window, crs: CRS, path: Path) -> GridWindow:
-    ceilings.GRID_CELLS.check(window.width * window.height, path)
+    size_limits.GRID_CELLS.check(window.width * window.height, path)
     people = dataset.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
     people = people * np.float32(dataset.scales[0]) + np.float32(dataset.offsets[0])
     people[~np.isfinite(people) | (people < 0)] = np.nan

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import Bounds, beside, may_touch, polygons_of, unwrapped, widened
+from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84
 from geoemf.inputs import gazetteer
 from geoemf.inputs.building_heights import LEVEL_HEIGHT_M
 from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
@@ -19,7 +20,6 @@ from geoemf.inputs.place_tables import read_place_table
 from geoemf.inputs.vector import OSM_BOUNDARIES, Source, as_source, read_layer, texts, without_boundary_pieces
 from geoemf.population.model import Population
 from geoemf.population.overlaps import without_double_counts
-from geoemf.shapes import Bounds, beside, may_touch, polygons_of, unwrapped, widened
 from geoemf.site.layer import LayerSource
 from geoemf.site.model import Site
 
@@ -104,7 +104,7 @@ def _read(source: LayerSource, bounds_deg: Bounds | None) -> gpd.GeoDataFrame:
         layer = _usable(without_boundary_pieces(layer) if by_boundary else layer, source)
     is_part = texts(layer, "kind").str.lower().isin(_PARTS_AND_REGIONS)
     if is_part.any() and not is_part.all():
-        journal.warn(
+        warn(
             f"{source.path.name}: districts and regions are left out, so that nobody counts twice "
             f"({some_of(texts(layer, 'name')[is_part])})."
         )
@@ -127,7 +127,7 @@ def _usable(layer: gpd.GeoDataFrame, source: LayerSource) -> gpd.GeoDataFrame:
     is_usable &= (layer["condition"] != "partial").to_numpy()
     if not is_usable.all():
         names = texts(layer, "name").where(lambda name: name != "", layer.index.astype(str))[~is_usable]
-        journal.warn(
+        warn(
             f"{source.path.name}: {len(names):,} of the settlements are neither a whole polygon nor a point, "
             f"and are not counted ({some_of(names)})."
         )
@@ -147,9 +147,7 @@ def _populations(layer: gpd.GeoDataFrame, source: LayerSource) -> np.ndarray:
             f"{name}: '{text[:20]}'"
             for name, text in zip(texts(layer, "name")[is_unread], written[is_unread], strict=True)
         )
-        journal.warn(
-            f"{source.path.name}: populations that cannot be used count as unknown ({some_of(cases)})."
-        )
+        warn(f"{source.path.name}: populations that cannot be used count as unknown ({some_of(cases)}).")
     return population
 
 
@@ -172,9 +170,7 @@ def _finished(
         shapes = named.geometry.to_numpy()
         named = named[may_touch(shapes, bounds_deg) | (shapely.get_dimensions(shapes) == 0)]
     if named.empty:
-        journal.warn(
-            f"{source.path.name}: no settlement lies in the area of this job. Check the layer's CRS."
-        )
+        warn(f"{source.path.name}: no settlement lies in the area of this job. Check the layer's CRS.")
     return named.reset_index(drop=True)
 
 

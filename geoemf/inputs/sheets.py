@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
+from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
 from geoemf.errors import InputError
-from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
 from geoemf.inputs.workbooks import read_workbook
 
 Cells = Sequence[object]
@@ -33,7 +33,7 @@ def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
     if is_spreadsheet(content):
         return [_worksheet(name, cells, path) for name, cells in read_workbook(content, path).items()]
     text = decode(content, path, encoding)
-    ceilings.TABLE_ROWS.check(text.count("\n") - _OPENING_ROWS, path)
+    size_limits.TABLE_ROWS.check(text.count("\n") - _OPENING_ROWS, path)
     return [_delimited(text, delimiter, path) for delimiter in ",;\t|"]
 
 
@@ -41,8 +41,8 @@ def _filled(rows: Iterable[NumberedRow], path: Path) -> Iterator[NumberedRow]:
     cell_count = 0
     for number, cells in rows:
         cell_count += len(cells)
-        ceilings.TABLE_COLUMNS.check(len(cells), path)
-        ceilings.TABLE_CELLS.check(cell_count, path)
+        size_limits.TABLE_COLUMNS.check(len(cells), path)
+        size_limits.TABLE_CELLS.check(cell_count, path)
         stripped = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
         if any(cell != "" for cell in stripped):
             yield number, stripped
@@ -68,6 +68,6 @@ def _delimited(text: str, delimiter: str, path: Path) -> Sheet:
 
 
 def _worksheet(name: str, cells: Sequence[Cells], path: Path) -> Sheet:
-    ceilings.TABLE_ROWS.check(len(cells) - _OPENING_ROWS, path)
+    size_limits.TABLE_ROWS.check(len(cells) - _OPENING_ROWS, path)
     rows = list(_filled(enumerate(cells, 1), path))
     return Sheet(name, None, rows[:_OPENING_ROWS], lambda: iter(rows))

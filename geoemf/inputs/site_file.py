@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from geoemf.inputs.text import require_file
+from geoemf._core.text_files import require_file
 from geoemf.inputs.toml_file import read_toml
 from geoemf.site.model import Site
 

@@ -8,14 +8,14 @@ from typing import Any, get_args
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, did_you_mean
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, Table, read_table
 from geoemf.site.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
-from geoemf.units import FloatArray
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)
 
@@ -93,7 +93,7 @@ def _warn_of_lost_directions(table: Table) -> None:
     """Lists carry many columns of no concern here. Only those that may turn or shape a beam are named."""
     unused = table.unused_headers
     if len(unused) >= RADIALS or (unused and table.has("pattern") and not table.has("azimuth_deg")):
-        journal.warn(
+        warn(
             f"{table.place}: the columns {', '.join(unused[:6])}{' …' * (len(unused) > 6)} have no effect. If they "
             "hold a bearing or values by radial, name them azimuth_deg, attenuation_000 … or heff_000 …"
         )

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from geoemf._core.run.provenance import warn
+from geoemf._core.text_files import decode, read_bytes
 from geoemf.errors import InputError
-from geoemf.inputs.text import decode, read_bytes
-from geoemf.journal import warn
 from geoemf.site.section import UnknownKeyError
 
 Model = TypeVar("Model", bound=BaseModel)

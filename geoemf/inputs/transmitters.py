@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.services import Planning, Service, in_band
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.inputs.layers.kind import some_of
 from geoemf.network.fields import Transmitter
@@ -35,11 +35,9 @@ def network_transmitters(
         except InputError as error:
             faults.append(Fault("left-out", f"{station.place} ({station.name}): {error}"))
     if guessed:
-        journal.warn(
-            f"No service is given for {some_of(guessed)}, so DVB-T is assumed. Add a service column."
-        )
+        warn(f"No service is given for {some_of(guessed)}, so DVB-T is assumed. Add a service column.")
     if mastless := [transmitter.station.name for transmitter in transmitters if transmitter.antenna is None]:
-        journal.warn(
+        warn(
             f"{some_of(mastless)}: with effective heights but no height_agl_m, the field follows the P.1546 land "
             "curves and shows no terrain shadows."
         )
@@ -72,7 +70,7 @@ def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
         )
     ]
     if repeated:
-        journal.warn(
+        warn(
             f"Several stations have the same place and frequency, so they disturb each other: {some_of(repeated)}. "
             "Keep one row for each transmitter, with its whole pattern."
         )

@@ -10,12 +10,21 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import (
+    Bounds,
+    Geometries,
+    beside,
+    may_touch,
+    mended,
+    polygons_of,
+    reproject,
+    unwrapped,
+)
+from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84
 from geoemf.inputs.layers import files, gdal
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, match_columns, some_of
-from geoemf.shapes import Bounds, Geometries, beside, may_touch, mended, polygons_of, reproject, unwrapped
 from geoemf.site.layer import LayerSource
 
 Source = LayerSource | str | Path
@@ -60,7 +69,7 @@ def read_layer(
     table = pd.DataFrame(columns, index=features.table.index).iloc[rows].assign(condition=condition)
     layer = gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
     if len(repaired := layer.index[condition == "repaired"]):
-        journal.warn(
+        warn(
             f"{source.path.name}: broken rings were repaired in {len(repaired):,} of the features "
             f"({some_of(repaired)})."
         )
@@ -92,7 +101,7 @@ def read_area(source: Source, bounds_deg: Bounds | None = None, what: str = "are
     if not polygons and (len(parts) or bounds_deg is None):
         raise InputError(f"{source.path}: the {what} needs polygons or closed lines, and the layer has none.")
     if what == "border" and (count := layer.geom_type.str.contains("Polygon").sum()) > 1:
-        journal.warn(
+        warn(
             f"{source.path.name}: {count:,} polygons are joined into one country. If they are several "
             'countries, pick yours with { path = "…", where = "…" }.'
         )
@@ -108,7 +117,7 @@ def read_roads(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoDataF
     if len(layer) and not (dimensions == 1).any():
         raise InputError(f"{source.path}: roads must be lines, and the layer has none. Check the layer.")
     if not len(layer):
-        journal.warn(f"{source.path.name}: no road lies in the area of this job.")
+        warn(f"{source.path.name}: no road lies in the area of this job.")
     roads = layer[dimensions == 1]
     return gpd.GeoDataFrame({"name": texts(roads, "name")}, geometry=roads.geometry).reset_index(drop=True)
 

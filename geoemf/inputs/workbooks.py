@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
 from geoemf.errors import InputError
 
 UNCALCULATED = "#UNCALCULATED"  # stands in a cell whose formula was saved with no result
@@ -60,13 +60,13 @@ def read_workbook(content: bytes, path: Path) -> dict[str, list[list[Any]]]:
 
 def _sheet_parts(archive: zipfile.ZipFile, path: Path) -> dict[str, bytes]:
     """The reader fills the whole rectangle of a sheet, so one stray cell far away can cost gigabytes."""
-    ceilings.SPREADSHEET_BYTES.check(sum(member.file_size for member in archive.infolist()), path)
+    size_limits.SPREADSHEET_BYTES.check(sum(member.file_size for member in archive.infolist()), path)
     names = (
         name for name in archive.namelist() if name.startswith("xl/worksheets/") or name == "content.xml"
     )
     parts = {name: archive.read(name) for name in names}
     for name, part in parts.items():
-        ceilings.TABLE_CELLS.check(_ods_size(part) if name == "content.xml" else _xlsx_size(part), path)
+        size_limits.TABLE_CELLS.check(_ods_size(part) if name == "content.xml" else _xlsx_size(part), path)
     return parts
 
 

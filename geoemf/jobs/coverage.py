@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geoemf import journal, memory, shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run import memory
+from geoemf._core.run.parallel import map_threads, thread_count
+from geoemf._core.run.provenance import Provenance, recording, recording_silently, warn
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
 from geoemf.coverage.comparison import Comparison, Measurement, compare
@@ -20,16 +26,11 @@ from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import fill_grid
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid, Raster
 from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.site_file import as_site
-from geoemf.journal import Provenance
-from geoemf.parallel import map_threads, thread_count
 from geoemf.site.coverage import MOST_THRESHOLDS, RANGES
 from geoemf.site.model import Site
-from geoemf.units import FloatArray
 
 if TYPE_CHECKING:
     from geoemf.population.cells import CellCensus
@@ -73,7 +74,7 @@ def compute_coverage(
     **overrides: Any,
 ) -> Coverage:
     """What is given here prevails over [coverage]. `overrides` are fields of `coverage.settings.Settings`."""
-    with journal.recording() as record:
+    with recording() as record:
         site, threads = as_site(site), thread_count(threads)
         settings, surroundings = site_settings(site, overrides), site_surroundings(site, "a coverage raster")
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
@@ -135,7 +136,7 @@ def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Seq
     from geoemf.inputs.planning import site_planning
 
     if not in_band(site.plan.service, antenna.frequency_mhz):
-        journal.warn(
+        warn(
             f"{antenna.frequency_mhz:g} MHz is outside the band of {site.plan.service}, so the thresholds stand for "
             "no service. Give yours as [coverage] thresholds_dbuvm, or set [plan] service."
         )
@@ -186,7 +187,7 @@ def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: Surroundi
     cells = np.flatnonzero(gap.mask)
     rows, columns = np.divmod(cells[:: len(cells) // _MOST_GAP_POINTS + 1], grid.columns)
     lat, lon = frame.to_lat_lon(grid.x_m[columns], grid.y_m[rows])
-    with journal.recording_silently():
+    with recording_silently():
         lacks_terrain = np.isnan(surroundings.terrain.heights_m(lat, lon, grid.resolution_m))
     causes = []
     if lacks_terrain.any() or not surroundings.clutter:
@@ -197,12 +198,12 @@ def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: Surroundi
     if gap.share > 0.999:
         raise InputError(f"No cell has a result. {' '.join(causes)}")
     share = f"{gap.share * 100:.1f} %" if gap.share >= 0.001 else f"{len(cells):,}"
-    journal.warn(f"{share} of the cells have no result. {' '.join(causes)}")
+    warn(f"{share} of the cells have no result. {' '.join(causes)}")
 
 
 def _warn_of_limits(areas: Sequence[ServedArea], settings: Settings) -> None:
     if cut := [area for area in areas if area.rim_share]:
-        journal.warn(
+        warn(
             f"The raster is cut off at {settings.radius_km:g} km: {cut[0].name} reaches "
             f"{max(cut[0].rim_share * 100, 0.1):.3g} % of its edge, and goes on beyond it. Use a greater radius "
             "to see all of it."

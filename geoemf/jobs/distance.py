@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import recording
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.distance import approach_distance
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.results import ApproachDistance
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.site_file import as_site
@@ -20,7 +20,7 @@ from geoemf.site.model import Site
 
 def compute_distance(site: Site | str | Path) -> ApproachDistance:
     """The main-beam distance beyond which the limits hold. It needs no terrain and no buildings."""
-    with journal.recording() as record:
+    with recording() as record:
         site = as_site(site)
         ground = Ground(LocalFrame(site.location.lat, site.location.lon), 0.0)
         distance = approach_distance(site, site_setting(site, load_antennas(site), ground))

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from geoemf import memory
+from geoemf._core.geo.grid import Raster
+from geoemf._core.geo.shapes import Bounds
+from geoemf._core.run import memory
+from geoemf._core.run.provenance import warn
 from geoemf.errors import MissingTerrainError
-from geoemf.grid import Raster
-from geoemf.journal import warn
-from geoemf.shapes import Bounds
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.survey import resampling_grid
 

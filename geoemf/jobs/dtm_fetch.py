@@ -8,10 +8,11 @@ from urllib.parse import urlsplit
 
 import platformdirs
 
-from geoemf import ceilings, journal
+from geoemf._core.geo.shapes import Bounds, bounds_around, unwrapped, widened
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.inputs.site_file import as_site
-from geoemf.shapes import Bounds, bounds_around, unwrapped, widened
 from geoemf.site.model import Site
 from geoemf.terrain import copernicus
 from geoemf.terrain.download import FetchedTerrain, fetch_tiles
@@ -36,7 +37,7 @@ def tiles_around(lat: float, lon: float, radius_km: float = DEFAULT_RADIUS_KM) -
     """The tiles under the square around a circle."""
     if not radius_km > 0:
         raise InputError(f"radius_km = {radius_km:g}: give a radius above 0.")
-    ceilings.RADIUS_KM.check(radius_km, "radius_km")
+    size_limits.RADIUS_KM.check(radius_km, "radius_km")
     return tiles_in(widened(bounds_around(lat, lon, radius_km * 1000), _RIM_M))
 
 
@@ -49,7 +50,7 @@ def fetch_terrain(
         raise InputError("No tile is named. Name each by its south-west corner, such as N47E020.")
     fetched = fetch_tiles(names, Path(folder) if folder else _cache_folder(), _address(base_url))
     if fetched.downloaded:
-        journal.warn(
+        warn(
             "Copernicus GLO-30 is a surface model: its heights include forests and buildings. "
             "Where the ground under a mast or a building matters, state it, or use a bare-earth DTM."
         )
@@ -69,7 +70,7 @@ def fetch_site_terrain(
     tiles = tiles_around(site.location.lat, site.location.lon, radius_km)
     fetched = fetch_terrain(tiles, folder or own, base_url=base_url)
     if fetched.folder.resolve() not in [path.resolve() for path in site.data.dtm]:
-        journal.warn(
+        warn(
             f'{site.source} does not name this terrain yet. Add "{fetched.folder.resolve().as_posix()}" '
             "to dtm under [data]."
         )

@@ -9,7 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geoemf import journal, progress
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Raster
+from geoemf._core.geo.shapes import bounds_around
+from geoemf._core.run import progress
+from geoemf._core.run.provenance import recording
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.exposure import caveats
@@ -25,15 +29,12 @@ from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import Surroundings
 from geoemf.exposure.zones.zone import describe_zone
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Raster
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.points import read_points
 from geoemf.inputs.site_file import as_site
 from geoemf.inputs.terrain import site_terrain
 from geoemf.jobs.distance import site_setting
-from geoemf.shapes import bounds_around
 from geoemf.site.model import Site
 from geoemf.terrain.siting import site_ground_asl_m
 
@@ -53,7 +54,7 @@ def assess_exposure(
     With `zones` false there are no meshes, outlines, sections or rasters, which take most of the time.
     `antennas` take the place of the site file's.
     """
-    with journal.recording() as record:
+    with recording() as record:
         site = as_site(site)
         antennas = antennas or load_antennas(site)
         _refuse_distant_masts(site, antennas)

@@ -6,15 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from geoemf import ceilings, journal
+from geoemf._core.geo.geodesy import radial_azimuths_deg
+from geoemf._core.notation import parse_latitude, parse_longitude
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import Provenance, recording
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.geodesy import radial_azimuths_deg
-from geoemf.notation import parse_latitude, parse_longitude
 from geoemf.site.location import Location
 from geoemf.terrain.effective_height import heff15_m, heffd_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class EffectiveHeights:
     heff15_m: FloatArray
     target_km: float | None
     heffd_m: FloatArray
-    provenance: journal.Provenance
+    provenance: Provenance
 
 
 def effective_heights(
@@ -42,11 +43,11 @@ def effective_heights(
 ) -> EffectiveHeights:
     """heff15 on evenly spaced radials from north, and heffd if the target's distance is given."""
     _check_range("height_agl_m", height_agl_m, 0, 3000)
-    _check_range("target_km", target_km, 0, ceilings.RADIUS_KM.most)
+    _check_range("target_km", target_km, 0, size_limits.RADIUS_KM.most)
     _check_range("ground_asl_m", ground_asl_m, -500, 9000)
-    _check_range("radials", radials, 1, ceilings.RADIALS.most)
+    _check_range("radials", radials, 1, size_limits.RADIALS.most)
     location = Location(lat=parse_latitude(lat), lon=parse_longitude(lon), ground_asl_m=ground_asl_m)
-    with journal.recording() as record:
+    with recording() as record:
         terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
         ground_m = site_ground_asl_m(terrain, location, height_agl_m)
         antenna_m = ground_m + height_agl_m

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf import journal
+from geoemf._core.run.provenance import Provenance, recording, warn
 from geoemf.errors import InputError
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.limits.model import QUANTITIES, LimitSet, Quantity
 from geoemf.exposure.limits.sums import SumResult, apply_sums
 from geoemf.inputs.limits import read_limits, read_readings
-from geoemf.journal import Provenance
 from geoemf.site.exposure import name_or_path
 
 
@@ -66,11 +65,11 @@ def limits_at(limits: LimitSet, frequency_mhz: float) -> list[LimitValue]:
 
 def judge_readings(limits: str | Path, table: str | Path, encoding: str | None = None) -> Judgement:
     """Apply every summation rule to a table of measured or supplied values, place by place."""
-    with journal.recording() as record:
+    with recording() as record:
         limit_set = load_limits(limits)
         if stricter := limit_set.sensitive or limit_set.stricter_for_homes:
             stricter = bundled_limits(stricter).sensitive or stricter
-            journal.warn(f"Places where people stay must also meet {stricter}, which was not applied here.")
+            warn(f"Places where people stay must also meet {stricter}, which was not applied here.")
         places = []
         for name, readings in read_readings(Path(table), encoding).items():
             sums = tuple(apply_sums(limit_set, readings))

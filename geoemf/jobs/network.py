@@ -9,17 +9,19 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from geoemf import ceilings, journal, memory
+from geoemf._core.geo.geodesy import parse_crs
+from geoemf._core.geo.shapes import grid_bounds_deg
+from geoemf._core.run import memory, size_limits
+from geoemf._core.run.provenance import Provenance, record_input, recording, warn
+from geoemf._core.text_files import require_file
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
-from geoemf.geodesy import parse_crs
 from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.planning import site_planning
 from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
-from geoemf.inputs.text import require_file
 from geoemf.inputs.transmitters import network_transmitters
 from geoemf.network import coverage_tables
 from geoemf.network.coverage_run import Coverage, CoverageRun
@@ -30,7 +32,6 @@ from geoemf.network.people import People, count_people
 from geoemf.network.runner import open_runner
 from geoemf.network.servers import TiledRaster
 from geoemf.network.store import PartStore
-from geoemf.shapes import grid_bounds_deg
 from geoemf.terrain.mosaic import Terrain
 
 _NOTABLE_SHARE = 0.005
@@ -63,7 +64,7 @@ class NetworkCoverage:
     terrain: Terrain
     notice: str
     parts: Parts
-    provenance: journal.Provenance
+    provenance: Provenance
 
     @property
     def is_complete(self) -> bool:
@@ -86,7 +87,7 @@ def compute_network(
 
     `overrides` are keys of [coverage], such as `radius_km`, `resolution_m` and `model`.
     """
-    with journal.recording() as record:
+    with recording() as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", settlements=settlements)
         sweep_settings, surroundings = _sweep_inputs(site, overrides, is_local=scheduler is None)
         planning, listed = site_planning(site), read_stations(Path(stations), site.data.encoding)
@@ -133,7 +134,7 @@ def _sweep_inputs(
     if settings.model == "los":
         raise InputError("model = 'los' gives no field to compare stations by. Use p1812 or p1546.")
     cells = (2 * settings.radius_m / settings.resolution_m) ** 2
-    ceilings.GRID_CELLS.check(cells, "One station's circle")
+    size_limits.GRID_CELLS.check(cells, "One station's circle")
     if is_local:
         memory.require_room(cells, _LEAST_BYTES_PER_CELL)
     if not site.data.dtm:
@@ -152,16 +153,14 @@ def _require_population_files(site: NetworkSettings) -> None:
 def _warn_of_settings(site: NetworkSettings, settings: Settings, transmitters: list[Transmitter]) -> None:
     """Keys that mean less here than for a single site."""
     if site.coverage.thresholds_dbuvm:
-        journal.warn(
+        warn(
             "[coverage] thresholds_dbuvm plays no part in a network: a station serves from the minimum field of "
             "its service. Set that as [plan] emin_dbuvm."
         )
     if site.data.stations:
-        journal.warn(
-            "[data] stations plays no part in a network: only the stations of its own table interfere."
-        )
+        warn("[data] stations plays no part in a network: only the stations of its own table interfere.")
     if settings.rx_height_m != 10 and len(transmitters) > 1:
-        journal.warn(
+        warn(
             f"Beyond its radius an interferer counts with its field at 10 m, not at {settings.rx_height_m:g} m, "
             f"so margins there come out too {'high' if settings.rx_height_m > 10 else 'low'}."
         )
@@ -172,23 +171,23 @@ def _warn_of_settings(site: NetworkSettings, settings: Settings, transmitters: l
 def _overlay_files(site: NetworkSettings) -> list[Path]:
     paths = [*site.coverage.clutter, *site.coverage.land_cover, *site.coverage.sea_mask]
     for path in paths:
-        journal.record_input(path)
+        record_input(path)
     return paths
 
 
 def _warn_of_limits(coverage: Coverage, people: People | None, radius_km: float) -> None:
     if names := [served.transmitter.station.name for served in coverage.stations if served.is_cut_off]:
-        journal.warn(
+        warn(
             f"Service is cut off at the radius of {radius_km:g} km for {len(names):,} of the stations "
             f"({some_of(names)}). Places beyond it count as unserved by them: raise --radius-km."
         )
     if people is None:
-        journal.warn("No settlements were given, so no people are counted. Name them with --settlements.")
+        warn("No settlements were given, so no people are counted. Name them with --settlements.")
         return
     if people.no_data_share[-1] >= _NOTABLE_SHARE:
-        journal.warn(
+        warn(
             f"There is no settlement data for {people.no_data_share[-1] * 100:.0f} % of the area served: "
             "people there are not counted."
         )
     if len(unknown := people.settlements["name"][people.settlements["population"].isna()]):
-        journal.warn(f"The population of {some_of(unknown)} is unknown, and is not counted.")
+        warn(f"The population of {some_of(unknown)} is unknown, and is not counted.")

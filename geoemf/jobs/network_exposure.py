@@ -8,7 +8,9 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import Provenance, record_input, recording, warn
+from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure import caveats
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
@@ -18,14 +20,12 @@ from geoemf.exposure.notes import Note, note
 from geoemf.exposure.proof import EXCEEDS, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antenna_table import read_antenna_table
 from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.terrain import site_terrain
-from geoemf.inputs.text import require_file
 from geoemf.network.area_check import Rules
 from geoemf.network.exposure_run import Checked, ExposureRun, site_table
 from geoemf.network.fingerprints import file_mark, local_files
@@ -62,7 +62,7 @@ class NetworkExposure:
     terrain: Terrain | None
     notice: str
     parts: Parts
-    provenance: journal.Provenance
+    provenance: Provenance
 
     @property
     def is_complete(self) -> bool:
@@ -84,7 +84,7 @@ def assess_network_exposure(
     """Keeps finished parts in the folder `parts`, and writes nothing else."""
     if not 0 <= list_above <= 1:
         raise InputError(f"list_above = {list_above:g} is out of range: give a quotient from 0 to 1.")
-    with journal.recording() as record:
+    with recording() as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", buildings=buildings)
         site = site.overridden("exposure", limits=limits)
         layer, terrain, classes = _buildings_layer(site), site_terrain(site), _public_classes(site)
@@ -130,9 +130,9 @@ def _buildings_layer(site: NetworkSettings) -> LayerSource:
         raise InputError("There are no buildings to check. Name their file with --buildings.")
     if not layer.path.is_dir():
         require_file(layer.path, "buildings")
-    journal.record_input(layer.path)
+    record_input(layer.path)
     if layer.path.suffix.lower() not in _INDEXED_FORMATS and layer.path.stat().st_size > _SLOW_TO_SCAN_BYTES:
-        journal.warn(f"{layer.path} may be scanned whole for each area. A GeoPackage is read far faster.")
+        warn(f"{layer.path} may be scanned whole for each area. A GeoPackage is read far faster.")
     return layer
 
 
@@ -167,14 +167,12 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
     if options.wall_loss_db or options.roof_loss_db:
         notes.append(note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db))
     if not counts["checked"]:
-        journal.warn(
-            "No building lies near any antenna. Check the positions, and the layer's coordinate system."
-        )
+        warn("No building lies near any antenna. Check the positions, and the layer's coordinate system.")
         return tuple(notes)
     lonely = np.flatnonzero(checked.nearest_m > caveats.FAR_FROM_BUILDINGS_M)
     loneliest_first = lonely[np.argsort(-checked.nearest_m[lonely], kind="stable")]
     if sites := dict.fromkeys(masts.mounted[index].site for index in loneliest_first):
-        journal.warn(
+        warn(
             f"No building lies within {caveats.FAR_FROM_BUILDINGS_M:g} m of {some_of(sites)}. Check these sites' "
             "positions, and that the layer covers them."
         )

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.run.provenance import Provenance, record_input, recording, recording_silently, warn
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.envelope import envelope_of
 from geoemf.broadcast.optimiser import Optimiser, Option, floor_to
 from geoemf.broadcast.plan import assignment_for
@@ -17,10 +18,8 @@ from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.plan_inputs import planned_antenna_index, read_plan_inputs
 from geoemf.inputs.site_file import as_site
 from geoemf.jobs.plan import PlanResult, compute_plan
-from geoemf.journal import Provenance
 from geoemf.site.antenna import AntennaSection
 from geoemf.site.model import Site
-from geoemf.units import FloatArray
 
 _LOWEST_ANTENNA_M = 3.0
 _RULES_OF_POWER = ("intermodulation", "exposure")
@@ -51,7 +50,7 @@ class Optimum:
 
 def optimise_plan(site: Site | str | Path, *, threads: int | None = None) -> Optimum:
     """Find the most that the assignment allows at this site, and check the outcome as a plan."""
-    with journal.recording() as log:
+    with recording() as log:
         site = as_site(site)
         if site.plan.assigned is None:
             raise InputError(f"{site.source}: there is nothing to optimise against. Add [plan.assigned].")
@@ -127,7 +126,7 @@ def _within_local_rules(
     """Cut the power if exposure or intermodulation asks for it. If no cut helps, the broken rule is shown."""
     attempts = []
     for attempt in range(_MOST_REDUCTIONS + 1):
-        with journal.recording_silently():
+        with recording_silently():
             result = compute_plan(_changed(site, index, antenna_keys, plan_keys), threads=threads)
         attempts.append((antenna_keys, result))
         broken = [f.margin or 0 for f in result.check.with_verdict("broken") if f.rule in _RULES_OF_POWER]
@@ -139,7 +138,7 @@ def _within_local_rules(
         antenna_keys = antenna_keys | {"erp_dbw": floor_to(max(antenna_keys["erp_dbw"] - cut_db, -60), 2)}
     antenna_keys, result = attempts[0] if broken else attempts[-1]
     for warning in result.provenance.warnings:
-        journal.warn(warning)
+        warn(warning)
     for path in result.provenance.inputs:
-        journal.record_input(Path(path))
+        record_input(Path(path))
     return antenna_keys, result

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf import journal
+from geoemf._core.run.provenance import Provenance, recording, warn
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import Pattern
@@ -13,7 +13,6 @@ from geoemf.inputs.patterns.checks import check_frequency, check_gain
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.read import read_pattern_file
 from geoemf.inputs.site_file import as_site
-from geoemf.journal import Provenance
 from geoemf.site.antenna_pattern import HorizontalConvention, VerticalConvention
 from geoemf.site.model import Site
 
@@ -61,15 +60,13 @@ def inspect_pattern(
     if frequency_mhz is not None and not 0 < frequency_mhz <= 300_000:
         raise InputError(f"frequency_mhz = {frequency_mhz:g}: give a value above 0 and up to 300000.")
     path = Path(path)
-    with journal.recording() as record:
+    with recording() as record:
         file = read_pattern_file(path, Conventions(vertical_convention, horizontal_convention), encoding)
         pattern = file.nearest(frequency_mhz)
         if frequency_mhz:
             check_frequency(pattern, frequency_mhz, path)
         elif len(file.patterns) > 1:
-            journal.warn(
-                f"{path} holds {len(file.patterns)} frequencies. This is the first: give --frequency-mhz."
-            )
+            warn(f"{path} holds {len(file.patterns)} frequencies. This is the first: give --frequency-mhz.")
         check_gain(pattern, pattern.gain_dbi, path)
         return PatternFacts(
             name=pattern.name,
@@ -87,7 +84,7 @@ def inspect_pattern(
 
 def inspect_antenna(site: Site | str | Path, name: str | None = None) -> PatternFacts:
     """The site's antenna of this name, or its first."""
-    with journal.recording() as record:
+    with recording() as record:
         site = as_site(site)
         antenna = _named(load_antennas(site), name, site)
         vertical = antenna.vertical_cut() if antenna.pattern.has_vertical else None
@@ -111,9 +108,7 @@ def _named(antennas: tuple[Antenna, ...], name: str | None, site: Site) -> Anten
     names = [antenna.name for antenna in antennas]
     if name is None:
         if len(names) > 1:
-            journal.warn(
-                f"{site.source} has {len(names)} antennas. This is '{names[0]}': choose with --antenna."
-            )
+            warn(f"{site.source} has {len(names)} antennas. This is '{names[0]}': choose with --antenna.")
         return antennas[0]
     if name not in names:
         raise InputError(f"{site.source} has no antenna '{name}'. {did_you_mean(name, names)}")

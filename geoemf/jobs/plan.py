@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf import journal
+from geoemf._core.run.provenance import Provenance, recording
 from geoemf.broadcast.check import Check, check_plan
 from geoemf.broadcast.doubts import warn_of_doubts
 from geoemf.broadcast.form import SummaryForm, summary_form
@@ -12,7 +12,6 @@ from geoemf.exposure.results import ExposureAssessment
 from geoemf.inputs.plan_inputs import read_plan_inputs
 from geoemf.inputs.site_file import as_site
 from geoemf.jobs.exposure import assess_exposure
-from geoemf.journal import Provenance
 from geoemf.site.model import Site
 
 
@@ -30,7 +29,7 @@ class PlanResult:
 
 def compute_plan(site: Site | str | Path, *, threads: int | None = None) -> PlanResult:
     """Every calculation that the site file's data allows. `check.left_out` lists the others."""
-    with journal.recording() as log:
+    with recording() as log:
         site = as_site(site)
         inputs = read_plan_inputs(site)
         plan = calculate(inputs, threads)

@@ -7,7 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from geoemf import ceilings, journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.notation import parse_latitude, parse_longitude
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import Provenance, recording, warn
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.layout import SEA, Land
@@ -15,14 +19,10 @@ from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, Settings, Surroundings
 from geoemf.errors import InputError, MissingTerrainError
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
 from geoemf.inputs.site_file import as_site
-from geoemf.journal import Provenance
-from geoemf.notation import parse_latitude, parse_longitude
 from geoemf.site.model import Site
 from geoemf.terrain.siting import misplacement_hint
-from geoemf.units import FloatArray
 
 _SHORTEST_M = 10.0
 
@@ -52,7 +52,7 @@ def study_path(
     **overrides: Any,
 ) -> PathStudy:
     """Of several sectors, the strongest toward the receiver. `overrides` are as for `compute_coverage`."""
-    with journal.recording() as record:
+    with recording() as record:
         site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
         surroundings = site_surroundings(site, "a profile")
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
@@ -97,7 +97,7 @@ def _check_receiver(surroundings: Surroundings, lat: float, lon: float, distance
         raise MissingTerrainError(
             f"{misplacement_hint(terrain, lat, lon)}{terrain.missing_error(where, lat, lon)}"
         )
-    ceilings.RADIUS_KM.check(distance_m / 1000, f"The path to {where}")
+    size_limits.RADIUS_KM.check(distance_m / 1000, f"The path to {where}")
     if distance_m < _SHORTEST_M:
         raise InputError(
             f"The mast is only {distance_m:.0f} m from {where}. Give a point {_SHORTEST_M:g} m away or more."
@@ -150,6 +150,6 @@ def _fields(
             predictor = Predictor(surroundings, land, antenna, replace(settings, model=model))
             fields[model] = float(predictor.exactly(receiver_m[None])[0])
         except InputError as error:
-            journal.warn(f"{MODEL_TITLES[model]} is left out: {error}")
+            warn(f"{MODEL_TITLES[model]} is left out: {error}")
             fields[model] = None
     return fields

@@ -11,7 +11,10 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import destination
+from geoemf._core.geo.shapes import Bounds, widened
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.exposure import caveats, columns
 from geoemf.exposure.buildings import check_buildings
@@ -21,18 +24,15 @@ from geoemf.exposure.notes import listed
 from geoemf.exposure.proof import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
-from geoemf.geodesy import destination
 from geoemf.network.areas import NEAR_M, Area
 from geoemf.network.masts import REACH, added_at_most
 from geoemf.network.outcomes import Refusal, attempt
 from geoemf.network.runner import Shared
 from geoemf.network.screening import Circles
 from geoemf.network.store import Arrays, Note, PartStore, Receipt
-from geoemf.shapes import Bounds, widened
 from geoemf.site.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import may_be_above_sea_level
-from geoemf.units import FloatArray
 
 DOUBT_M = 500.0  # around a row that could not be read, and whose power is therefore unknown
 LISTED_WHOLE = 1000  # so few buildings are all listed, however low their quotients
@@ -149,7 +149,7 @@ def _warn_of_sea_level_heights(task: AreaTask, ground_m: FloatArray) -> None:
         and task.area.holds(np.array(antenna.lat), np.array(antenna.lon))
     ]
     if places:
-        journal.warn(
+        warn(
             f"height_agl_m is more than the ground's own height above sea level at {listed([*dict.fromkeys(places)])}. "
             "Check that it counts from the ground."
         )
@@ -219,7 +219,7 @@ def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
 def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
     if hosts := [building for building, _ in caveats.antennas_indoors(setting, found)]:
-        journal.warn(
+        warn(
             f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
         )
     if setting.ground.terrain is not None:

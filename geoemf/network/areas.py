@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.geodesy import LocalFrame, transformer
+from geoemf._core.geo.geodesy import LocalFrame, transformer
+from geoemf._core.geo.shapes import Bounds, widened
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray
 from geoemf.network.masts import Masts, added_at_most
-from geoemf.shapes import Bounds, widened
-from geoemf.units import EARTH_RADIUS_M, FloatArray
 
 NEAR_M = 2000.0
 

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoemf.geodesy import WGS84
+from geoemf._core.geo.geodesy import WGS84
 from geoemf.network.coverage_run import Coverage
 from geoemf.network.people import People
 from geoemf.network.servers import ALONE, BEST, PROTECTED, SERVED, UNKNOWN, with_bit

@@ -10,9 +10,11 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import widened
+from geoemf._core.units import FloatArray
 from geoemf.exposure.columns import NO_FOOTPRINT
 from geoemf.exposure.proof import CLEAR, EXCEEDS, UNKNOWN
-from geoemf.geodesy import WGS84
 from geoemf.network import area_check
 from geoemf.network.area_check import (
     LISTED_WHOLE,
@@ -28,9 +30,7 @@ from geoemf.network.masts import Masts
 from geoemf.network.outcomes import Fault, Ledger
 from geoemf.network.runner import Runner, Shared
 from geoemf.network.store import PartStore, Receipt, key_of
-from geoemf.shapes import widened
 from geoemf.terrain.siting import misplacement_hint
-from geoemf.units import FloatArray
 
 _LEAST_REACH_M = 5000.0
 _NUMBERS = (

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.services import Service
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import sweep
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
 from geoemf.network.outcomes import Refusal, attempt
 from geoemf.network.runner import Shared
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
@@ -23,7 +24,6 @@ from geoemf.propagation import p1546
 from geoemf.site.location import Location
 from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.siting import site_ground_asl_m
-from geoemf.units import FloatArray
 
 HEFF_REACH_KM = 15.0
 

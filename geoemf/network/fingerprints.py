@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geoemf import journal
-from geoemf.shapes import Bounds, turns_of
+from geoemf._core.geo.shapes import Bounds, turns_of
+from geoemf._core.run.provenance import record_input, warn
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.sources import Source, is_url, open_raster
 from geoemf.terrain.tiles import tiles_under
@@ -41,7 +41,7 @@ def _remote_mark(url: str) -> list[Any]:
             return [url, *versions, response.headers.get("Content-Length")]
     except requests.RequestException:
         pass
-    journal.warn(f"{url} does not say when it last changed, so the parts that read it are never reused.")
+    warn(f"{url} does not say when it last changed, so the parts that read it are never reused.")
     return [uuid.uuid4().hex]
 
 
@@ -76,7 +76,7 @@ class TerrainMarks:
             if source.uri not in self._marks:
                 self._marks[source.uri] = _source_mark(source)
             if source.file:
-                journal.record_input(source.file)
+                record_input(source.file)
         sea_tiles = sorted(self._terrain.sea_tiles.intersection(tiles_under(lats, lons)))
         sea = [shapely.clip_by_rect(self._terrain.sea_area, *turn) for turn in turns_of(bounds_deg)]
         return [[self._marks[source.uri] for source in sources], sea_tiles, shapely.to_wkb(sea, hex=True)]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.broadcast.summation_kernels import discrimination_share
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
 
 Aim = tuple[float, float, float, float, float]
 

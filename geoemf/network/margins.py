@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.units import FloatArray, from_db, to_db
 from geoemf.broadcast.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, Setting
 from geoemf.broadcast.surroundings import nuisances_at
-from geoemf.geodesy import LocalFrame
 from geoemf.network.margin_kernels import add_nuisance
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, in_pieces
 from geoemf.site.plan import RADIALS
-from geoemf.units import FloatArray, from_db, to_db
 
 _RINGS = 17
 _NOTHING = 1e-30  # a power that stands for none, and can still be interpolated in dB

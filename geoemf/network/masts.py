@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.exposure import near_field
 from geoemf.exposure.classes import LimitClasses
@@ -16,7 +17,6 @@ from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.setting import background_of
 from geoemf.network.store import key_of
 from geoemf.site.exposure import ExposureSection
-from geoemf.units import FloatArray
 
 # At r metres beyond `guard_m`, an antenna adds at most power_m2 / r² to the sum of powers, and
 # amplitude_m / r to the sum of amplitudes, under the strictest class of limits.

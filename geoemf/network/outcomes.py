@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.network.store import Arrays, Note, PartStore, Receipt
 
@@ -61,7 +61,7 @@ class Ledger:
             for warning in outcome.note["warnings"]:
                 alike.setdefault(_NUMBER_OR_LIST.sub("", warning), []).append(f"{place}: {warning}")
         for first, *others in alike.values():
-            journal.warn(f"{first} Likewise in {len(others):,} more." if others else first)
+            warn(f"{first} Likewise in {len(others):,} more." if others else first)
         self.receipts += receipts.values()
         return receipts
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoemf import progress
+from geoemf._core.run import progress
+from geoemf._core.run.parallel import map_threads
+from geoemf._core.units import FloatArray
 from geoemf.network.coverage_run import Coverage
 from geoemf.network.servers import ALONE, BEST, PROTECTED, SERVED, STATES, UNKNOWN, Tile, with_bit
-from geoemf.parallel import map_threads
 from geoemf.population.cells import CellCensus
 from geoemf.population.census import Census
 from geoemf.population.model import Population
-from geoemf.units import FloatArray
 
 _COLUMN_BITS = {"served": SERVED, "alone": ALONE, "best": BEST, "protected": PROTECTED, "unknown": UNKNOWN}
 

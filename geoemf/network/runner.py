@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from geoemf import progress
+from geoemf._core.run import progress
+from geoemf._core.run.parallel import thread_count, thread_pool
 from geoemf.errors import InputError
 from geoemf.network.store import PartStore
-from geoemf.parallel import thread_count, thread_pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

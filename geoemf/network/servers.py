@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.grid import Grid, Raster
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, Window
 

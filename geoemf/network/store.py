@@ -24,7 +24,7 @@ from pydantic import BaseModel
 from pyproj import CRS
 
 import geoemf
-from geoemf import journal
+from geoemf._core.run.provenance import recording_silently
 from geoemf.errors import OutputError
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -110,7 +110,7 @@ class PartStore:
         ):
             if part.testzip() is None:
                 return Receipt(key, json.loads(part.read("note.json")), is_reused=True)
-        with journal.recording_silently() as held:
+        with recording_silently() as held:
             arrays, note = calculate()
         text = json.dumps({**note, "warnings": list(held.warnings)})
         self._write(key, arrays, text)

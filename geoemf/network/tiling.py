@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS, Proj
 
-from geoemf import ceilings
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, destination, radial_azimuths_deg, transformer, utm_crs
+from geoemf._core.geo.grid import Grid
+from geoemf._core.run import size_limits
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, destination, radial_azimuths_deg, transformer, utm_crs
-from geoemf.grid import Grid
 from geoemf.network.store import PartStore
 from geoemf.terrain.sampling import refine_lattice
-from geoemf.units import FloatArray
 
 TILE_CELLS = 512
 
-_NETWORK_CELLS = ceilings.Ceiling(
+_NETWORK_CELLS = size_limits.Ceiling(
     50e9, "cells in a network's raster", "Check the positions, or use larger cells."
 )
 _SCALE_TOLERANCE = 0.005

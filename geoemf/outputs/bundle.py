@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import NDArray
 
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid, Raster
-from geoemf.journal import Provenance
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.provenance import Provenance
+from geoemf._core.units import FloatArray
 from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.style import Ramp, Style
-from geoemf.units import FloatArray
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

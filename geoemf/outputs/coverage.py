@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoemf._core.geo.grid import Raster
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.settings import MODEL_TITLES
-from geoemf.grid import Raster
 from geoemf.jobs.coverage import Coverage
 from geoemf.outputs import coverage_layers, palette
 from geoemf.outputs.bundle import Bundle, RasterLayer

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoemf._core.geo.geodesy import WGS84
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle
-from geoemf.geodesy import WGS84
 from geoemf.jobs.coverage import Coverage
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import VectorLayer

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
 from geoemf.outputs.geotiff import BandInfo, write_geotiff
 from geoemf.outputs.staging import staged_file
 from geoemf.terrain.mosaic import Terrain

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoemf._core.geo.grid import Grid
 from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
-from geoemf.grid import Grid
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
 from geoemf.outputs.exposure_tables import down, source_rows, up

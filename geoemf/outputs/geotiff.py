@@ -23,8 +23,8 @@ from rasterio.vrt import WarpedVRT
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
-from geoemf.geodesy import transformer
-from geoemf.grid import Grid, Raster
+from geoemf._core.geo.geodesy import transformer
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.outputs.bundle import Blocks
 
 _COG = {

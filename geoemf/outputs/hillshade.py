@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoemf import journal
-from geoemf.grid import Grid, Raster
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.provenance import recording_silently
 from geoemf.outputs import placement
 from geoemf.outputs.bundle import Bundle
 
@@ -26,7 +26,7 @@ def background_heights(bundle: Bundle) -> Raster | None:
         (x_m - half_m, y_m - half_m, x_m + half_m, y_m + half_m),
         max(_FINEST_M, round(2 * half_m / _CELLS_ACROSS)),
     )
-    with journal.recording_silently():  # voids under a mere picture do not bear on the results
+    with recording_silently():  # voids under a mere picture do not bear on the results
         return bundle.terrain.on_grid(grid)
 
 

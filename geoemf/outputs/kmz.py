@@ -13,8 +13,8 @@ from affine import Affine
 from PIL import Image
 from rasterio.warp import Resampling, reproject
 
-from geoemf.geodesy import WGS84, LocalFrame
-from geoemf.grid import Raster
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.geo.grid import Raster
 from geoemf.outputs import palette, placement
 from geoemf.outputs.bundle import Bundle, RasterLayer, Scene, VectorLayer
 from geoemf.outputs.language import titles, tooltip_columns, translate

@@ -9,9 +9,9 @@ import tomllib
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from geoemf._core.plain import plain
 from geoemf.outputs.bundle import Bundle, RasterLayer, Scene, VectorLayer
 from geoemf.outputs.options import CATALOGUES
-from geoemf.outputs.plain import plain
 from geoemf.outputs.style import Category, Field
 
 if TYPE_CHECKING:

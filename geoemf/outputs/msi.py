@@ -3,10 +3,10 @@
 import numpy as np
 
 from geoemf import __version__
+from geoemf._core.units import DIPOLE_GAIN_DBI
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.table import azimuth_nodes_deg
-from geoemf.units import DIPOLE_GAIN_DBI
 
 
 def msi_text(pattern: Pattern, *, name: str, gain_dbi: float | None, frequency_mhz: float | None) -> str:

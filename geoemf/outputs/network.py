@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoemf._core.geo.geodesy import WGS84, destination, radial_azimuths_deg, transformer
+from geoemf._core.geo.grid import Raster
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.settings import MODEL_TITLES
-from geoemf.geodesy import WGS84, destination, radial_azimuths_deg, transformer
-from geoemf.grid import Raster
 from geoemf.jobs.network import NetworkCoverage
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import Blocks, Bundle, RasterLayer, VectorLayer

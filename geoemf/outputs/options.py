@@ -8,8 +8,8 @@ from pathlib import Path
 
 from pyproj import CRS
 
+from geoemf._core.geo.geodesy import parse_crs
 from geoemf.errors import InputError, did_you_mean
-from geoemf.geodesy import parse_crs
 
 EXPORTS = ("kmz", "geojson", "shp")
 CATALOGUES = Path(__file__).with_name("languages")

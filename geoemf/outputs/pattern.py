@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import radial_azimuths_deg
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import DIPOLE_GAIN_DBI
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
-from geoemf.geodesy import radial_azimuths_deg
 from geoemf.jobs.pattern import PatternFacts
 from geoemf.outputs.msi import msi_text
 from geoemf.outputs.staging import staged_file
-from geoemf.units import DIPOLE_GAIN_DBI
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
 # The label and unit of each figure that is printed.
@@ -117,7 +117,7 @@ def _heading(facts: PatternFacts) -> str:
 def write_msi(facts: PatternFacts, path: Path) -> None:
     """The pattern in the antenna's own frame: a site's azimuth and tilts are not in it."""
     if facts.gain_dbi is None:
-        journal.warn(f"{path} has no GAIN line, since the gain is not known. Add it before use elsewhere.")
+        warn(f"{path} has no GAIN line, since the gain is not known. Add it before use elsewhere.")
     text = msi_text(
         facts.pattern, name=facts.name, gain_dbi=facts.gain_dbi, frequency_mhz=facts.frequency_mhz
     )

@@ -8,11 +8,11 @@ import shapely
 from pyproj import CRS
 from shapely.affinity import translate
 
-from geoemf import shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer, utm_crs
+from geoemf._core.geo.shapes import Bounds, Geometries
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, transformer, utm_crs
 from geoemf.outputs.bundle import Bundle, VectorLayer
-from geoemf.shapes import Bounds, Geometries
 
 _LEAST_VIEW_M = 60.0
 

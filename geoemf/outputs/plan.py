@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import radial_azimuths_deg
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.plan import Plan
-from geoemf.geodesy import radial_azimuths_deg
 from geoemf.jobs.plan import PlanResult
 from geoemf.outputs.bundle import Bundle, RadialReadout
 from geoemf.outputs.itu_notice import notice_text

@@ -10,11 +10,11 @@ import shapely
 from geopandas import GeoDataFrame
 from rasterio import features
 
-from geoemf import shapes
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.shadow import Shadow
 from geoemf.broadcast.test_points import RING_KM
-from geoemf.geodesy import WGS84
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import VectorLayer
 from geoemf.outputs.plan_point_layers import (

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from geoemf._core.geo.geodesy import WGS84
 from geoemf.broadcast.plan import Plan
-from geoemf.geodesy import WGS84
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import VectorLayer
 from geoemf.outputs.style import Category, Field, Style, Symbol

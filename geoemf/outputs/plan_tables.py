@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.notation import format_dms
+from geoemf._core.units import FloatArray, from_db
 from geoemf.broadcast.caused import AffectedStation
 from geoemf.broadcast.check import RULES, Check
 from geoemf.broadcast.form import SummaryForm
 from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.station import AZIMUTHS_DEG
-from geoemf.geodesy import bearing_and_distance
 from geoemf.jobs.plan import PlanResult
-from geoemf.notation import format_dms
 from geoemf.population.headcount import Headcount
-from geoemf.units import FloatArray, from_db
 
 _RADIALS_DEG = AZIMUTHS_DEG.astype(int)
 _UNKNOWN = np.full(len(AZIMUTHS_DEG), np.nan)

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from geoemf._core.plain import plain
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.errors import InputError
 from geoemf.jobs.profile import PathStudy
-from geoemf.outputs.plain import plain
 from geoemf.outputs.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")

@@ -8,7 +8,7 @@ from pyproj import CRS
 from pyproj.enums import WktVersion
 
 from geoemf import __version__
-from geoemf.geodesy import transformer
+from geoemf._core.geo.geodesy import transformer
 from geoemf.outputs import placement, qml
 from geoemf.outputs.bundle import Bundle
 from geoemf.outputs.language import translate

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from geoemf._core.run.provenance import checksum, warn
 from geoemf.errors import OutputError
-from geoemf.journal import checksum, warn
 from geoemf.outputs.ownership import Ownership
 
 _WORK_NAME = ".geoemf-work"

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from geoemf import __version__
+from geoemf._core.plain import plain
 from geoemf.outputs.bundle import Bundle
-from geoemf.outputs.plain import plain
 
 FORMAT = 1
 

@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoemf.outputs.plain import plain
+from geoemf._core.plain import plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from pyproj import CRS
 
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
+from geoemf._core.run.parallel import thread_pool
 from geoemf.outputs import hillshade, placement, qml
 from geoemf.outputs.bundle import Bundle, RasterLayer
 from geoemf.outputs.geotiff import BandInfo, in_system, write_blocks, write_geotiff
@@ -16,7 +17,6 @@ from geoemf.outputs.qgis_project import write_project
 from geoemf.outputs.staging import staged_folder
 from geoemf.outputs.summary import write_summary
 from geoemf.outputs.tables import write_csv
-from geoemf.parallel import thread_pool
 from geoemf.terrain.sources import RESULT_TAG
 
 _RESULT = {RESULT_TAG: "yes"}

@@ -9,11 +9,11 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
-from geoemf.grid import Grid
+from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import Geometries
+from geoemf._core.units import FloatArray
 from geoemf.population.census import Census
 from geoemf.population.headcount import Headcount, tally
-from geoemf.shapes import Geometries
-from geoemf.units import FloatArray
 
 _Entries = tuple[NDArray[np.integer], NDArray[np.integer], NDArray[np.floating]]
 

@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from geoemf.geodesy import WGS84, transformer
+from geoemf._core.geo.geodesy import WGS84, transformer
+from geoemf._core.geo.shapes import Geometries, mended, polygons_of, reproject
+from geoemf._core.units import FloatArray
 from geoemf.population.distribution import Distribution
 from geoemf.population.headcount import Headcount, TargetShare, served_people, tally
-from geoemf.shapes import Geometries, mended, polygons_of, reproject
-from geoemf.units import FloatArray
 
 # Two outlines of one boundary differ by rounding, which must not list the neighbour as served.
 _LEAST_AREA_SHARE = 1e-7

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import journal
-from geoemf.geodesy import WGS84
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import Geometries, beside
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray
 from geoemf.population.people_grid import PeopleGrid
-from geoemf.shapes import Geometries, beside
-from geoemf.units import EARTH_RADIUS_M, FloatArray
 
 LEAST_FLOOR_M2_PER_HEAD = 15.0
 
@@ -101,16 +101,14 @@ def _fill_from_grid(population: FloatArray, totals: FloatArray, method: NDArray[
     is_filled = np.isnan(population) & (totals > 0)
     population[is_filled] = np.round(totals[is_filled])
     if is_filled.any():
-        journal.warn(
-            f"{is_filled.sum():,} of the settlements have no population figure, and take the grid's."
-        )
+        warn(f"{is_filled.sum():,} of the settlements have no population figure, and take the grid's.")
     if count := ((method == "area") & (population > 0)).sum():
-        journal.warn(
+        warn(
             f"The population grid is empty in, or does not cover, {count:,} of the settlements. "
             "These count by their share of area."
         )
     if len(method) and (method == "points").all():
-        journal.warn(
+        warn(
             "The settlements are points, so totals come from the population grid, "
             "and differ from the sum of the settlements listed."
         )
@@ -136,7 +134,7 @@ def _homes_in_buildings(
     # A layer cut out around the mast would otherwise put a whole town into a few streets.
     is_housed = (totals_m2 > 0) & (totals_m2 >= least_m2_per_head * settlements["population"].to_numpy())
     if is_housed.any():
-        journal.warn(
+        warn(
             f"In {is_housed.sum():,} of {len(settlements):,} settlements people are placed in the residential "
             'buildings, by floor area. If the layer holds only part of a town, set population_spread = "area".'
         )

@@ -6,8 +6,8 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 
-from geoemf import journal
-from geoemf.units import FloatArray
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 
 Method = Literal["area", "points", "buildings", "grid"]
 
@@ -35,16 +35,16 @@ class Headcount:
     def warn_of_gaps(self, what: str) -> None:
         """Say what the count of `what`, such as "the Emin contour", leaves out."""
         if self.people is None:
-            journal.warn(f"There is no settlement data for {what}, so its population is unknown.")
+            warn(f"There is no settlement data for {what}, so its population is unknown.")
         elif self.no_data_share >= _NOTABLE_SHARE:
             more = f" The population grid shows {self.people_elsewhere:,}." if self.people_elsewhere else ""
-            journal.warn(
+            warn(
                 f"There is no settlement data for {self.no_data_share * 100:.0f} % of {what}: "
                 f"people there are not counted.{more}"
             )
         if self.unknown:
             names = ", ".join(self.unknown[:5]) + (" and others" if len(self.unknown) > 5 else "")
-            journal.warn(f"The population of {names} is unknown, and is not counted in {what}.")
+            warn(f"The population of {names} is unknown, and is not counted in {what}.")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import geopandas as gpd
 from pyproj import CRS
 
-from geoemf.grid import Grid
+from geoemf._core.geo.grid import Grid
 from geoemf.population.census import Census
 from geoemf.population.distribution import LEAST_FLOOR_M2_PER_HEAD, distribute
 from geoemf.population.people_grid import PeopleGrid

@@ -5,9 +5,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf import journal
+from geoemf._core.geo.shapes import Geometries
+from geoemf._core.run.provenance import warn
 from geoemf.population.distribution import on_sphere_m
-from geoemf.shapes import Geometries
 
 _SAME_PLACE_M = 30_000.0
 _NESTED_SHARE = 0.9
@@ -45,7 +45,7 @@ def _joined_repeats(settlements: gpd.GeoDataFrame, place: str) -> gpd.GeoDataFra
             is_kept[same[1:]] = False
             joined += [same[0]] * (len(same) > 1)
     if joined:
-        journal.warn(f"{place}: listed more than once, and counted once: {_named(settlements, joined)}.")
+        warn(f"{place}: listed more than once, and counted once: {_named(settlements, joined)}.")
     return settlements.set_geometry(shapes, crs=settlements.crs)[is_kept].reset_index(drop=True)
 
 
@@ -77,7 +77,7 @@ def _nested_polygons(settlements: gpd.GeoDataFrame, place: str) -> NDArray[np.bo
         else:
             is_dropped[parts] = True
     if is_dropped.any():
-        journal.warn(
+        warn(
             f"{place}: some settlements lie within others. So that nobody counts twice, these are left out: "
             f"{_named(settlements, is_dropped)}."
         )
@@ -107,11 +107,11 @@ def _nested_points(settlements: gpd.GeoDataFrame, place: str) -> NDArray[np.bool
             elif np.linalg.norm(places[index] - centre) < radius_m:
                 doubtful.add(rows[index])
     if is_dropped.any():
-        journal.warn(
+        warn(
             f"{place}: left out as districts of a town that is listed too: {_named(settlements, is_dropped)}."
         )
     if left := sorted(row for row in doubtful if not is_dropped[row]):
-        journal.warn(
+        warn(
             f"{place}: these places may overlap a larger one, so that up to {population[left].sum():,.0f} people "
             f"count twice: {_named(settlements, left)}. Remove any that are its districts, or use boundaries."
         )

@@ -11,10 +11,10 @@ from affine import Affine
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from geoemf.geodesy import WGS84, transformer
-from geoemf.grid import Grid
-from geoemf.shapes import Geometries, beside, mended, polygons_of, reproject
-from geoemf.units import FloatArray
+from geoemf._core.geo.geodesy import WGS84, transformer
+from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import Geometries, beside, mended, polygons_of, reproject
+from geoemf._core.units import FloatArray
 
 _LATTICE_CELLS = 8
 _CHUNK_POINTS = 1_000_000

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
 
 _LN_2 = math.log(2)
 _LN_10 = math.log(10)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
 from geoemf.site.antenna_pattern import Bearing, Count, PatternSource, Tilt
 from geoemf.site.section import Number, Section
 
@@ -50,7 +50,7 @@ class ArraySection(Section):
                 raise ValueError(
                     f"{key} has {len(values)} values for {directions} directions. Give one, or one for each."
                 )
-        ceilings.ARRAY_ELEMENTS.check(sum(self.for_each_direction(self.bays)), "bays")
+        size_limits.ARRAY_ELEMENTS.check(sum(self.for_each_direction(self.bays)), "bays")
         for key in _PER_BAY:
             values = getattr(self, key)
             if values is not None and set(self.bays) != {len(values)}:

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from geoemf._core.units import DIPOLE_GAIN_DBI
 from geoemf.site.section import Number, Section, SitePath
-from geoemf.units import DIPOLE_GAIN_DBI
 
 VerticalConvention = Literal["horizon-down", "horizon-up", "zenith", "nadir"]
 HorizontalConvention = Literal["clockwise", "anticlockwise"]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
-from geoemf.notation import locate_path
+from geoemf._core.notation import locate_path
 from geoemf.site.section import Number, Section, as_list
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from geoemf.geodesy import parse_crs, projected_to_lat_lon
-from geoemf.notation import parse_number
+from geoemf._core.geo.geodesy import parse_crs, projected_to_lat_lon
+from geoemf._core.notation import parse_number
 from geoemf.site.section import Latitude, Longitude, Number, Section
 
 

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from geoemf import ceilings
-from geoemf.journal import record_input
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import record_input
 from geoemf.site.antenna import AntennaSection
 from geoemf.site.coverage import CoverageSection
 from geoemf.site.data import DataSection
@@ -43,7 +43,7 @@ class Site(Section):
     @classmethod
     def _one_or_many(cls, tables: Any) -> Any:
         if isinstance(tables, list):
-            ceilings.SITE_ANTENNAS.check(len(tables), "[[antenna]]")
+            size_limits.SITE_ANTENNAS.check(len(tables), "[[antenna]]")
         return [tables] if isinstance(tables, dict) else tables
 
     @property

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.units import FloatArray
 
 _MOST_ATTENUATION_DB = 100
 _NUMBER = r"(\d{1,3}(?:[.,]\d{1,6})?)"

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
+from geoemf._core.notation import locate_path, parse_latitude, parse_longitude, parse_number
 from geoemf.errors import did_you_mean
-from geoemf.notation import locate_path, parse_latitude, parse_longitude, parse_number
 
 # In "data\terrain", TOML takes the Windows separator and the next letter for an escape.
 _UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f", "\x1b": "/e"})

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from rasterio.errors import RasterioError
 
-from geoemf import progress
-from geoemf.ceilings import Ceiling
+from geoemf._core.run import progress
+from geoemf._core.run.parallel import thread_pool
+from geoemf._core.run.size_limits import Ceiling
 from geoemf.errors import InputError, MissingTerrainError, OutputError
-from geoemf.parallel import thread_pool
 from geoemf.terrain import copernicus
 from geoemf.terrain.sources import open_raster
 from geoemf.terrain.tiles import RECORD_NAME, TileRecord, tile_corner

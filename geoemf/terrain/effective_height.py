@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoemf.geodesy import destination
+from geoemf._core.geo.geodesy import destination
+from geoemf._core.units import FloatArray
 from geoemf.terrain.mosaic import Terrain
-from geoemf.units import FloatArray
 
 _LONGEST_STEP_M = 50.0
 _STEPS_A_PIECE = 20

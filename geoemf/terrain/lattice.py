@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.terrain.cells import Pair, reading
 from geoemf.terrain.sources import Source
 from geoemf.terrain.voids import LONGEST_VOID_CELLS, fill_small_voids
-from geoemf.units import FloatArray
 
 
 @dataclass(frozen=True)

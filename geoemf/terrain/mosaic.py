@@ -12,17 +12,17 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from geoemf import progress
+from geoemf._core.geo.geodesy import WGS84, transformer
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run import progress
+from geoemf._core.run.parallel import map_threads
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, MissingTerrainError
-from geoemf.geodesy import WGS84, transformer
-from geoemf.grid import Grid, Raster
-from geoemf.parallel import map_threads
 from geoemf.terrain import tiles
 from geoemf.terrain.lattice import Lattice, group_sources
 from geoemf.terrain.reader import LatticeReader, Usage
 from geoemf.terrain.sampling import refine_lattice
 from geoemf.terrain.sources import Source, find_sources, is_url
-from geoemf.units import FloatArray
 
 _TILE_CELLS = 384
 # Between exact transformations. Interpolating errs by about 1 cm at the least, and 16 cm for coarse cells.

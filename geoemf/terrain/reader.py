@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geoemf.journal import record_input, warn
+from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.units import FloatArray
 from geoemf.terrain.cells import Pair
 from geoemf.terrain.lattice import Block, Lattice
 from geoemf.terrain.sampling import sample_block
 from geoemf.terrain.sources import Source
-from geoemf.units import FloatArray
 
 _CACHED_BLOCKS = 96  # of about 1 MB
 _FEW_BLOCKS = 6

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 
 
 @kernel

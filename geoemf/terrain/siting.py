@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import warn
 from geoemf.errors import MissingTerrainError
-from geoemf.geodesy import LocalFrame
-from geoemf.journal import warn
 from geoemf.site.location import Location
 from geoemf.terrain.mosaic import Terrain
 

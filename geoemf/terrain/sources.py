@@ -15,9 +15,9 @@ from affine import Affine
 from pyproj import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
-from geoemf import ceilings
+from geoemf._core.geo.geodesy import parse_crs, stale_proj_hint
+from geoemf._core.run import size_limits
 from geoemf.errors import InputError, did_you_mean
-from geoemf.geodesy import parse_crs, stale_proj_hint
 
 # In a folder, a file of these kinds that fails to open is damaged; any other is just not terrain.
 _RASTER_SUFFIXES = {".tif", ".tiff", ".hgt", ".vrt", ".img", ".asc", ".bil", ".dem", ".dt0", ".dt1", ".dt2"}
@@ -161,7 +161,7 @@ def _archived(file: Path) -> Iterator[tuple[str, Path, bool]]:
             members = [member for member in archive.infolist() if not member.is_dir()]
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
         raise InputError(f"{file} is a damaged archive ({error}). Download it again.") from error
-    ceilings.UNPACKED_BYTES.check(sum(member.file_size for member in members), file)
+    size_limits.UNPACKED_BYTES.check(sum(member.file_size for member in members), file)
     for name in sorted(member.filename for member in members):
         if _may_be_terrain(name):
             is_raster = PurePosixPath(name).suffix.lower() in _RASTER_SUFFIXES

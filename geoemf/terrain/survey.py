@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS
 
+from geoemf._core.geo.geodesy import EOV, WGS84, parse_crs, transformer, utm_crs
+from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import Bounds, bounds_in_degrees
 from geoemf.errors import InputError
-from geoemf.geodesy import EOV, WGS84, parse_crs, transformer, utm_crs
-from geoemf.grid import Grid
-from geoemf.shapes import Bounds, bounds_in_degrees
 from geoemf.terrain.cells import thinned_heights_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.sources import Source

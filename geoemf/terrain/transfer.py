@@ -10,8 +10,8 @@ from pathlib import Path
 import requests
 
 from geoemf import __version__
+from geoemf._core.run.progress import Advance
 from geoemf.errors import GeoemfError
-from geoemf.progress import Advance
 
 RETRY_WAITS_SECONDS = (1.0, 3.0, 9.0)
 

@@ -6,10 +6,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.geo.grid import Raster
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import EARTH_RADIUS_M
 from geoemf.errors import InputError
-from geoemf.grid import Raster
-from geoemf.kernel import kernel
-from geoemf.units import EARTH_RADIUS_M
 
 STANDARD_EARTH_FACTOR = 4 / 3
 

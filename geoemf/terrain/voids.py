@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
 
 LONGEST_VOID_CELLS = 48
 _DEEPEST_VOID_CELLS = 6

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 
-from geoemf.geodesy import WGS84, transformer
+from geoemf._core.geo.geodesy import WGS84, transformer
 from geoemf.inputs.site_file import load_site
 from scripts.sample_maker import radio, relief, streets, towns
 

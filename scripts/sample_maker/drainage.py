@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoemf.geodesy import destination
+from geoemf._core.geo.geodesy import destination
 
 # Name, bearing in degrees, km, MHz, ERP in dBW, effective height in metres, polarization.
 _STATIONS = (

@@ -11,7 +11,7 @@ import rasterio
 from pyproj import CRS
 from scipy import ndimage
 
-from geoemf.grid import Grid
+from geoemf._core.geo.grid import Grid
 from scripts.sample_maker import drainage
 
 # In mid-Atlantic, so that the sample can never pass for the terrain of a real site.

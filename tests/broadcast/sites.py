@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from geoemf.geodesy import destination
+from geoemf._core.geo.geodesy import destination
 from geoemf.jobs.plan import compute_plan
 
 LAT, LON = 47.0, 19.0

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from geoemf.geodesy import GEOD
+from geoemf._core.geo.geodesy import GEOD
 from geoemf.propagation import p1546
 from tests.broadcast.sites import (
     BEAM_DB,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from geoemf._core.geo.geodesy import GEOD
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import combined_field_dbuvm
 from geoemf.errors import MissingTerrainError
-from geoemf.geodesy import GEOD
 from geoemf.jobs.plan import compute_plan
 from geoemf.propagation import p1546
 from tests.broadcast.sites import (

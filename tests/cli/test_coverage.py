@@ -9,7 +9,7 @@ import pytest
 import rasterio
 import shapely
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.jobs.coverage import compute_coverage
 from geoemf.jobs.profile import study_path
 from geoemf.outputs.coverage import coverage_bundle

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geoemf.geodesy import bearing_and_distance
+from geoemf._core.geo.geodesy import bearing_and_distance
 from tests.support import shared, write_terrain
 
 

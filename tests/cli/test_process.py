@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from geoemf import memory
+from geoemf._core.run import memory
 from geoemf.cli.terminal import reporting_to_terminal
 from tests.broadcast.sites import write_site, write_stations
 from tests.support import write_terrain

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.geo.geodesy import WGS84, bearing_and_distance, destination, transformer
+from geoemf._core.geo.grid import Raster
 from geoemf.antenna.model import Antenna
-from geoemf.geodesy import WGS84, bearing_and_distance, destination, transformer
-from geoemf.grid import Raster
 from geoemf.propagation import p1546, p1812
 from geoemf.terrain.mosaic import Terrain
 from tests.support import shared

@@ -4,9 +4,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis.extra.numpy import arrays
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
 from geoemf.coverage.outlines import arcs, on_rim, outline
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 
 
 @settings(derandomize=True, deadline=None, max_examples=100)

@@ -8,12 +8,12 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.grid import Grid
 from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import sweep
 from geoemf.errors import GeoemfWarning, InputError, MissingTerrainError
-from geoemf.geodesy import WGS84, LocalFrame, transformer
-from geoemf.grid import Grid
 from geoemf.inputs.p1546_curves import read_curves
 from geoemf.propagation import p1546, p1812
 from geoemf.terrain.mosaic import Terrain

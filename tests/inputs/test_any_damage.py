@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.broadcast.values import PlanningValues
 from geoemf.errors import InputError, OutputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.limits.far_field import LimitClass
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.antenna_table import read_antenna_table
 from geoemf.inputs.gazetteer import read_gazetteer
 from geoemf.inputs.limits import read_limits, read_readings

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
-from geoemf import journal
-from geoemf.geodesy import GEOD
+from geoemf._core.geo.geodesy import GEOD
+from geoemf._core.run.provenance import recording
 from geoemf.inputs.buildings import read_buildings
 from geoemf.site.layer import LayerSource
 from tests.layers import write_layer, write_osm
@@ -67,7 +67,7 @@ def test_a_real_extract_gives_all_that_gdal_finds_and_what_it_passes_over(name):
 
 
 def test_heights_come_from_the_data_or_else_from_levels(tmp_path):
-    with journal.recording() as log:
+    with recording() as log:
         found = houses(
             tmp_path,
             height=["12 m", "12,5", "40'", None, "tall", "3", None],
@@ -130,7 +130,7 @@ def test_tags_that_gdal_packed_into_one_column(tmp_path):
 
 def test_points_lines_and_lost_buildings_are_kept_and_reported(tmp_path):
     shapes = [Point(19, 47), LineString(HOUSE.exterior), LineString(HOUSE.exterior.coords[:3]), None]
-    with journal.recording() as log:
+    with recording() as log:
         found = read_buildings(write_layer(tmp_path / "a.gpkg", shapes, id=list("abcd")))
     assert found["footprint"].tolist() == ["assumed", "repaired", "assumed", "none"]
     assert abs(GEOD.geometry_area_perimeter(found.geometry[0])[0]) == pytest.approx(math.pi * 100, rel=0.03)
@@ -140,7 +140,7 @@ def test_points_lines_and_lost_buildings_are_kept_and_reported(tmp_path):
 
 
 def test_a_window_with_no_building_is_warned_of(tmp_path):
-    with journal.recording() as log:
+    with recording() as log:
         assert read_buildings(write_layer(tmp_path / "a.gpkg", [HOUSE]), (47, 19, 48, 20)).empty
     assert "no building" in next(iter(log.warnings))
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from affine import Affine
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.overlays import section_clutter
 from geoemf.site.coverage import CoverageSection

@@ -6,11 +6,11 @@ import pytest
 import shapely
 from shapely import Point, box
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.shapes import bounds_around
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
 from geoemf.inputs.settlements import read_settlements, site_population
-from geoemf.shapes import bounds_around
 from geoemf.site.layer import LayerSource
 from tests.layers import in_degrees, site_with, write_layer, write_osm
 from tests.support import shared
@@ -36,7 +36,7 @@ def ozd_headcount(folder, data):
 
 
 def test_ozd(tmp_path):
-    with journal.recording() as log:
+    with recording() as log:
         headcount = ozd_headcount(tmp_path, f"settlements = '{shared('places/hu_settlements.gpkg')}'")
     assert headcount.people == pytest.approx(60_718, rel=0.001)
     assert len(headcount.settlements) == 43
@@ -60,7 +60,7 @@ def test_the_gazetteers_rows_for_each_postcode_count_once(tmp_path):
 
 
 def test_geonames_overlap_is_removed_or_reported():
-    with journal.recording() as log:
+    with recording() as log:
         places = read_settlements(
             LayerSource(path=shared("places/geonames_hu_si.csv"), where="countrycode = 'HU'")
         )

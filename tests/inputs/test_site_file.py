@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geoemf import journal
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.inputs.site_file import load_site
 from tests.support import ROOT
@@ -159,7 +159,7 @@ def test_a_network_share_keeps_its_two_slashes(tmp_path, monkeypatch, typed, mea
 
 
 def test_watts_that_may_be_grouped_are_echoed_with_both_readings(tmp_path):
-    with journal.recording() as record:
+    with recording() as record:
         assert load(tmp_path, CLEAN.replace("1250", "1.250")).antennas[0].erp_w == 1.25
         load(tmp_path, CLEAN.replace("1250", "251.189"))
     (warning,) = record.warnings

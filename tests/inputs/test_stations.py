@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from geoemf import journal
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.inputs.stations import read_stations
 from tests.broadcast.sites import BEAM_DB, by_radial, station, write_stations
@@ -242,6 +242,6 @@ def test_any_damage_gives_finite_stations_or_our_error(tmp_path, seed, place, cu
 def test_unknown_columns_that_may_shape_a_beam_are_named(tmp_path, headers, is_doubted):
     path = tmp_path / "stations.csv"
     path.write_text(f"lat,lon,mhz,erp_w,heff_m,{','.join(headers)}\n47,19,95,10,30\n", encoding="utf-8")
-    with journal.recording() as record:
+    with recording() as record:
         read_stations(path)
     assert any("have no effect" in warning for warning in record.warnings) == is_doubted

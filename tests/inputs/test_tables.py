@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geoemf import journal
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.inputs.tables import read_table
 from tests.support import program
@@ -126,7 +126,7 @@ def test_eov_keeps_its_datum_shift(tmp_path, header):
 
 def test_cp1250_is_announced_and_can_be_overridden(tmp_path, monkeypatch):
     content = delimited([["Genève", *ROWS[0][1:]]]).encode("cp1252")
-    with journal.recording() as record:
+    with recording() as record:
         assert read(tmp_path, content)[0][0] == "Genčve"
     assert "read as CP1250" in next(iter(record.warnings))
     assert read(tmp_path, content, "cp1252")[0][0] == "Genève"
@@ -204,7 +204,7 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path, content):
 
 
 def test_a_mistyped_optional_column_is_not_ignored_silently(tmp_path):
-    with journal.recording() as record:
+    with recording() as record:
         read(tmp_path, delimited(header=[*HEADER, "polarizaton"]))
     assert "Did you mean 'polarization'" in next(iter(record.warnings))
 

@@ -7,9 +7,10 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
-from geoemf import ceilings, journal
+from geoemf._core.geo.geodesy import GEOD
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.geodesy import GEOD
 from geoemf.inputs.layers import gdal
 from geoemf.inputs.vector import read_area, read_layer, read_roads
 from geoemf.site.layer import LayerSource
@@ -75,7 +76,7 @@ def test_a_layer_with_no_crs_asks_for_it(tmp_path, suffix):
 
 
 def test_a_cp1250_shapefile_with_no_cpg():
-    with journal.recording() as log:
+    with recording() as log:
         names = set(read_layer(shared("places/eov/borsod_cp1250.shp"))["name"])
     assert "Hejőkürt" in names
     assert "CP1250" in next(iter(log.warnings))
@@ -119,7 +120,7 @@ def test_archives_are_held_to_the_ceiling(tmp_path, monkeypatch):
     (tmp_path / "b.geojson.gz").write_bytes(gzip.compress(plain.read_bytes()))
     archives = [zipped(tmp_path / "a.zip", [plain]), tmp_path / "b.geojson.gz"]
     assert [len(read_layer(path)) for path in archives] == [2, 2]
-    monkeypatch.setattr(ceilings, "UNPACKED_BYTES", ceilings.Ceiling(100, "bytes unpacked", ""))
+    monkeypatch.setattr(ceilings, "UNPACKED_BYTES", size_limits.Ceiling(100, "bytes unpacked", ""))
     for path in archives:
         with pytest.raises(InputError, match="limit of 100"):
             read_layer(path)
@@ -127,7 +128,7 @@ def test_archives_are_held_to_the_ceiling(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("_both_ways_of_reading")
 def test_features_are_held_to_the_ceiling(tmp_path, monkeypatch):
-    monkeypatch.setattr(ceilings, "VECTOR_FEATURES", ceilings.Ceiling(1, "features", ""))
+    monkeypatch.setattr(ceilings, "VECTOR_FEATURES", size_limits.Ceiling(1, "features", ""))
     with pytest.raises(InputError, match="limit of 1"):
         read_layer(write_layer(tmp_path / "a.gpkg", SQUARES), (18, 46, 21, 48))
 
@@ -174,7 +175,7 @@ def test_broken_rings_are_repaired_and_counted(tmp_path):
     (tmp_path / "a.json").write_text(
         json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8"
     )
-    with journal.recording() as log:
+    with recording() as log:
         found = read_layer(tmp_path / "a.json")
     assert shapely.area(found.geometry.to_numpy()).tolist() == [2, 4, 0.5]
     assert found["condition"].tolist() == ["repaired", "repaired", "sound"]

@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 
 ORIGIN = LocalFrame(47.0, 19.0)
 PANEL = {"model": "3gpp", "horizontal_beamwidth_deg": 65, "vertical_beamwidth_deg": 7, "frequency_mhz": 1800}

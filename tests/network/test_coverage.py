@@ -9,7 +9,7 @@ import pytest
 import rasterio
 from pyproj import CRS
 
-from geoemf.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf.jobs.network import compute_network
 from geoemf.network.tiling import common_crs
 from geoemf.outputs.network import network_bundle

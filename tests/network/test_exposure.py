@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.jobs.exposure import assess_exposure
 from geoemf.jobs.network_exposure import assess_network_exposure
 from geoemf.network import areas

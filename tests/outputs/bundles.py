@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 import trimesh
 
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid, Raster
-from geoemf.journal import Provenance
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.provenance import Provenance
 from geoemf.outputs import palette
 from geoemf.outputs.bundle import Bundle, Mast, Mesh, RadialReadout, RasterLayer, Scene, VectorLayer
 from geoemf.outputs.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol

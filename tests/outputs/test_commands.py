@@ -11,8 +11,8 @@ import rasterio
 import shapely
 from PIL import Image
 
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf.cli.main import main
-from geoemf.geodesy import WGS84, LocalFrame, transformer
 from geoemf.outputs import language, write
 from tests.outputs import viewers
 from tests.outputs.viewers import click_map, number, opened, readouts, scene_pixel

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from PIL import Image
 
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Raster
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Raster
 from geoemf.outputs import palette
 from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.web.map_page import write_map

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.outputs import palette
 from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.write import write_bundle

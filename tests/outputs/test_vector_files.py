@@ -17,7 +17,7 @@ import shapely
 from PIL import Image
 from pyproj import CRS
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.outputs import palette
 from geoemf.outputs.kmz import write_kmz
 from geoemf.outputs.options import OutputOptions

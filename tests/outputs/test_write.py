@@ -10,11 +10,11 @@ import pytest
 import rasterio
 from pyproj import CRS
 
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.provenance import Provenance
 from geoemf.cli.output_options import output_options
 from geoemf.errors import InputError, OutputError
-from geoemf.geodesy import WGS84, LocalFrame, transformer
-from geoemf.grid import Grid, Raster
-from geoemf.journal import Provenance
 from geoemf.outputs import hillshade
 from geoemf.outputs.bundle import Blocks, Bundle
 from geoemf.outputs.geotiff import BandInfo, write_blocks, write_geotiff

@@ -6,9 +6,9 @@ import pytest
 import shapely
 from shapely import Point, box
 
-from geoemf import journal
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
+from geoemf._core.run.provenance import recording
 from geoemf.population.model import Population
 from tests.layers import in_degrees, layer
 
@@ -50,7 +50,7 @@ def test_a_point_counts_wholly_or_not_at_all(frame):
 
 def test_unknown_people_are_not_zero():
     census = two_towns(people=(1000.0, math.nan)).in_crs(HERE.crs)
-    with journal.recording() as log:
+    with recording() as log:
         both = census.count(WEST | EAST, "the contour")
     assert (both.people, both.unknown, both.no_data_share) == (1000, ("E",), pytest.approx(0.5))
     assert math.isnan(both.settlements["served"][1])

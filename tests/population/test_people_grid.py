@@ -6,12 +6,12 @@ import shapely
 from affine import Affine
 from shapely import Point, box
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
+from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import bounds_around
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84, LocalFrame, transformer
-from geoemf.grid import Grid
 from geoemf.inputs.settlements import site_population
-from geoemf.shapes import bounds_around
 from tests.layers import in_degrees, site_with, write_layer
 from tests.support import write_raster
 
@@ -96,7 +96,7 @@ def test_people_on_both_sides_of_180(tmp_path, layout):
 def test_a_grid_that_misses_the_job_gives_no_number(tmp_path):
     write_people(tmp_path, np.ones((2, 2)))
     far = LocalFrame(40, 10)
-    with journal.recording() as log:
+    with recording() as log:
         assert population_of(tmp_path, GRID_ONLY, far).in_crs(far.crs).count(box(0, 0, 9, 9)).people is None
     assert "does not reach" in next(iter(log.warnings))
 

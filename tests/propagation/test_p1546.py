@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from geoemf import journal
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.inputs.p1546_curves import read_curves
 from geoemf.propagation import p1546
@@ -227,7 +227,7 @@ def test_a_low_receiver_at_sea_loses_only_beyond_fresnel_clearance():
 
 
 def test_without_tables_sea_is_land_and_the_result_says_so():
-    with journal.recording() as notes:
+    with recording() as notes:
         result = p1546.predict(Path(distance_km=50, sea_km=30, heff_m=150), frequency_mhz=100)
     assert result.is_sea_taken_as_land
     assert result.field_dbuvm == pytest.approx(p1546.curve_field(100, 50, 150, 50))

@@ -11,10 +11,10 @@ import shapely
 from affine import Affine
 from pyproj import Transformer
 
-from geoemf import journal
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid
+from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid
 from geoemf.terrain.effective_height import heff15_m
 from geoemf.terrain.mosaic import Terrain
 from tests.support import program, shared, write_raster, write_terrain
@@ -164,7 +164,7 @@ def test_small_voids_are_filled_and_counted_but_large_ones_stay_missing(tmp_path
     heights_m[700:730, 700:730] = marker
     transform = Affine(1 / 1200, 0, 19, 0, -1 / 1200, 48)
     terrain = Terrain.open(write_raster(tmp_path / "v.tif", heights_m, transform, nodata=nodata))
-    with journal.recording() as record:
+    with recording() as record:
         assert terrain.heights_m(48 - 512 / 1200, 19 + 601 / 1200) == pytest.approx(300)
     assert list(record.warnings) == ["4 void cells of the terrain were filled from the neighbours."]
     assert np.isnan(terrain.heights_m(48 - np.array([700.5, 715]) / 1200, 19 + 715 / 1200)).all()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import rasterio
 
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.errors import InputError
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Grid, Raster
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import Sight, viewshed
 from tests.support import program, shared, write_raster

@@ -33,9 +33,9 @@ def optimise(
 ) -> None:
     """The greatest ERP on each radial, and the antenna's best power and rotation."""
     options = output_options(crs, language, export, online_maps, no_report)
+    from geoemf._core.plain import plain
     from geoemf.jobs.optimise import optimise_plan
     from geoemf.outputs.optimum import optimum_bundle, optimum_summary
-    from geoemf.outputs.plain import plain
     from geoemf.outputs.write import write_bundle
 
     optimum = optimise_plan(site, threads=threads)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.density import cell_at, quotient_bound
 from geoemf.exposure.kernels.records import Field, Goal
 from geoemf.exposure.kernels.search import QUEUE_COLUMNS, farthest, greatest
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
 
 
 @kernel

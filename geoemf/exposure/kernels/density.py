@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import (
     View,
     elevations_rad,
@@ -23,7 +24,6 @@ from geoemf.exposure.kernels.records import (
     Record,
     Records,
 )
-from geoemf.units import FloatArray
 
 _LOG_PER_DB = -math.log(10) / 10
 

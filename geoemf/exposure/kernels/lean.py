@@ -6,7 +6,7 @@ thread, and made threads wait for each other.
 
 from typing import Any
 
-from geoemf.kernel import Function, kernel
+from geoemf._core.jit.kernel import Function, kernel
 
 
 def _uncounted(dispatcher: Any) -> Any:

@@ -2,11 +2,11 @@
 
 import math
 
+from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import half_extent_m
 from geoemf.exposure.kernels.density import cell_at, quotient_bound
 from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import Cell, Field, Goal
-from geoemf.units import FloatArray
 
 Point = tuple[float, float, float]
 

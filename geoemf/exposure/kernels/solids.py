@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import elevations_rad, squared_gap_m2, view_of
 from geoemf.exposure.kernels.density import cell_at, density_bound_wm2
 from geoemf.exposure.kernels.lean import inlined, lean_kernel
@@ -20,8 +22,6 @@ from geoemf.exposure.kernels.records import (
     Records,
 )
 from geoemf.exposure.kernels.search import QUEUE_COLUMNS, Point, greatest, is_settled, nearest_on_outline
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
 
 _ROUNDING = 1 + 1e-9
 

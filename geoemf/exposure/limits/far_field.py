@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from geoemf._core.units import FREE_SPACE_IMPEDANCE_OHM
 from geoemf.errors import InputError
 from geoemf.exposure.limits.model import FIELD_QUANTITIES, LimitSet, Quantity
 from geoemf.exposure.limits.sums import for_sources, plane_wave, power_sum, rules_of, share
-from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from geoemf._core.units import FREE_SPACE_IMPEDANCE_OHM
 from geoemf.errors import InputError
 from geoemf.exposure.limits.model import (
     FIELD_QUANTITIES,
@@ -16,7 +17,6 @@ from geoemf.exposure.limits.model import (
     Sum,
     Term,
 )
-from geoemf.units import FREE_SPACE_IMPEDANCE_OHM
 
 Values = Mapping[Quantity, float]
 

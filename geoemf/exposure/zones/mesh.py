@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.units import FloatArray
 from geoemf.exposure.sources import scaled
 from geoemf.exposure.zones.probe import Box, Probe
-from geoemf.units import FloatArray
 
 _BLOCK = 4  # voxels along a block's edge
 _MARGIN_VOXELS = 2

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from geoemf._core.geo.grid import Grid
+from geoemf._core.units import FloatArray
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.sources import seen_along
 from geoemf.exposure.zones.probe import Box, Probe
-from geoemf.grid import Grid
-from geoemf.units import FloatArray
 
 Window = tuple[float, float, float, float]  # least u, least v, greatest u, greatest v
 # The boxes of some cells of a window, from the cells' centres in u and v and their half sizes.

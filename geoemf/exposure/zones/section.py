@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from geoemf._core.units import FloatArray
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.sources import Sources
 from geoemf.exposure.zones.outline import vertical_cut
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.zone import Zone, sectors
-from geoemf.units import FloatArray
 
 _MOST_BY_DEFAULT = 4
 _SAME_PLANE_DEG = 5.0

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.zones.probe import Box, Probe
-from geoemf.grid import Grid, Raster
 
 _MOST_CELLS_ACROSS = 2000
 _SPLITS = 300

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
+from geoemf._core.text_files import code_page, decode
 from geoemf.inputs.layers.files import sidecar
-from geoemf.inputs.text import code_page, decode
 from geoemf.site.layer import LayerSource
 
 _SAMPLE_BYTES = 2**26
@@ -33,7 +33,7 @@ def csv_encoding(path: Path, source: LayerSource) -> str:
 
 def as_utf8_json(path: Path, source: LayerSource) -> bytes | None:
     """A JSON file's text in UTF-8, the only encoding that GDAL reads, or None if it is so already."""
-    if path.stat().st_size > ceilings.TEXT_FILE_BYTES.most:
+    if path.stat().st_size > size_limits.TEXT_FILE_BYTES.most:
         return None
     content = path.read_bytes()
     if b"\0" not in content[:100] and content.decode("utf-8", "ignore").encode() == content:

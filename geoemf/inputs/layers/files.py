@@ -13,7 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from geoemf import ceilings, journal
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import record_input
 from geoemf.errors import InputError
 from geoemf.inputs.layers.kind import LayerKind, folded, some_of
 from geoemf.site.layer import LayerSource
@@ -79,7 +80,7 @@ def opened(source: LayerSource, kind: LayerKind) -> Iterator[Path]:
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path}: the file of the {kind.what} does not exist. Check the path.")
     if path.is_file() and (suffix == ".zip" or suffix in _STREAMS):
-        journal.record_input(path)
+        record_input(path)
         with tempfile.TemporaryDirectory(prefix="geoemf-", ignore_cleanup_errors=True) as folder:
             yield _unpacked(source, kind, Path(folder))
         return
@@ -89,10 +90,10 @@ def opened(source: LayerSource, kind: LayerKind) -> Iterator[Path]:
         path = sidecar(path, ".shp") or path
     if zipfile.is_zipfile(path):  # a KMZ, which GDAL unpacks itself
         with _plain_archive_errors(path), zipfile.ZipFile(path) as archive:
-            ceilings.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()), path)
+            size_limits.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()), path)
     beside = [sidecar(path, other) for other in _SIDECARS.get(path.suffix.lower(), ())]
     for part in sorted(path.iterdir()) if path.is_dir() else filter(None, [path, *beside]):
-        journal.record_input(part)
+        record_input(part)
     yield path
 
 
@@ -126,7 +127,7 @@ def _unpacked(source: LayerSource, kind: LayerKind, folder: Path) -> Path:
         target = folder / source.path.stem
         with _STREAMS[source.path.suffix.lower()](source.path, "rb") as stream, target.open("wb") as file:
             while chunk := stream.read(_CHUNK_BYTES):
-                ceilings.UNPACKED_BYTES.check(file.tell() + len(chunk), source.path)
+                size_limits.UNPACKED_BYTES.check(file.tell() + len(chunk), source.path)
                 file.write(chunk)
         return target
 
@@ -145,7 +146,7 @@ def _unzipped(source: LayerSource, kind: LayerKind, folder: Path) -> Path:
         pattern = f"{glob.escape(chosen.name)}/*" if is_folder else f"{glob.escape(chosen.stem)}.*"
         home = chosen if is_folder else chosen.parent
         wanted = [path for path in members if path.parent == home and path.match(pattern)]
-        ceilings.UNPACKED_BYTES.check(sum(members[path].file_size for path in wanted), source.path)
+        size_limits.UNPACKED_BYTES.check(sum(members[path].file_size for path in wanted), source.path)
         dataset = folder / _bare(chosen)
         into = dataset if is_folder else folder
         into.mkdir(exist_ok=True)

@@ -18,14 +18,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from geoemf import ceilings
+from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
+from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
+from geoemf._core.run import size_limits
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.geodesy import WGS84, parse_crs, transformer
 from geoemf.inputs.layers.encodings import as_utf8_json, csv_encoding, shapefile_encoding
 from geoemf.inputs.layers.files import choose, sidecar
 from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
 from geoemf.inputs.layers.wkb import parse_wkb
-from geoemf.shapes import Bounds, halves_of, turns_of
 from geoemf.site.layer import LayerSource
 
 # A small layer is read whole: that is as quick, and no broken ring can slip past GDAL's window.
@@ -136,7 +136,7 @@ def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
             names, source.model_copy(update={"layer": None}) if is_file_name else source, kind
         )
     info = pyogrio.read_info(dataset, force_feature_count=True, **options)
-    if info["driver"] == "GeoJSON" and path.stat().st_size <= ceilings.TEXT_FILE_BYTES.most:
+    if info["driver"] == "GeoJSON" and path.stat().st_size <= size_limits.TEXT_FILE_BYTES.most:
         _refuse_skipped_features(dataset if isinstance(dataset, bytes) else path.read_bytes(), info, source)
     return _OpenLayer(dataset, options, info, _version(path))
 
@@ -191,11 +191,11 @@ def _read_window(
     )  # which is parsed whole anyway
     boxes = _boxes(bounds_deg, crs, layer.info["total_bounds"]) if is_large else None
     if boxes is None:
-        ceilings.VECTOR_FEATURES.check(count, source.path)
+        size_limits.VECTOR_FEATURES.check(count, source.path)
         return layer.read(columns, source.where)
-    if count > ceilings.VECTOR_FEATURES.most:
+    if count > size_limits.VECTOR_FEATURES.most:
         for box in boxes:
-            ceilings.VECTOR_FEATURES.check(_count_in(layer, box), source.path)
+            size_limits.VECTOR_FEATURES.check(_count_in(layer, box), source.path)
     parts = [layer.read(columns, source.where, box) for box in boxes]
     if condition := layer.lacks_geometry:
         where = f"({source.where}) AND {condition}" if source.where else condition
@@ -205,7 +205,7 @@ def _read_window(
 
 
 def _count_in(layer: _OpenLayer, box: Bounds) -> int:
-    most = int(ceilings.VECTOR_FEATURES.most) + 1
+    most = int(size_limits.VECTOR_FEATURES.most) + 1
     options = {"columns": [], "read_geometry": False, "return_fids": True, **layer.options}
     return len(pyogrio.raw.read(layer.dataset, bbox=box, max_features=most, **options)[1])
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from geoemf._core.geo.shapes import Geometries
 from geoemf.errors import InputError, did_you_mean
-from geoemf.shapes import Geometries
 from geoemf.site.layer import LayerSource
 
 TagFilter = Mapping[str, tuple[str, ...]]

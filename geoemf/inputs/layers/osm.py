@@ -16,13 +16,13 @@ import osmium
 import pandas as pd
 import shapely
 
-from geoemf import ceilings
+from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.shapes import Bounds, may_touch, polygons_of
+from geoemf._core.run import size_limits
 from geoemf.errors import InputError
-from geoemf.geodesy import WGS84
 from geoemf.inputs.layers.conditions import names_in, rows_where
 from geoemf.inputs.layers.files import osm_format
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
-from geoemf.shapes import Bounds, may_touch, polygons_of
 from geoemf.site.layer import LayerSource
 
 _OUTLINE_ROLES = ("outer", "inner", "outline", "")
@@ -51,7 +51,7 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
     try:
         for batch in _batches(_Extract(path, kind.osm, keys).objects()):
             found += _in_window(batch, bounds_deg)
-            ceilings.VECTOR_FEATURES.check(len(found), source.path)
+            size_limits.VECTOR_FEATURES.check(len(found), source.path)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf.shapes import Geometries
+from geoemf._core.geo.shapes import Geometries
 
 _POLYGON, _MULTIPOLYGON, _COLLECTION = 3, 6, 7
 # Polyhedral surfaces, TINs and triangles, which 3D city models use, are laid out like these plain types.

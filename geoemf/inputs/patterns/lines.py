@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
+from geoemf._core.units import DIPOLE_GAIN_DBI, FloatArray
 from geoemf.antenna.table import DEEPEST_NULL_DB
 from geoemf.errors import InputError
 from geoemf.site.antenna_pattern import VerticalConvention
-from geoemf.units import DIPOLE_GAIN_DBI, FloatArray
 
 _NUMBER = r"[+-]?(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][+-]?\d{1,2})?"
 _FIELD = re.compile(_NUMBER, re.ASCII)
@@ -57,7 +57,7 @@ class Line:
 
 def split_lines(path: Path, text: str) -> list[Line]:
     """Without empty lines and comments."""
-    ceilings.TABLE_ROWS.check(text.count("\n"), path)
+    size_limits.TABLE_ROWS.check(text.count("\n"), path)
     rows = (row.strip().replace("−", "-") for row in text.split("\n"))
     return [
         Line(path, number, row)

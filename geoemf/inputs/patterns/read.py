@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
+from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
+from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut, signed_deg
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.sphere import LeaningPattern
@@ -16,8 +18,6 @@ from geoemf.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, sp
 from geoemf.inputs.patterns.checks import check_coverage_of_angles, check_peak
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.lines import StatedCuts, split_lines
-from geoemf.inputs.text import decode, is_spreadsheet, read_bytes
-from geoemf.units import FloatArray
 
 # From the most distinctive to the least.
 _TEXT_FORMATS = {
@@ -73,7 +73,7 @@ def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:
             conventions.azimuths_deg(cuts.horizontal.angles_deg), cuts.horizontal.attenuation_db, path
         )
     elif cuts.vertical:
-        journal.warn(f"{path} has no horizontal cut, so the antenna counts as omnidirectional.")
+        warn(f"{path} has no horizontal cut, so the antenna counts as omnidirectional.")
         horizontal = Cut.from_samples([0, 90, 180, 270], np.zeros(4))
     else:
         raise InputError(f"{path} holds no rows of a pattern. Get the file again.")
@@ -94,9 +94,7 @@ def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:
     check_coverage_of_angles(pattern, path)
     downtilt_deg, toward_deg = cuts.mechanical_tilt_deg
     if downtilt_deg:
-        journal.warn(
-            f"{path}: the file's mechanical tilt of {downtilt_deg:g}° is applied. downtilt_deg adds to it."
-        )
+        warn(f"{path}: the file's mechanical tilt of {downtilt_deg:g}° is applied. downtilt_deg adds to it.")
         return LeaningPattern(
             name=pattern.name, upright=pattern, downtilt_deg=downtilt_deg, toward_deg=toward_deg
         )

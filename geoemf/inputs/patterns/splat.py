@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from geoemf._core.notation import locate_path
+from geoemf._core.text_files import read_text
 from geoemf.errors import InputError
 from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, read_pairs, split_lines
-from geoemf.inputs.text import read_text
-from geoemf.notation import locate_path
 
 
 def recognises(lines: Sequence[Line]) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pandas import DataFrame
 
-from geoemf.outputs.plain import plain
+from geoemf._core.plain import plain
 from geoemf.outputs.report.document import Column, Table
 from geoemf.outputs.report.text import Text, styled
 from geoemf.outputs.report.wording import Rounding, Wording

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 
-from geoemf.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.shapes import Bounds
 from geoemf.outputs import palette
 from geoemf.outputs.placement import near_meridian
 from geoemf.outputs.report.document import Label
@@ -16,7 +17,6 @@ from geoemf.outputs.report.drawing import PAGE_WIDTH_MM, draw
 from geoemf.outputs.report.labels import Lettering, width_mm
 from geoemf.outputs.report.wording import Wording
 from geoemf.outputs.style import Symbol
-from geoemf.shapes import Bounds
 
 _ROUND_SCALES = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 10)
 _MARGIN_MM = 6.0

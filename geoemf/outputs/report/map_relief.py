@@ -7,7 +7,7 @@ from affine import Affine
 from PIL import Image
 from rasterio.warp import Resampling, reproject
 
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
 from geoemf.outputs.hillshade import NO_TERRAIN, hillshade
 from geoemf.outputs.report.map_frame import Window
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
+from geoemf._core.geo.shapes import Bounds
 from geoemf.outputs import language, placement
 from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.outputs.report.document import Label, LegendEntry, Picture
@@ -18,7 +19,6 @@ from geoemf.outputs.report.map_frame import Window, letter_margins
 from geoemf.outputs.report.map_relief import relief_jpeg
 from geoemf.outputs.report.text import joined
 from geoemf.outputs.report.wording import Wording
-from geoemf.shapes import Bounds
 
 _FINEST_MM = 0.04
 _MOST_LABELS_OFFERED = 400  # for each layer

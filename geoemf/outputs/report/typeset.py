@@ -8,8 +8,9 @@ from typing import Any
 
 import typst
 
-from geoemf import __version__, journal
-from geoemf.outputs.plain import plain
+from geoemf import __version__
+from geoemf._core.plain import plain
+from geoemf._core.run.provenance import warn
 from geoemf.outputs.report.document import Document
 from geoemf.outputs.report.drawing import FONTS
 from geoemf.outputs.report.labels import has_glyph
@@ -30,7 +31,7 @@ def write_pdf(document: Document, path: Path) -> None:
     }
     text = json.dumps(_printable(plain(content)), ensure_ascii=False)
     if lacking := "".join(sorted(letter for letter in set(text) if not has_glyph(letter))):
-        journal.warn(
+        warn(
             f"report.pdf has no font for {lacking[:20]}, and shows boxes instead. Transliterate those names."
         )
     with tempfile.TemporaryDirectory(dir=path.parent) as name:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from geoemf.notation import format_dms
+from geoemf._core.notation import format_dms
+from geoemf._core.plain import plain
 from geoemf.outputs import language
 from geoemf.outputs.exposure_tables import down, up
-from geoemf.outputs.plain import plain
 from geoemf.outputs.report.text import BLANK, Text, joined, marked_up, unstyled
 
 TEXTS = Path(__file__).with_name("texts")

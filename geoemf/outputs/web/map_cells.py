@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.geodesy import WGS84, transformer
-from geoemf.grid import Grid, Raster
+from geoemf._core.geo.geodesy import WGS84, transformer
+from geoemf._core.geo.grid import Grid, Raster
 from geoemf.outputs import placement
 from geoemf.outputs.bundle import RadialReadout, RasterLayer
 from geoemf.outputs.web.page import packed

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geoemf._core.geo.shapes import Geometries
 from geoemf.outputs import placement
 from geoemf.outputs.bundle import VectorLayer
 from geoemf.outputs.language import names
 from geoemf.outputs.web.page import described, packed
-from geoemf.shapes import Geometries
 
 _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 _MOST_VERTICES = 150_000

@@ -8,7 +8,7 @@ from typing import Any
 import folium
 from xstatic.pkg import leaflet
 
-from geoemf.grid import Raster
+from geoemf._core.geo.grid import Raster
 from geoemf.outputs import placement
 from geoemf.outputs.bundle import Bundle
 from geoemf.outputs.options import OutputOptions

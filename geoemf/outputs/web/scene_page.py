@@ -11,15 +11,15 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geoemf.geodesy import LocalFrame
-from geoemf.grid import Raster
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.grid import Raster
+from geoemf._core.geo.shapes import Geometries
+from geoemf._core.plain import plain
+from geoemf._core.units import FloatArray
 from geoemf.outputs import placement
 from geoemf.outputs.bundle import Bundle, Scene, VectorLayer
-from geoemf.outputs.plain import plain
 from geoemf.outputs.style import ZONE_OPACITY
 from geoemf.outputs.web import page
-from geoemf.shapes import Geometries
-from geoemf.units import FloatArray
 
 _GROUND_POINTS = 121  # along each side
 

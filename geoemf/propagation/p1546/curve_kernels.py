@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.propagation.p1546.axes import DISTANCES_KM, HEIGHTS_M, LAND, SEA
-from geoemf.units import FloatArray
 
 HIGHEST_H1_M = 3000.0
 FREE_SPACE_WITHIN_KM = 0.04

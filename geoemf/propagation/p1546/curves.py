@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoemf._core.units import FloatArray
 from geoemf.propagation.p1546.axes import DISTANCES_KM, HEIGHTS_M, SURFACE_SHAPE
-from geoemf.units import FloatArray
 
 # Annex 8 of P.1546-1. Columns: 100, 600 and 2000 MHz, each at 50, 10 and 1 % of time.
 _COEFFICIENTS = {

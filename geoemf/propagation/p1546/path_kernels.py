@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 from geoemf.propagation.p1546.curve_kernels import (
     FREE_SPACE_WITHIN_KM,
     HIGHEST_H1_M,
@@ -16,7 +17,6 @@ from geoemf.propagation.p1546.curve_kernels import (
     sea_curve,
     sea_enhancement_db,
 )
-from geoemf.units import FloatArray
 
 RURAL, BUILT_UP, ON_SEA = 0, 1, 2
 _LOWEST_SEA_H1_M = 3.0

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoemf import journal
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
 from geoemf.propagation.p1546.curve_kernels import land_fields, normal_deviate, prepare_signal
 from geoemf.propagation.p1546.curves import Curves, closed_form_curves
@@ -20,7 +21,6 @@ from geoemf.propagation.p1546.path_kernels import (
     transmitter_height_m,
 )
 from geoemf.propagation.p1546.ranges import checked, checked_number
-from geoemf.units import FloatArray
 
 SEA_AS_LAND_WARNING = (
     "ITU-R P.1546 takes every path as land, which understates the field over sea. "
@@ -173,7 +173,7 @@ def predict(
         raise InputError(f"sea_km = {path.sea_km:g} is more than the path's {path.distance_km:g} km.")
     is_sea_taken_as_land = bool(path.sea_km > 0) and not curves.has_sea
     if is_sea_taken_as_land:
-        journal.warn(SEA_AS_LAND_WARNING)
+        warn(SEA_AS_LAND_WARNING)
         path = replace(path, sea_km=0.0)
     link = _link(path, receiver or Receiver(), signal.frequency_mhz)
     steps = path_steps(curves.tables(path.is_warm_sea), signal, link)

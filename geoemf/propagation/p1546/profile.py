@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.propagation.p1546.curves import Curves
 from geoemf.propagation.p1546.prediction import Path, Prediction, Receiver, predict
 from geoemf.propagation.p1546.ranges import checked
-from geoemf.units import FloatArray
 
 
 def _checked_profile(distance_km: ArrayLike, height_m: ArrayLike) -> tuple[FloatArray, FloatArray]:

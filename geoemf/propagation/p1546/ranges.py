@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.units import FloatArray
 
 _LAND_HEIGHT_M = (-1000.0, 9000.0)
 _ABOVE_ZERO = float(np.finfo(float).tiny)

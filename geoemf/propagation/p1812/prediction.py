@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray, Number
 from geoemf.errors import InputError
 from geoemf.propagation.p1812 import totals
 from geoemf.propagation.p1812.batch import PATH, POINT, STEPS, WORK, Radio, Records, zeroed
 from geoemf.propagation.p1812.ranges import checked, checked_number
 from geoemf.propagation.p1812.solver import solve
-from geoemf.units import EARTH_RADIUS_M, FloatArray, Number
 
 _EARTH_RADIUS_KM = EARTH_RADIUS_M / 1000
 _PATH_STEPS = {

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.units import FloatArray
 
 _RANGES = {
     "frequency_mhz": (30, 6000),

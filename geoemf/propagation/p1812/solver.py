@@ -2,7 +2,7 @@
 
 import math
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
 from geoemf.propagation.p1812 import atmosphere, diffraction, geometry
 from geoemf.propagation.p1812.batch import LANES, Radio, Records
 

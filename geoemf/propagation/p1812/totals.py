@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.kernel import kernel
-from geoemf.units import FloatArray
+from geoemf._core.jit.kernel import kernel
+from geoemf._core.units import FloatArray
 
 SEA, COASTAL_LAND, INLAND = 1, 3, 4
 NO_COAST_KM = 500.0

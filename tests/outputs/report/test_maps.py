@@ -7,8 +7,8 @@ from geopandas import GeoDataFrame
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextPath
 
-from geoemf.geodesy import LocalFrame
-from geoemf.journal import Provenance
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.provenance import Provenance
 from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.outputs.report.drawing import FONTS
 from geoemf.outputs.report.maps import Atlas

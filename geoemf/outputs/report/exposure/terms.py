@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
+from geoemf._core.plain import plain
 from geoemf.exposure.classes import OCCUPATIONAL
 from geoemf.exposure.limits.model import LimitSet
 from geoemf.exposure.results import ApproachDistance
-from geoemf.outputs.plain import plain
 from geoemf.outputs.report.text import Text
 from geoemf.outputs.report.wording import Wording
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from geoemf._core.units import from_db
 from geoemf.broadcast.assignment import Assignment
 from geoemf.jobs.plan import PlanResult
 from geoemf.outputs.report.columns import FIELD_UNIT, Columns, tabulated
@@ -10,7 +11,6 @@ from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.shared_parts import COVER_FACTS, filing_facts, signature
 from geoemf.outputs.report.text import BLANK, Text, joined
 from geoemf.outputs.report.wording import Wording, given
-from geoemf.units import from_db
 
 
 def subtitle(say: Wording, result: PlanResult) -> Text:

@@ -5,9 +5,9 @@ import os
 import unicodedata
 from pathlib import Path
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
+from geoemf._core.run.provenance import record_input, warn
 from geoemf.errors import InputError, did_you_mean
-from geoemf.journal import record_input, warn
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -37,7 +37,7 @@ def read_bytes(path: Path, what: str = "file") -> bytes:
     """The content of a file of bounded size, which is entered in the journal."""
     require_file(path, what)
     try:
-        ceilings.TEXT_FILE_BYTES.check(path.stat().st_size, path)
+        size_limits.TEXT_FILE_BYTES.check(path.stat().st_size, path)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(

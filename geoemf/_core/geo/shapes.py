@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from geoemf.geodesy import GEOD, WGS84, destination, radial_azimuths_deg, transformer
-from geoemf.grid import Grid
-from geoemf.units import FloatArray
+from geoemf._core.geo.geodesy import GEOD, WGS84, destination, radial_azimuths_deg, transformer
+from geoemf._core.geo.grid import Grid
+from geoemf._core.units import FloatArray
 
 Bounds = tuple[float, float, float, float]
 """West, south, east, north. Across 180°, east is either above 180 or less than west."""

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 
-from geoemf.kernel import kernel
+from geoemf._core.jit.kernel import kernel
 from tests.support import ROOT
 
 
@@ -20,9 +20,9 @@ def test_relaxed_kernels_still_see_missing_data():
 def test_the_cache_is_used_announced_and_follows_a_callee_in_another_file(tmp_path):
     package = tmp_path / "geoemf"
     package.mkdir()
-    for name in ("__init__.py", "kernel.py", "kernel_cache.py"):
-        shutil.copy(ROOT / "geoemf" / name, package)
-    head = "from geoemf.kernel import kernel\n"
+    for name in ("__init__.py", "_core"):
+        (shutil.copytree if name == "_core" else shutil.copy)(ROOT / "geoemf" / name, package / name)
+    head = "from geoemf._core.jit.kernel import kernel\n"
     caller = f"{head}from geoemf.inner import inner\n@kernel\ndef outer(x):\n    return inner(x)\n"
     (package / "outer.py").write_text(caller, encoding="utf-8")
 

@@ -9,9 +9,9 @@ from affine import Affine
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from geoemf import ceilings
-from geoemf.geodesy import LocalFrame
-from geoemf.units import FloatArray
+from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run import size_limits
+from geoemf._core.units import FloatArray
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Grid:
     columns: int
 
     def __post_init__(self) -> None:
-        ceilings.GRID_CELLS.check(self.rows * self.columns, f"A grid of {self.resolution_m:g} m cells")
+        size_limits.GRID_CELLS.check(self.rows * self.columns, f"A grid of {self.resolution_m:g} m cells")
 
     @classmethod
     def around(cls, frame: LocalFrame, radius_m: float, resolution_m: float) -> "Grid":

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from geoemf.geodesy import WGS84, LocalFrame, destination
-from geoemf.shapes import bounds_around, may_touch, reproject, widened
+from geoemf._core.geo.geodesy import WGS84, LocalFrame, destination
+from geoemf._core.geo.shapes import bounds_around, may_touch, reproject, widened
 
 
 @pytest.mark.parametrize(("lat", "lon"), [(47, 19), (-17, 179.9), (-17, -179.9), (-60, -70), (89.5, 0)])

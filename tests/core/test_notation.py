@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf._core.notation import format_dms, parse_latitude, parse_longitude, parse_number
 from geoemf.errors import InputError
-from geoemf.notation import format_dms, parse_latitude, parse_longitude, parse_number
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from geoemf import ceilings
+from geoemf._core.run import size_limits
 from geoemf.errors import InputError
 
 Item = TypeVar("Item")
@@ -21,7 +21,7 @@ def thread_count(threads: int | None) -> int:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if threads < 1:
         raise InputError(f"threads = {threads}: give 1 or more, or leave it out to use every core.")
-    ceilings.THREADS.check(threads, "threads")
+    size_limits.THREADS.check(threads, "threads")
     return threads
 
 

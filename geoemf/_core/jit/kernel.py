@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 
-from geoemf.kernel_cache import KernelCache
+from geoemf._core.jit.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

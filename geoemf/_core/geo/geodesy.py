@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
+from geoemf._core.run.provenance import warn
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.journal import warn
-from geoemf.units import FloatArray
 
 GEOD = Geod(ellps="WGS84")
 WGS84 = "EPSG:4326"

@@ -1,7 +1,7 @@
 import threading
 import warnings
 
-from geoemf.parallel import map_threads
+from geoemf._core.run.parallel import map_threads
 
 
 def test_threads_that_hush_warnings_in_turn_do_not_silence_later_ones():

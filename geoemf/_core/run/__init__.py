@@ -1,0 +1,1 @@
+"""What surrounds a running job: notices, provenance, progress, threads and size limits."""
