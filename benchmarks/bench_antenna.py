@@ -11,7 +11,7 @@ from geoemf.antenna.array import ArrayPattern
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.table import azimuth_nodes_deg, elevation_nodes_deg
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 
 PLACE = {"frequency_mhz": 98.0, "height_agl_m": 60.0, "erp_kw": 10.0}
 SECTOR = {"model": "3gpp", "horizontal_beamwidth_deg": 70.0, "vertical_beamwidth_deg": 55.0}

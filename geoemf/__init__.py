@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "errors": ("GeoemfError", "GeoemfWarning", "InputError", "MissingTerrainError", "OutputError"),
-    "inputs.site_file": ("load_site",),
+    "site.site_file": ("load_site",),
     "jobs.coverage": ("compute_coverage",),
     "jobs.distance": ("compute_distance",),
     "jobs.dtm": ("build_dtm",),
@@ -40,7 +40,6 @@ if TYPE_CHECKING:
     from geoemf.errors import InputError as InputError
     from geoemf.errors import MissingTerrainError as MissingTerrainError
     from geoemf.errors import OutputError as OutputError
-    from geoemf.inputs.site_file import load_site as load_site
     from geoemf.jobs.coverage import compute_coverage as compute_coverage
     from geoemf.jobs.distance import compute_distance as compute_distance
     from geoemf.jobs.dtm import build_dtm as build_dtm
@@ -57,6 +56,7 @@ if TYPE_CHECKING:
     from geoemf.jobs.plan import compute_plan as compute_plan
     from geoemf.jobs.profile import study_path as study_path
     from geoemf.outputs.results import write_results as write_results
+    from geoemf.site.site_file import load_site as load_site
     from geoemf.terrain.mosaic import Terrain as Terrain
 else:
 

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from geoemf._core.geo.geodesy import WGS84
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 
 
 def layer(shapes, crs=WGS84, **columns):

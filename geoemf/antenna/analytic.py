@@ -12,7 +12,7 @@ from geoemf.antenna.cut import signed_deg
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import DEEPEST_NULL_DB, PatternTable, step_at_most_deg, tabulate
 from geoemf.errors import InputError
-from geoemf.site.antenna_pattern import PatternSource
+from geoemf.site.tables.antenna_pattern import PatternSource
 
 _NODES_PER_BEAM = 40
 _DISH_NODES_PER_BEAM = 10  # a dish needs fine steps on both axes, which takes memory

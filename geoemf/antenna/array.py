@@ -23,8 +23,8 @@ from geoemf.antenna.table import (
     tabulate,
 )
 from geoemf.errors import InputError
-from geoemf.site.antenna import Polarization
-from geoemf.site.antenna_array import ArraySection
+from geoemf.site.tables.antenna import Polarization
+from geoemf.site.tables.antenna_array import ArraySection
 
 _BEAMWIDTH_DEG_WAVELENGTHS = 51.0  # of an evenly fed line
 _MOST_WAVELENGTHS = 100.0  # beyond this, lobes are too narrow for the finest table

@@ -9,7 +9,7 @@ from geoemf._core.units import FloatArray
 from geoemf.antenna.elements import Elements
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.table import rotation_matrix
-from geoemf.site.antenna_array import ArraySection
+from geoemf.site.tables.antenna_array import ArraySection
 
 
 def lay_out(layout: ArraySection, panel: Pattern, wavelength_m: float) -> Elements:

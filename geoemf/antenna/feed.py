@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from geoemf._core.units import DIPOLE_GAIN_DBI, EIRP_PER_ERP, from_db
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 
 # Usual steps of FM and TV transmitters' catalogues, not any one maker's.
 USUAL_RATINGS_W = (

@@ -14,7 +14,7 @@ from geoemf.antenna.elements import Elements
 from geoemf.antenna.feed import FeedLine, erp_per_watt
 from geoemf.antenna.pattern import Pattern, PatternMethod
 from geoemf.antenna.table import PatternTable, azimuth_nodes_deg, rotation_matrix
-from geoemf.site.antenna import Polarization
+from geoemf.site.tables.antenna import Polarization
 
 _BEAM_SEARCH_DEG = 10.0
 _BEAM_SEARCH_STEP_DEG = 0.1

@@ -11,9 +11,9 @@ from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
-from geoemf.site.location import Location
-from geoemf.site.plan import RADIALS, AssignedSection
-from geoemf.site.restrictions import Sector
+from geoemf.site.tables.location import Location
+from geoemf.site.tables.plan import RADIALS, AssignedSection
+from geoemf.site.tables.restrictions import Sector
 from geoemf.terrain.effective_height import heff15_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m

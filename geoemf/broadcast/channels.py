@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from geoemf.broadcast.values import Channels, PlanningValues
-from geoemf.site.plan import ServiceName, TvSystem
+from geoemf.site.tables.plan import ServiceName, TvSystem
 
 VISION_ABOVE_EDGE_MHZ = 1.25
 UHF_FROM_MHZ = 300.0

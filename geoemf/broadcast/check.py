@@ -11,7 +11,7 @@ from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.reference_points import LEAST_POINTS
 from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.site.filing import FilingSection
+from geoemf.site.tables.filing import FilingSection
 
 Verdict = Literal["passed", "broken", "not_checked", "not_applicable"]
 

@@ -8,7 +8,7 @@ from geoemf._core.units import EIRP_PER_ERP, wavelength_m
 from geoemf.broadcast.channels import UHF_FROM_MHZ
 from geoemf.broadcast.values import DigitalReception, DigitalSystem, Pair
 from geoemf.errors import InputError, did_you_mean
-from geoemf.site.plan import Reception
+from geoemf.site.tables.plan import Reception
 
 _THERMAL_NOISE_W_PER_HZ = 1.38e-23 * 290
 _FLUX_TO_FIELD_DB = 145.8

@@ -12,7 +12,7 @@ from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.services import in_band
 from geoemf.broadcast.station import Station, between_radials
-from geoemf.site.filing import FilingSection
+from geoemf.site.tables.filing import FilingSection
 
 # The others are listed with the plan, but data that the user chose not to give needs no warning.
 _WARNED_OMISSIONS = (

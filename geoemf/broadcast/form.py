@@ -8,7 +8,7 @@ import numpy as np
 from geoemf._core.notation import format_dms
 from geoemf._core.units import DIPOLE_GAIN_DBI, from_db
 from geoemf.broadcast.plan import Plan
-from geoemf.site.filing import FilingSection, TransmitterSection
+from geoemf.site.tables.filing import FilingSection, TransmitterSection
 
 Value = str | float | tuple[float, ...] | None
 

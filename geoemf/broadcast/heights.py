@@ -14,7 +14,7 @@ from geoemf.broadcast.crossings import crossings_km
 from geoemf.broadcast.field import at_heights
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, MissingTerrainError
-from geoemf.site.plan import RADIALS
+from geoemf.site.tables.plan import RADIALS
 from geoemf.terrain.effective_height import heffd_m, mean_ground_m
 from geoemf.terrain.mosaic import Terrain
 

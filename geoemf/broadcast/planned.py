@@ -15,7 +15,7 @@ from geoemf.broadcast.services import Planning
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
 from geoemf.population.model import Population
-from geoemf.site.location import Location
+from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import heff15_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m

@@ -19,7 +19,7 @@ from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.shadow import RECEIVER_HEIGHT_M, Shadow
 from geoemf.broadcast.station import Station, between_radials
 from geoemf.errors import InputError
-from geoemf.site.plan import ReferencePointSection
+from geoemf.site.tables.plan import ReferencePointSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR, Sight
 

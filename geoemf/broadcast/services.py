@@ -7,7 +7,7 @@ from geoemf.broadcast.channels import UHF_FROM_MHZ, Channel, find_channel
 from geoemf.broadcast.digital import DigitalNeeds, digital_needs
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.values import PlanningValues, shipped_values
-from geoemf.site.plan import PlanSection, Reception, ServiceName
+from geoemf.site.tables.plan import PlanSection, Reception, ServiceName
 
 BANDS_MHZ: dict[ServiceName, tuple[float, float]] = {
     "fm-stereo": (65, 108),

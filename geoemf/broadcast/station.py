@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from geoemf._core.geo.geodesy import radial_azimuths_deg
 from geoemf._core.units import FloatArray
-from geoemf.site.plan import RADIALS, ServiceName
+from geoemf.site.tables.plan import RADIALS, ServiceName
 
 AZIMUTHS_DEG = radial_azimuths_deg(RADIALS)
 

@@ -14,7 +14,7 @@ from geoemf.broadcast.protection import Ratios
 from geoemf.broadcast.services import Planning, Service
 from geoemf.broadcast.station import Station
 from geoemf.broadcast.summation_kernels import Receiver, combined_fields
-from geoemf.site.plan import RADIALS
+from geoemf.site.tables.plan import RADIALS
 
 NO_STATIONS: Indices = np.empty(0, np.int64)
 

@@ -13,7 +13,7 @@ from geoemf.broadcast.crossings import crossings_km, lies_in
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
-from geoemf.site.plan import RADIALS
+from geoemf.site.tables.plan import RADIALS
 
 RING_KM = 100.0
 TIME_PERCENT = 1.0

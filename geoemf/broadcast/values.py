@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geoemf.site.plan import Reception, TvSystem
 from geoemf.site.section import Number, Section
+from geoemf.site.tables.plan import Reception, TvSystem
 
 _Level = Annotated[Number, Field(ge=-200, le=200)]
 _Field = Annotated[Number, Field(ge=0, le=130)]

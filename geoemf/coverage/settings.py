@@ -7,7 +7,7 @@ from typing import Protocol
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf.errors import InputError, did_you_mean
 from geoemf.propagation.p1546.curves import Curves
-from geoemf.site.coverage import RANGES, ModelName
+from geoemf.site.tables.coverage import RANGES, ModelName
 from geoemf.terrain.mosaic import Terrain
 
 MODEL_TITLES = {"p1812": "ITU-R P.1812-8", "p1546": "ITU-R P.1546-6", "los": "Line of sight, 4/3 earth"}

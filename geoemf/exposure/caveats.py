@@ -17,7 +17,7 @@ from geoemf.exposure.notes import Note, listed, note
 from geoemf.exposure.proof import DECIDE
 from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 
 FAR_FROM_BUILDINGS_M = 500.0  # a mast this lonely may lie outside the layer
 UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked against nothing

@@ -16,7 +16,7 @@ from geoemf.exposure.limits.far_field import Background
 from geoemf.exposure.proof import MEASURE, Findings, prove
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.sources import FieldOptions, Sources, approach_distance_m, reach_m
-from geoemf.site.exposure import ExposureSection
+from geoemf.site.tables.exposure import ExposureSection
 
 ANY_HEIGHT_M = (-20_000.0, 20_000.0)
 

@@ -19,7 +19,7 @@ from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.tables import Row, read_table
 from geoemf.network.masts import Mounted
 from geoemf.network.outcomes import Fault
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 
 _POWERS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w", "power_w", "power_dbm")
 _TILTS = ("downtilt_deg", "electrical_tilt_deg")

@@ -17,10 +17,10 @@ from geoemf.errors import InputError
 from geoemf.inputs.patterns.checks import check_frequency, check_gain
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.read import PatternFile, read_pattern_file
-from geoemf.site.antenna import AntennaSection, Polarization
-from geoemf.site.antenna_array import ArraySection
-from geoemf.site.antenna_pattern import PatternSource
 from geoemf.site.model import Site
+from geoemf.site.tables.antenna import AntennaSection, Polarization
+from geoemf.site.tables.antenna_array import ArraySection
+from geoemf.site.tables.antenna_pattern import PatternSource
 
 _MODEL_KEYS = ("model", "horizontal_beamwidth_deg", "vertical_beamwidth_deg", "front_to_back_db")
 _LOW_ARRAY_GAIN_DB = 1.0  # such as one panel's gain typed as the system's

@@ -14,7 +14,7 @@ from geoemf._core.units import FloatArray, from_db, to_db
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.inputs.station_table import FREQUENCY_RANGE_MHZ
-from geoemf.site.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
+from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
 _TAG = re.compile(r"<\s*(/?)\s*(\w+)\s*>")
 _RADIAL_KEY = re.compile(r"(\w+@azm)0*(\d{1,3})", re.ASCII)

@@ -15,8 +15,8 @@ from geoemf.exposure.notes import note
 from geoemf.inputs.building_uses import split_use
 from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, read_table
-from geoemf.inputs.toml_file import read_toml
 from geoemf.site.model import Site
+from geoemf.site.toml_file import read_toml
 
 _FREQUENCY_COLUMNS = {f"frequency_{unit.lower()}": mhz for unit, mhz in MHZ_PER_UNIT.items()}
 _ALIASES = {

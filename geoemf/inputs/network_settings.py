@@ -8,10 +8,10 @@ from pydantic import Field, ValidationError
 
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.inputs.toml_file import read_toml
-from geoemf.site.antenna import AntennaSection
-from geoemf.site.location import Location
 from geoemf.site.model import Site
+from geoemf.site.tables.antenna import AntennaSection
+from geoemf.site.tables.location import Location
+from geoemf.site.toml_file import read_toml
 from geoemf.terrain.sources import is_url
 
 Places = str | Path | Sequence[str | Path]

@@ -17,7 +17,7 @@ from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run.provenance import record_input, warn
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.site.coverage import TALLEST_CLUTTER_M, CoverageSection
+from geoemf.site.tables.coverage import TALLEST_CLUTTER_M, CoverageSection
 from geoemf.terrain.sources import is_result, open_raster
 
 _SUBURBAN_M, _URBAN_M, _TREES_M = 10.0, 15.0, 15.0  # P.1812's default heights

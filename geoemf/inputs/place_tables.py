@@ -11,7 +11,7 @@ from geoemf.inputs.gazetteer import MOST_PEOPLE
 from geoemf.inputs.layers.conditions import names_in, rows_where
 from geoemf.inputs.layers.kind import LayerKind, folded, wanted_names
 from geoemf.inputs.tables import Row, Table, read_table
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 

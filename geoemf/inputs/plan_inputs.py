@@ -17,8 +17,8 @@ from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.terrain import site_terrain
 from geoemf.inputs.vector import read_area, read_roads
-from geoemf.site.antenna import AntennaSection
 from geoemf.site.model import Site
+from geoemf.site.tables.antenna import AntennaSection
 
 
 def read_plan_inputs(site: Site) -> PlanInputs:

@@ -2,8 +2,8 @@
 
 from geoemf.broadcast.services import Planning
 from geoemf.broadcast.values import PlanningValues, shipped_values
-from geoemf.inputs.toml_file import read_toml
 from geoemf.site.model import Site
+from geoemf.site.toml_file import read_toml
 
 
 def site_planning(site: Site) -> Planning:

@@ -20,8 +20,8 @@ from geoemf.inputs.place_tables import read_place_table
 from geoemf.inputs.vector import OSM_BOUNDARIES, Source, as_source, read_layer, texts, without_boundary_pieces
 from geoemf.population.model import Population
 from geoemf.population.overlaps import without_double_counts
-from geoemf.site.layer import LayerSource
 from geoemf.site.model import Site
+from geoemf.site.tables.layer import LayerSource
 
 # Enough to see a town's districts and islands, and the points that tell of the land at a window's edge.
 _SURROUNDINGS_M = 30_000.0

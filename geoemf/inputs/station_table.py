@@ -15,7 +15,7 @@ from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, did_you_mean
 from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.tables import Row, Table, read_table
-from geoemf.site.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
+from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)
 
@@ -203,7 +203,7 @@ class _Patterns:
         self, path: Path, frequency_mhz: float, azimuth_deg: float, downtilt_deg: float
     ) -> FloatArray:
         from geoemf.inputs.antennas import build_antenna
-        from geoemf.site.antenna import AntennaSection
+        from geoemf.site.tables.antenna import AntennaSection
 
         keys = {"pattern": path, "frequency_mhz": frequency_mhz, "height_agl_m": 0, "erp_w": 1}
         section = AntennaSection.model_validate(

@@ -15,7 +15,7 @@ from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.inputs.layers.kind import some_of
 from geoemf.network.fields import Transmitter
 from geoemf.network.outcomes import Fault
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 
 _LEAST_TV_MHZ = 174  # bands III to V
 

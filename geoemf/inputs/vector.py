@@ -25,7 +25,7 @@ from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.inputs.layers import files, gdal
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, match_columns, some_of
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 Source = LayerSource | str | Path
 

@@ -28,9 +28,9 @@ from geoemf.coverage.sweep import fill_grid
 from geoemf.errors import InputError
 from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.measurements import read_measurements
-from geoemf.inputs.site_file import as_site
-from geoemf.site.coverage import MOST_THRESHOLDS, RANGES
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
+from geoemf.site.tables.coverage import MOST_THRESHOLDS, RANGES
 
 if TYPE_CHECKING:
     from geoemf.population.cells import CellCensus

@@ -14,8 +14,8 @@ from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.limits import site_limit_classes
-from geoemf.inputs.site_file import as_site
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
 
 
 def compute_distance(site: Site | str | Path) -> ApproachDistance:

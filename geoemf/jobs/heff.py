@@ -12,7 +12,7 @@ from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import Provenance, recording
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.site.location import Location
+from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import heff15_m, heffd_m
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m

@@ -10,7 +10,7 @@ from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.limits.model import QUANTITIES, LimitSet, Quantity
 from geoemf.exposure.limits.sums import SumResult, apply_sums
 from geoemf.inputs.limits import read_limits, read_readings
-from geoemf.site.exposure import name_or_path
+from geoemf.site.tables.exposure import name_or_path
 
 
 @dataclass(frozen=True)

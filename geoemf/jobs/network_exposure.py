@@ -33,8 +33,8 @@ from geoemf.network.masts import Masts
 from geoemf.network.outcomes import Fault, Ledger, Parts
 from geoemf.network.runner import Shared, open_runner
 from geoemf.network.store import PartStore
-from geoemf.site.exposure import ExposureSection
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.exposure import ExposureSection
+from geoemf.site.tables.layer import LayerSource
 from geoemf.terrain.mosaic import Terrain
 
 _INDEXED_FORMATS = (".gpkg", ".fgb", ".gdb", ".sqlite")

@@ -16,10 +16,10 @@ from geoemf.broadcast.planned import planned_station
 from geoemf.errors import InputError
 from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.plan_inputs import planned_antenna_index, read_plan_inputs
-from geoemf.inputs.site_file import as_site
 from geoemf.jobs.plan import PlanResult, compute_plan
-from geoemf.site.antenna import AntennaSection
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
+from geoemf.site.tables.antenna import AntennaSection
 
 _LOWEST_ANTENNA_M = 3.0
 _RULES_OF_POWER = ("intermodulation", "exposure")

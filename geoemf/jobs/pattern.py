@@ -12,9 +12,9 @@ from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.patterns.checks import check_frequency, check_gain
 from geoemf.inputs.patterns.conventions import Conventions
 from geoemf.inputs.patterns.read import read_pattern_file
-from geoemf.inputs.site_file import as_site
-from geoemf.site.antenna_pattern import HorizontalConvention, VerticalConvention
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
+from geoemf.site.tables.antenna_pattern import HorizontalConvention, VerticalConvention
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,9 @@ from geoemf.broadcast.form import SummaryForm, summary_form
 from geoemf.broadcast.plan import Plan, calculate
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.inputs.plan_inputs import read_plan_inputs
-from geoemf.inputs.site_file import as_site
 from geoemf.jobs.exposure import assess_exposure
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, Settings, Surroundings
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
-from geoemf.inputs.site_file import as_site
 from geoemf.site.model import Site
+from geoemf.site.site_file import as_site
 from geoemf.terrain.siting import misplacement_hint
 
 _SHORTEST_M = 10.0

@@ -30,7 +30,7 @@ from geoemf.network.outcomes import Refusal, attempt
 from geoemf.network.runner import Shared
 from geoemf.network.screening import Circles
 from geoemf.network.store import Arrays, Note, PartStore, Receipt
-from geoemf.site.exposure import ExposureSection
+from geoemf.site.tables.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import may_be_above_sea_level
 

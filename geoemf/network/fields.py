@@ -21,7 +21,7 @@ from geoemf.network.runner import Shared
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, Window, in_pieces
 from geoemf.propagation import p1546
-from geoemf.site.location import Location
+from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.siting import site_ground_asl_m
 

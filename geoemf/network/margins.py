@@ -14,7 +14,7 @@ from geoemf.broadcast.surroundings import nuisances_at
 from geoemf.network.margin_kernels import add_nuisance
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, in_pieces
-from geoemf.site.plan import RADIALS
+from geoemf.site.tables.plan import RADIALS
 
 _RINGS = 17
 _NOTHING = 1e-30  # a power that stands for none, and can still be interpolated in dB

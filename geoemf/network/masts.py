@@ -16,7 +16,7 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.setting import background_of
 from geoemf.network.store import key_of
-from geoemf.site.exposure import ExposureSection
+from geoemf.site.tables.exposure import ExposureSection
 
 # At r metres beyond `guard_m`, an antenna adds at most power_m2 / r² to the sum of powers, and
 # amplitude_m / r to the sum of amplitudes, under the strictest class of limits.

@@ -7,14 +7,14 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input
-from geoemf.site.antenna import AntennaSection
-from geoemf.site.coverage import CoverageSection
-from geoemf.site.data import DataSection
-from geoemf.site.exposure import ExposureSection
-from geoemf.site.filing import FilingSection
-from geoemf.site.location import Location
-from geoemf.site.plan import PlanSection
 from geoemf.site.section import Section
+from geoemf.site.tables.antenna import AntennaSection
+from geoemf.site.tables.coverage import CoverageSection
+from geoemf.site.tables.data import DataSection
+from geoemf.site.tables.exposure import ExposureSection
+from geoemf.site.tables.filing import FilingSection
+from geoemf.site.tables.location import Location
+from geoemf.site.tables.plan import PlanSection
 
 
 class Site(Section):

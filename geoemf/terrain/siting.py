@@ -7,7 +7,7 @@ import numpy as np
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
 from geoemf.errors import MissingTerrainError
-from geoemf.site.location import Location
+from geoemf.site.tables.location import Location
 from geoemf.terrain.mosaic import Terrain
 
 _FINE_RESOLUTION_M = 2.0

@@ -5,7 +5,7 @@ import numpy as np
 import pyogrio
 
 from geoemf._core.geo.geodesy import WGS84, transformer
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 from scripts.sample_maker import radio, relief, streets, towns
 
 SEED = 1956

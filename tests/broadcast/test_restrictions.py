@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf.errors import InputError
-from geoemf.site.restrictions import Sector, parse_restrictions
+from geoemf.site.tables.restrictions import Sector, parse_restrictions
 
 TWO = (Sector(100, 120, 3, 3), Sector(300, 330, 4, 4))
 

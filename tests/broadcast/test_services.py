@@ -8,7 +8,7 @@ from geoemf.broadcast.services import Planning
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
-from geoemf.site.plan import PlanSection
+from geoemf.site.tables.plan import PlanSection
 from tests.broadcast.sites import run, station
 
 NONE = (-np.inf, -np.inf)

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 from tests.support import write_terrain
 
 

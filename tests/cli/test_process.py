@@ -68,7 +68,7 @@ def test_a_path_that_the_system_refuses_is_named(cli, tmp_path):
 
 
 def test_running_out_of_memory_gets_a_plain_message(cli, monkeypatch):
-    monkeypatch.setattr("geoemf.outputs.site_template.write_site_template", lambda *_: bytearray(2**62))
+    monkeypatch.setattr("geoemf.site.template.write_site_template", lambda *_: bytearray(2**62))
     run = cli("init", "site.toml")
     assert run.status == 2
     assert "does not fit in the free memory" in run.err

@@ -13,7 +13,7 @@ from geoemf.exposure.proof import prove
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.sources import FieldOptions, Sources
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
-from geoemf.site.antenna import AntennaSection
+from geoemf.site.tables.antenna import AntennaSection
 from tests.support import write_terrain
 
 FRAME = LocalFrame(47.0, 19.0)

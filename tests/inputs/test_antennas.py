@@ -5,7 +5,7 @@ import pytest
 
 from geoemf.errors import GeoemfWarning, InputError
 from geoemf.inputs.antennas import load_antennas
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 from tests.antenna.builders import antenna, msi, saved
 
 SITE = "[site]\nlat = 47\nlon = 19\n"

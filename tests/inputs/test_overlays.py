@@ -7,7 +7,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf.errors import GeoemfWarning, InputError
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.overlays import section_clutter
-from geoemf.site.coverage import CoverageSection
+from geoemf.site.tables.coverage import CoverageSection
 from tests.support import write_raster
 
 GRID = Grid.around(LocalFrame(47, 19), 5000, 2500)

@@ -3,7 +3,7 @@ import pytest
 
 from geoemf.errors import InputError
 from geoemf.inputs.p1546_curves import read_curves, site_curves
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 from tests.support import shared
 
 

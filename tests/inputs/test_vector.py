@@ -13,7 +13,7 @@ from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.inputs.layers import gdal
 from geoemf.inputs.vector import read_area, read_layer, read_roads
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 from tests.layers import layer, write_layer, write_osm
 from tests.support import shared
 

@@ -25,8 +25,8 @@ Window = Annotated[
 
 
 def _open(paths: list[Path], crs: str | None, unit: str | None, sea_tiles: str = "") -> "Terrain":
-    from geoemf.inputs.site_file import load_site
     from geoemf.inputs.terrain import require_terrain
+    from geoemf.site.site_file import load_site
     from geoemf.terrain.mosaic import Terrain
 
     if not paths:

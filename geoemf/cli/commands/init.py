@@ -19,7 +19,7 @@ def init(
     ],
 ) -> None:
     """Write a commented site file to start from."""
-    from geoemf.outputs.site_template import write_site_template
+    from geoemf.site.template import write_site_template
 
     *kinds, file = words
     if len(kinds) > 1 or (not kinds and file in _NEXT_COMMAND):

@@ -7,7 +7,7 @@ from contextlib import closing
 import pandas as pd
 
 from geoemf.errors import InputError
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 _KEYWORDS = {"and", "or", "not", "in", "is", "null", "like", "between"}
 

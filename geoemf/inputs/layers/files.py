@@ -17,7 +17,7 @@ from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input
 from geoemf.errors import InputError
 from geoemf.inputs.layers.kind import LayerKind, folded, some_of
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 _DATASETS = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".osm", ".pbf"}
 _DATASETS |= {".sqlite", ".dxf", ".gdb"}

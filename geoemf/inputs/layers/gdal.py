@@ -26,7 +26,7 @@ from geoemf.inputs.layers.encodings import as_utf8_json, csv_encoding, shapefile
 from geoemf.inputs.layers.files import choose, sidecar
 from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
 from geoemf.inputs.layers.wkb import parse_wkb
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 # A small layer is read whole: that is as quick, and no broken ring can slip past GDAL's window.
 _READ_WHOLE_FEATURES = 20_000

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.geo.shapes import Geometries
 from geoemf.errors import InputError, did_you_mean
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 TagFilter = Mapping[str, tuple[str, ...]]
 """OpenStreetMap keys, each with the values to take. No values means any but "no"."""

@@ -23,7 +23,7 @@ from geoemf.errors import InputError
 from geoemf.inputs.layers.conditions import names_in, rows_where
 from geoemf.inputs.layers.files import osm_format
 from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
-from geoemf.site.layer import LayerSource
+from geoemf.site.tables.layer import LayerSource
 
 _OUTLINE_ROLES = ("outer", "inner", "outline", "")
 _BATCH = 50_000

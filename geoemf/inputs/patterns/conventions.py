@@ -5,7 +5,7 @@ from typing import get_args
 
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
-from geoemf.site.antenna_pattern import HorizontalConvention, VerticalConvention
+from geoemf.site.tables.antenna_pattern import HorizontalConvention, VerticalConvention
 
 # For each: the file's angle at the front horizon, and whether greater angles lie lower.
 _VERTICAL = {"horizon-down": (0, 1), "horizon-up": (0, -1), "zenith": (90, 1), "nadir": (90, -1)}

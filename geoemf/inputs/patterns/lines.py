@@ -11,7 +11,7 @@ from geoemf._core.run import size_limits
 from geoemf._core.units import DIPOLE_GAIN_DBI, FloatArray
 from geoemf.antenna.table import DEEPEST_NULL_DB
 from geoemf.errors import InputError
-from geoemf.site.antenna_pattern import VerticalConvention
+from geoemf.site.tables.antenna_pattern import VerticalConvention
 
 _NUMBER = r"[+-]?(?:\d{1,20}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][+-]?\d{1,2})?"
 _FIELD = re.compile(_NUMBER, re.ASCII)

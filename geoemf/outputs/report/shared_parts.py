@@ -8,8 +8,8 @@ from geoemf.outputs.bundle import Bundle
 from geoemf.outputs.report.document import Column, Document, Table
 from geoemf.outputs.report.text import Text, styled
 from geoemf.outputs.report.wording import Wording, given
-from geoemf.site.filing import FilingSection
 from geoemf.site.model import Site
+from geoemf.site.tables.filing import FilingSection
 
 COVER_FACTS = ("applicant", "planner", "planner_licence")
 _MOST_INPUTS = 60

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from geoemf.site.layer import LayerSource
 from geoemf.site.section import Section, SitePath, SitePaths
+from geoemf.site.tables.layer import LayerSource
 
 
 def _path_or_table(value: Any, info: ValidationInfo) -> Any:

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.site_file import load_site
+from geoemf.site.site_file import load_site
 from tests.support import ROOT
 
 CLEAN = """format = 1

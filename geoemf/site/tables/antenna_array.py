@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geoemf._core.run import size_limits
-from geoemf.site.antenna_pattern import Bearing, Count, PatternSource, Tilt
 from geoemf.site.section import Number, Section
+from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
 _PER_DIRECTION = ("bays", "power_split", "phases_deg", "panel_tilt_deg", "rk_m")
 _PER_BAY = ("bay_power_split", "bay_phases_deg")

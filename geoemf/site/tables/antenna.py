@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from geoemf.site.antenna_array import ArraySection
-from geoemf.site.antenna_pattern import Bearing, Count, PatternSource, Tilt
 from geoemf.site.section import Latitude, Longitude, Number, Section
+from geoemf.site.tables.antenna_array import ArraySection
+from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
 _RADIATED_POWER_KEYS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w")
 _TRANSMITTER_POWER_KEYS = ("power_w", "power_dbm")

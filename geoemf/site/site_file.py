@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from geoemf._core.text_files import require_file
-from geoemf.inputs.toml_file import read_toml
 from geoemf.site.model import Site
+from geoemf.site.toml_file import read_toml
 
 
 def load_site(path: str | Path) -> Site:

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from geoemf.site.restrictions import Sector, parse_restrictions
 from geoemf.site.section import Latitude, Longitude, Number, Section, SitePath, as_list
+from geoemf.site.tables.restrictions import Sector, parse_restrictions
 
 RADIALS = 36
 ServiceName = Literal["fm-stereo", "fm-mono", "tv-analogue", "dvb-t", "dvb-t2", "dab"]

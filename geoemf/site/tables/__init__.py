@@ -1,0 +1,1 @@
+"""The tables of the site file, one module each."""
