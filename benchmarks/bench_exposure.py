@@ -15,8 +15,8 @@ from geoemf.exposure.ground import Ground
 from geoemf.exposure.setting import Setting
 from geoemf.exposure.sources import approach_distance_m
 from geoemf.inputs.antennas import load_antennas
-from geoemf.inputs.buildings import read_buildings
 from geoemf.jobs.distance import site_setting
+from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.site_file import load_site
 
 LAT, LON = 46.21074, 6.14433  # a real site in a dense quarter

@@ -5,10 +5,10 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import reproject
-from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.gazetteer import read_gazetteer
 from geoemf.inputs.settlements import read_settlements
-from geoemf.inputs.vector import read_area
+from geoemf.readers.buildings.layer import read_buildings
+from geoemf.readers.vector.layer import read_area
 from geoemf.site.site_file import load_site
 from scripts.sample_maker import radio, relief, streets
 from scripts.sample_maker.__main__ import SEED

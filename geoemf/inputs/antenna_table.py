@@ -15,10 +15,10 @@ from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
-from geoemf.inputs.layers.kind import some_of
-from geoemf.inputs.tables import Row, read_table
 from geoemf.network.masts import Mounted
 from geoemf.network.outcomes import Fault
+from geoemf.readers.tables.table import Row, read_table
+from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.antenna import AntennaSection
 
 _POWERS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w", "power_w", "power_dbm")

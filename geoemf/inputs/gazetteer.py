@@ -9,8 +9,8 @@ import pandas as pd
 
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.inputs.layers.kind import some_of
-from geoemf.inputs.tables import read_table
+from geoemf.readers.tables.table import read_table
+from geoemf.readers.vector.kind import some_of
 
 NAME_COLUMNS = (
     *("name", "név", "település", "településnév", "helység", "helység megnevezése", "settlement"),

@@ -12,9 +12,9 @@ from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
 from geoemf.exposure.limits.sums import Reading
 from geoemf.exposure.notes import note
-from geoemf.inputs.building_uses import split_use
-from geoemf.inputs.column_names import plain_name
-from geoemf.inputs.tables import Row, read_table
+from geoemf.readers.buildings.uses import split_use
+from geoemf.readers.tables.column_names import plain_name
+from geoemf.readers.tables.table import Row, read_table
 from geoemf.site.model import Site
 from geoemf.site.toml_file import read_toml
 

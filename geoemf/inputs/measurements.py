@@ -4,7 +4,7 @@ from pathlib import Path
 
 from geoemf.coverage.comparison import Measurement
 from geoemf.errors import InputError
-from geoemf.inputs.tables import read_table
+from geoemf.readers.tables.table import read_table
 
 _FIELD_NAMES = (
     *(

@@ -6,8 +6,8 @@ import numpy as np
 
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.tables import Row, read_table
 from geoemf.propagation.p1546 import Curves, axes, closed_form_curves
+from geoemf.readers.tables.table import Row, read_table
 from geoemf.site.model import Site
 
 _AXES = {

@@ -8,9 +8,9 @@ from geoemf._core.geo.geodesy import WGS84, parse_crs, projected_to_lat_lon
 from geoemf._core.geo.shapes import Bounds, may_touch
 from geoemf.errors import InputError
 from geoemf.inputs.gazetteer import MOST_PEOPLE
-from geoemf.inputs.layers.conditions import names_in, rows_where
-from geoemf.inputs.layers.kind import LayerKind, folded, wanted_names
-from geoemf.inputs.tables import Row, Table, read_table
+from geoemf.readers.tables.table import Row, Table, read_table
+from geoemf.readers.vector.conditions import names_in, rows_where
+from geoemf.readers.vector.kind import LayerKind, folded, wanted_names
 from geoemf.site.tables.layer import LayerSource
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

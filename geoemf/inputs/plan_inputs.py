@@ -16,7 +16,7 @@ from geoemf.inputs.planning import site_planning
 from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.terrain import site_terrain
-from geoemf.inputs.vector import read_area, read_roads
+from geoemf.readers.vector.layer import read_area, read_roads
 from geoemf.site.model import Site
 from geoemf.site.tables.antenna import AntennaSection
 

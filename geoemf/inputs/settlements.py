@@ -14,12 +14,19 @@ from geoemf._core.geo.shapes import Bounds, beside, may_touch, polygons_of, unwr
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.inputs import gazetteer
-from geoemf.inputs.building_heights import LEVEL_HEIGHT_M
-from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
 from geoemf.inputs.place_tables import read_place_table
-from geoemf.inputs.vector import OSM_BOUNDARIES, Source, as_source, read_layer, texts, without_boundary_pieces
 from geoemf.population.model import Population
 from geoemf.population.overlaps import without_double_counts
+from geoemf.readers.buildings.heights import LEVEL_HEIGHT_M
+from geoemf.readers.vector.kind import LayerKind, OsmSelection, some_of
+from geoemf.readers.vector.layer import (
+    OSM_BOUNDARIES,
+    Source,
+    as_source,
+    read_layer,
+    texts,
+    without_boundary_pieces,
+)
 from geoemf.site.model import Site
 from geoemf.site.tables.layer import LayerSource
 
@@ -183,7 +190,7 @@ def _whole_extent(settlements: gpd.GeoDataFrame, bounds_deg: Bounds) -> Bounds:
 
 def _homes(source: LayerSource, extent_deg: Bounds) -> gpd.GeoDataFrame:
     """Residential footprints with their `floors`. Those of unknown height get the median of the others."""
-    from geoemf.inputs.buildings import read_buildings
+    from geoemf.readers.buildings.layer import read_buildings
 
     buildings = read_buildings(source, extent_deg)
     homes = buildings[buildings["residential"] & (buildings["footprint"] != "none")]

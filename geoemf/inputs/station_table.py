@@ -13,8 +13,8 @@ from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.column_names import plain_name
-from geoemf.inputs.tables import Row, Table, read_table
+from geoemf.readers.tables.column_names import plain_name
+from geoemf.readers.tables.table import Row, Table, read_table
 from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)

@@ -12,7 +12,7 @@ def site_terrain(site: Site) -> Terrain | None:
         return None
     sea_area = None
     if data.sea:
-        from geoemf.inputs.vector import read_area
+        from geoemf.readers.vector.layer import read_area
 
         sea_area = read_area(data.sea)
     return Terrain.open(

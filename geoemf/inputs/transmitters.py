@@ -12,9 +12,9 @@ from geoemf.broadcast.services import Planning, Service, in_band
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.inputs.antennas import PatternLibrary, build_antenna
-from geoemf.inputs.layers.kind import some_of
 from geoemf.network.fields import Transmitter
 from geoemf.network.outcomes import Fault
+from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.antenna import AntennaSection
 
 _LEAST_TV_MHZ = 174  # bands III to V

@@ -30,10 +30,10 @@ from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import Surroundings
 from geoemf.exposure.zones.zone import describe_zone
 from geoemf.inputs.antennas import load_antennas
-from geoemf.inputs.buildings import read_buildings
 from geoemf.inputs.points import read_points
 from geoemf.inputs.terrain import site_terrain
 from geoemf.jobs.distance import site_setting
+from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.terrain.siting import site_ground_asl_m

@@ -17,7 +17,6 @@ from geoemf._core.text_files import require_file
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
 from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
-from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.planning import site_planning
 from geoemf.inputs.settlements import site_population
@@ -32,6 +31,7 @@ from geoemf.network.people import People, count_people
 from geoemf.network.runner import open_runner
 from geoemf.network.servers import TiledRaster
 from geoemf.network.store import PartStore
+from geoemf.readers.vector.kind import some_of
 from geoemf.terrain.mosaic import Terrain
 
 _NOTABLE_SHARE = 0.005

@@ -21,8 +21,6 @@ from geoemf.exposure.proof import EXCEEDS, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
 from geoemf.exposure.sources import Sources
 from geoemf.inputs.antenna_table import read_antenna_table
-from geoemf.inputs.buildings import read_buildings
-from geoemf.inputs.layers.kind import some_of
 from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.terrain import site_terrain
@@ -33,6 +31,8 @@ from geoemf.network.masts import Masts
 from geoemf.network.outcomes import Fault, Ledger, Parts
 from geoemf.network.runner import Shared, open_runner
 from geoemf.network.store import PartStore
+from geoemf.readers.buildings.layer import read_buildings
+from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.layer import LayerSource
 from geoemf.terrain.mosaic import Terrain

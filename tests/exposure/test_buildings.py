@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from geoemf.errors import InputError
-from geoemf.inputs.buildings import read_buildings
 from geoemf.jobs.exposure import assess_exposure
+from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.tables.layer import LayerSource
 from tests.exposure.support import FRAME, SECTOR, SPHERE, house, slope, write_site
 from tests.support import shared

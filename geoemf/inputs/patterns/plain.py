@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from geoemf.errors import InputError
-from geoemf.inputs.column_names import plain_name
 from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, from_losses, read_pairs
-from geoemf.inputs.sheets import Cells, read_sheets
-from geoemf.inputs.tables import Table
+from geoemf.readers.tables.column_names import plain_name
+from geoemf.readers.tables.sheets import Cells, read_sheets
+from geoemf.readers.tables.table import Table
 
 _MOST_TITLE_LINES = 20
 # Headers in English and Hungarian, without accents. The first kind that fits a header is its column's.

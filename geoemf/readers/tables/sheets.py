@@ -10,7 +10,7 @@ from typing import NamedTuple
 from geoemf._core.run import size_limits
 from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
 from geoemf.errors import InputError
-from geoemf.inputs.workbooks import read_workbook
+from geoemf.readers.tables.workbooks import read_workbook
 
 Cells = Sequence[object]
 NumberedRow = tuple[int, Cells]

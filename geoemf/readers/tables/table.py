@@ -13,9 +13,9 @@ from geoemf._core import notation
 from geoemf._core.geo.geodesy import EOV, is_eov, parse_crs, projected_to_lat_lon
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.inputs.column_names import USUAL_NAMES, plain_name
-from geoemf.inputs.sheets import Cells, NumberedRow, Sheet, read_sheets
-from geoemf.inputs.workbooks import UNCALCULATED
+from geoemf.readers.tables.column_names import USUAL_NAMES, plain_name
+from geoemf.readers.tables.sheets import Cells, NumberedRow, Sheet, read_sheets
+from geoemf.readers.tables.workbooks import UNCALCULATED
 
 _POSITION_COLUMNS = ("lat", "lon", "eov_y", "eov_x", "x", "y", "crs")
 _POSITION_PAIRS = (("lat", "lon"), ("eov_y", "eov_x"), ("x", "y"))

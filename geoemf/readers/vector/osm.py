@@ -20,9 +20,9 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, may_touch, polygons_of
 from geoemf._core.run import size_limits
 from geoemf.errors import InputError
-from geoemf.inputs.layers.conditions import names_in, rows_where
-from geoemf.inputs.layers.files import osm_format
-from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
+from geoemf.readers.vector.conditions import names_in, rows_where
+from geoemf.readers.vector.files import osm_format
+from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
 from geoemf.site.tables.layer import LayerSource
 
 _OUTLINE_ROLES = ("outer", "inner", "outline", "")

@@ -16,7 +16,7 @@ from typing import Any
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input
 from geoemf.errors import InputError
-from geoemf.inputs.layers.kind import LayerKind, folded, some_of
+from geoemf.readers.vector.kind import LayerKind, folded, some_of
 from geoemf.site.tables.layer import LayerSource
 
 _DATASETS = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".osm", ".pbf"}

@@ -13,10 +13,10 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import LEAST_METRES_PER_DEG, Bounds, Geometries, polygons_of
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.inputs import building_heights as heights
-from geoemf.inputs.building_uses import category_of, settled_use
-from geoemf.inputs.layers.kind import LayerKind, OsmSelection, some_of
-from geoemf.inputs.vector import Source, as_source, read_layer, texts
+from geoemf.readers.buildings import heights as heights
+from geoemf.readers.buildings.uses import category_of, settled_use
+from geoemf.readers.vector.kind import LayerKind, OsmSelection, some_of
+from geoemf.readers.vector.layer import Source, as_source, read_layer, texts
 
 ASSUMED_MARGIN_M = 10.0
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.tables import read_table
+from geoemf.readers.tables.table import read_table
 from tests.support import program
 
 COLUMNS = {"name": (), "frequency_mhz": (), "erp_w": (), "polarization": ()}

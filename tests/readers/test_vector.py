@@ -11,8 +11,8 @@ from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.layers import gdal
-from geoemf.inputs.vector import read_area, read_layer, read_roads
+from geoemf.readers.vector import gdal
+from geoemf.readers.vector.layer import read_area, read_layer, read_roads
 from geoemf.site.tables.layer import LayerSource
 from tests.layers import layer, write_layer, write_osm
 from tests.support import shared

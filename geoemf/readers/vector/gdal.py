@@ -22,10 +22,10 @@ from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
 from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
 from geoemf._core.run import size_limits
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.inputs.layers.encodings import as_utf8_json, csv_encoding, shapefile_encoding
-from geoemf.inputs.layers.files import choose, sidecar
-from geoemf.inputs.layers.kind import Features, LayerKind, match_columns, wanted_names
-from geoemf.inputs.layers.wkb import parse_wkb
+from geoemf.readers.vector.encodings import as_utf8_json, csv_encoding, shapefile_encoding
+from geoemf.readers.vector.files import choose, sidecar
+from geoemf.readers.vector.kind import Features, LayerKind, match_columns, wanted_names
+from geoemf.readers.vector.wkb import parse_wkb
 from geoemf.site.tables.layer import LayerSource
 
 # A small layer is read whole: that is as quick, and no broken ring can slip past GDAL's window.

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from geoemf.inputs.layers.kind import folded
+from geoemf.readers.vector.kind import folded
 
 Category = Literal["home", "sensitive", "workplace", "other", "unknown"]
 

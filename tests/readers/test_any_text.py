@@ -9,8 +9,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from geoemf.errors import InputError
-from geoemf.inputs.layers.conditions import names_in, rows_where
-from geoemf.inputs.layers.wkb import parse_wkb
+from geoemf.readers.vector.conditions import names_in, rows_where
+from geoemf.readers.vector.wkb import parse_wkb
 from geoemf.site.tables.layer import LayerSource
 from geoemf.terrain.copernicus import TileList
 from geoemf.terrain.tiles import tile_corner

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geoemf.inputs.building_heights import parse_height_m, parse_levels
 from geoemf.inputs.settlements import parse_population
+from geoemf.readers.buildings.heights import parse_height_m, parse_levels
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,8 @@ from geoemf._core.geo.shapes import (
 )
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.inputs.layers import files, gdal
-from geoemf.inputs.layers.kind import Features, LayerKind, OsmSelection, match_columns, some_of
+from geoemf.readers.vector import files, gdal
+from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns, some_of
 from geoemf.site.tables.layer import LayerSource
 
 Source = LayerSource | str | Path
@@ -141,7 +141,7 @@ def texts(layer: pd.DataFrame, column: str) -> pd.Series:
 
 def _read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
     if files.osm_format(path):
-        from geoemf.inputs.layers import osm  # loads libosmium
+        from geoemf.readers.vector import osm
 
         return osm.read_features(path, source, kind, bounds_deg)
     return gdal.read_features(path, source, kind, bounds_deg)

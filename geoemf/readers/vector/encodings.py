@@ -5,7 +5,7 @@ from pathlib import Path
 
 from geoemf._core.run import size_limits
 from geoemf._core.text_files import code_page, decode
-from geoemf.inputs.layers.files import sidecar
+from geoemf.readers.vector.files import sidecar
 from geoemf.site.tables.layer import LayerSource
 
 _SAMPLE_BYTES = 2**26

@@ -1,0 +1,1 @@
+"""Vector layers: archives, GDAL formats and OpenStreetMap extracts."""
