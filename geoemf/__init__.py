@@ -25,7 +25,7 @@ _MODULES = {
     "jobs.pattern": ("inspect_antenna", "inspect_pattern"),
     "jobs.plan": ("compute_plan",),
     "jobs.profile": ("study_path",),
-    "outputs.results": ("write_results",),
+    "results": ("write_results",),
     "terrain.mosaic": ("Terrain",),
 }
 
@@ -55,7 +55,7 @@ if TYPE_CHECKING:
     from geoemf.jobs.pattern import inspect_pattern as inspect_pattern
     from geoemf.jobs.plan import compute_plan as compute_plan
     from geoemf.jobs.profile import study_path as study_path
-    from geoemf.outputs.results import write_results as write_results
+    from geoemf.results import write_results as write_results
     from geoemf.site.site_file import load_site as load_site
     from geoemf.terrain.mosaic import Terrain as Terrain
 else:

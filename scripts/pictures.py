@@ -9,8 +9,8 @@ from pathlib import Path
 from PIL import Image, ImageOps
 from playwright.sync_api import Page
 
-from tests.outputs.viewers import chromium, opened
 from tests.support import ROOT
+from tests.writers.viewers import chromium, opened
 
 SAMPLE = ROOT / "geoemf" / "sample"
 MOST_BYTES = 400_000

@@ -15,7 +15,7 @@ def _checked_threads(threads: int | None) -> int | None:
 
 def checked_folder(folder: Path | None) -> Path | None:
     """A folder for results is checked before the calculation, which may take hours."""
-    from geoemf.outputs.staging import require_writable
+    from geoemf.writers.staging import require_writable
 
     if folder is not None:
         require_writable(folder)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from geoemf.outputs.options import OutputOptions
+    from geoemf.writers.options import OutputOptions
 
 Crs = Annotated[
     str | None,
@@ -33,7 +33,7 @@ def output_options(
     crs: str | None, language: str, export: list[str] | None, online_maps: bool, no_report: bool = False
 ) -> "OutputOptions":
     """The checked options. Call it before the calculation, so that a typing slip costs no time."""
-    from geoemf.outputs.options import OutputOptions
+    from geoemf.writers.options import OutputOptions
 
     words = (word.strip().lower() for entry in export or () for word in entry.split(","))
     return OutputOptions(crs, language.lower(), tuple(dict.fromkeys(words)), online_maps, not no_report)  # type: ignore[arg-type]

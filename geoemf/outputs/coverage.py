@@ -14,10 +14,11 @@ from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.jobs.coverage import Coverage
-from geoemf.outputs import coverage_layers, palette
-from geoemf.outputs.bundle import Bundle, RasterLayer
-from geoemf.outputs.style import Ramp, Step
+from geoemf.outputs import coverage_layers
 from geoemf.terrain.visibility import Sight
+from geoemf.writers import palette
+from geoemf.writers.bundle import Bundle, RasterLayer
+from geoemf.writers.style import Ramp, Step
 
 _FIELD_UNIT = "dB(µV/m)"
 _RAMP_STEPS = 6

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.profile import Profile
-from geoemf.outputs import palette
-from geoemf.outputs.language import translate
+from geoemf.writers import palette
+from geoemf.writers.language import translate
 
 _GROUND = "#cdbf9f"
 _GROUND_LINE = "#7a6a45"

@@ -12,9 +12,9 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle
 from geoemf.jobs.coverage import Coverage
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import VectorLayer
-from geoemf.outputs.style import Band, Category, Field, Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import VectorLayer
+from geoemf.writers.style import Band, Category, Field, Style, Symbol
 
 _ERROR_BANDS = (
     Band(-6, "Predicted over 6 dB too low", Symbol(fill=palette.BLUE, width_px=1)),

@@ -4,10 +4,10 @@ import math
 from pathlib import Path
 
 from geoemf._core.geo.grid import Raster
-from geoemf.outputs.geotiff import BandInfo, write_geotiff
-from geoemf.outputs.staging import staged_file
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.sources import ATTRIBUTION_TAG, SURFACE_TAG
+from geoemf.writers.gis.geotiff import BandInfo, write_geotiff
+from geoemf.writers.staging import staged_file
 
 
 def write_dtm(path: Path, raster: Raster, source: Terrain) -> None:

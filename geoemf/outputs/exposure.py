@@ -9,9 +9,9 @@ import pandas as pd
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.outputs import exposure_layers as layers
 from geoemf.outputs import exposure_tables as tables
-from geoemf.outputs.bundle import Bundle
-from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.zone_model import write_zone_model
+from geoemf.writers.bundle import Bundle
+from geoemf.writers.options import OutputOptions
 
 PASSED_LABELS = {True: "All clear", False: "The limit is exceeded", None: "Not shown to be clear"}
 

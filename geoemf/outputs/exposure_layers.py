@@ -13,10 +13,10 @@ from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
 from geoemf.outputs.exposure_tables import down, source_rows, up
-from geoemf.outputs.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
+from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
 
 VERDICT_COLOURS = {"exceeds": palette.VERMILION, "unknown": palette.YELLOW, "clear": palette.SKY}
 VERDICT_LABELS = {"exceeds": "Exceeds the limit", "unknown": "Unknown", "clear": "Clear"}

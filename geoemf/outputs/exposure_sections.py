@@ -12,9 +12,9 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path as Outline
 
 from geoemf.exposure.zones.section import Section
-from geoemf.outputs import palette
 from geoemf.outputs.exposure_layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
-from geoemf.outputs.language import translate
+from geoemf.writers import palette
+from geoemf.writers.language import translate
 
 _WIDTH_IN = 9.0
 _MARGINS_IN = (0.75, 0.2, 0.55, 0.35)  # left, right, below and above each chart

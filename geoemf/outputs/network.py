@@ -15,11 +15,11 @@ from geoemf._core.geo.grid import Raster
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.jobs.network import NetworkCoverage
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import Blocks, Bundle, RasterLayer, VectorLayer
 from geoemf.outputs.coverage_layers import RADIUS_CLASS, no_result_layer
 from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
-from geoemf.outputs.style import Band, Field, Ramp, Step, Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import Blocks, Bundle, RasterLayer, VectorLayer
+from geoemf.writers.style import Band, Field, Ramp, Step, Style, Symbol
 
 _RAMP_STEP_DB = 10
 _RIM_POINTS = 180

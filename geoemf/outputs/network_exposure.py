@@ -7,13 +7,13 @@ import pandas as pd
 from geoemf.exposure.classes import PUBLIC
 from geoemf.jobs.network_exposure import NetworkExposure
 from geoemf.network.area_check import ANTENNA_LEFT_OUT
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.outputs.exposure import PASSED_LABELS
 from geoemf.outputs.exposure_layers import REASON_LABELS, VERDICT_COLOURS, VERDICT_LABELS
 from geoemf.outputs.exposure_tables import ranked, rounded, up
 from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
-from geoemf.outputs.style import Category, Field, Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import Bundle, VectorLayer
+from geoemf.writers.style import Category, Field, Style, Symbol
 
 _BUILDING_FIELDS = (
     Field("verdict", "Verdict", labels=VERDICT_LABELS),

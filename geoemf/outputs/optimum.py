@@ -7,8 +7,8 @@ import pandas as pd
 
 from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.jobs.optimise import Optimum
-from geoemf.outputs.bundle import Bundle
 from geoemf.outputs.plan import plan_bundle
+from geoemf.writers.bundle import Bundle
 
 
 def max_erp_table(optimum: Optimum) -> pd.DataFrame:

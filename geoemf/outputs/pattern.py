@@ -10,7 +10,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.jobs.pattern import PatternFacts
 from geoemf.outputs.msi import msi_text
-from geoemf.outputs.staging import staged_file
+from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
 # The label and unit of each figure that is printed.

@@ -9,12 +9,12 @@ from geoemf._core.geo.geodesy import radial_azimuths_deg
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.plan import Plan
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.bundle import Bundle, RadialReadout
 from geoemf.outputs.itu_notice import notice_text
-from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.plan_layers import plan_layers
 from geoemf.outputs.plan_summary import plan_summary
 from geoemf.outputs.plan_tables import plan_tables
+from geoemf.writers.bundle import Bundle, RadialReadout
+from geoemf.writers.options import OutputOptions
 
 
 def plan_bundle(result: PlanResult) -> Bundle:

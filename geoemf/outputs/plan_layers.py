@@ -15,8 +15,6 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.shadow import Shadow
 from geoemf.broadcast.test_points import RING_KM
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import VectorLayer
 from geoemf.outputs.plan_point_layers import (
     FIELD_UNIT,
     comparison_layer,
@@ -25,8 +23,10 @@ from geoemf.outputs.plan_point_layers import (
     stations_layer,
 )
 from geoemf.outputs.plan_tables import whole_people
-from geoemf.outputs.style import Band, Category, Field, Style, Symbol
 from geoemf.terrain.visibility import Sight
+from geoemf.writers import palette
+from geoemf.writers.bundle import VectorLayer
+from geoemf.writers.style import Band, Category, Field, Style, Symbol
 
 _SMALLEST_SHADOW_CELLS = 12
 _SHADOW_COLOUR = "#5e3c99"

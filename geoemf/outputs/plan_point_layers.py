@@ -9,9 +9,9 @@ from geopandas import GeoDataFrame
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf.broadcast.plan import Plan
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import VectorLayer
-from geoemf.outputs.style import Category, Field, Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import VectorLayer
+from geoemf.writers.style import Category, Field, Style, Symbol
 
 FIELD_UNIT = "dB(µV/m)"
 

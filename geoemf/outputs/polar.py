@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 
 from geoemf.antenna.cut import Cut, signed_deg
-from geoemf.outputs import palette
+from geoemf.writers import palette
 
 _CENTRE_DB = 40.0
 _RINGS_DB = (30, 20, 10, 3, 0)

@@ -7,7 +7,7 @@ from geoemf._core.plain import plain
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.errors import InputError
 from geoemf.jobs.profile import PathStudy
-from geoemf.outputs.staging import staged_file
+from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
 _FIELD_TITLES = {"free_space": "Free space", **MODEL_TITLES}

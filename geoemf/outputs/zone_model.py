@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.zones.zone import Zone
-from geoemf.outputs import palette
+from geoemf.writers import palette
 
 # glTF has y up and north along -z. The node turns the mesh, whose own vertices stay east, north and up.
 _Y_UP = [-math.sqrt(0.5), 0, 0, math.sqrt(0.5)]

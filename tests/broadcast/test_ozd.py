@@ -7,9 +7,9 @@ import pyogrio
 import pytest
 
 from geoemf.jobs.plan import compute_plan
-from geoemf.outputs.options import OutputOptions
 from geoemf.outputs.plan import plan_bundle
-from geoemf.outputs.write import write_bundle
+from geoemf.writers.options import OutputOptions
+from geoemf.writers.write import write_bundle
 from tests.broadcast.sites import read_csv, run, write_area, write_site
 from tests.support import shared
 

@@ -13,8 +13,8 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.jobs.coverage import compute_coverage
 from geoemf.jobs.profile import study_path
 from geoemf.outputs.coverage import coverage_bundle
-from geoemf.outputs.language import translated
 from geoemf.terrain.mosaic import Terrain
+from geoemf.writers.language import translated
 from tests.coverage.reference import SUMMIT, hills, mast, p1546_field, p1812_field
 from tests.support import program, shared, write_raster, write_terrain
 

@@ -3,12 +3,12 @@
 import pytest
 
 import geoemf
-from geoemf.outputs import language
 from geoemf.outputs.network import network_bundle
 from geoemf.outputs.network_exposure import network_exposure_bundle
+from geoemf.writers import language
 from tests.network.tables import antenna, at, square, station, write_layer, write_table
-from tests.outputs import viewers
 from tests.support import write_terrain
+from tests.writers import viewers
 
 NAME = "<img src=x>{{7*7}}"
 

@@ -18,11 +18,11 @@ from geoemf.inputs.limits import read_limits, read_readings
 from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.p1546_curves import read_curves
 from geoemf.inputs.points import read_points
-from geoemf.outputs.ownership import RECORD_NAME as OWNERSHIP_RECORD
-from geoemf.outputs.ownership import Ownership
 from geoemf.site.toml_file import read_toml
 from geoemf.terrain.tiles import RECORD_NAME as TILE_RECORD
 from geoemf.terrain.tiles import TileRecord
+from geoemf.writers.manifest import RECORD_NAME as OWNERSHIP_RECORD
+from geoemf.writers.manifest import Ownership
 
 
 def antenna_numbers(path):

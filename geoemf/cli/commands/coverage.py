@@ -58,7 +58,7 @@ def coverage(
         exact=exact,
     )
     from geoemf.outputs.coverage import coverage_bundle
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     write_bundle(coverage_bundle(result, options.language), out, options)
     _print_figures(result)

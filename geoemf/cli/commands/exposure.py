@@ -36,7 +36,7 @@ def exposure(
 
     from geoemf.jobs.exposure import assess_exposure
     from geoemf.outputs.exposure import exposure_bundle
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     assessment = assess_exposure(site, threads=threads)
     bundle = exposure_bundle(assessment, options.language)

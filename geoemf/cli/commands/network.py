@@ -46,7 +46,7 @@ def network(
     options = output_options(crs, language, export, online_maps, no_report=True)
     from geoemf.jobs.network import compute_network
     from geoemf.outputs.network import network_bundle
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     result = compute_network(
         stations,

@@ -42,7 +42,7 @@ def network_exposure(
     options = output_options(crs, language, export, online_maps, no_report=True)
     from geoemf.jobs.network_exposure import assess_network_exposure
     from geoemf.outputs.network_exposure import network_exposure_bundle
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     result = assess_network_exposure(
         antennas,

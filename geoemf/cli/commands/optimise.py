@@ -36,7 +36,7 @@ def optimise(
     from geoemf._core.plain import plain
     from geoemf.jobs.optimise import optimise_plan
     from geoemf.outputs.optimum import optimum_bundle, optimum_summary
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     optimum = optimise_plan(site, threads=threads)
     if out:

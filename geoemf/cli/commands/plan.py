@@ -21,7 +21,7 @@ def plan(
     from geoemf.cli.plan_text import print_plan
     from geoemf.jobs.plan import compute_plan
     from geoemf.outputs.plan import plan_bundle
-    from geoemf.outputs.write import write_bundle
+    from geoemf.writers.write import write_bundle
 
     result = compute_plan(site, threads=threads)
     write_bundle(plan_bundle(result), out, options)

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.outputs.bundle import Bundle
-from geoemf.outputs.options import OutputOptions
-from geoemf.outputs.report import shared_parts
-from geoemf.outputs.report.document import Document
 from geoemf.outputs.report.exposure import basis, conclusion, places, zones
-from geoemf.outputs.report.typeset import write_pdf
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.bundle import Bundle
+from geoemf.writers.options import OutputOptions
+from geoemf.writers.pdf import shared_parts
+from geoemf.writers.pdf.document import Document
+from geoemf.writers.pdf.translation import Wording
+from geoemf.writers.pdf.typeset import write_pdf
 
 _FILING_FACTS = (*shared_parts.COVER_FACTS, "site_address")
 

@@ -8,11 +8,11 @@ import pandas as pd
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
 from geoemf.outputs.exposure_tables import source_rows
-from geoemf.outputs.report.columns import Columns, Shown, grouped, tabulated
-from geoemf.outputs.report.document import Column, Document, Table
 from geoemf.outputs.report.exposure.terms import class_name, limit_titles, quotient, sets_for_the_public
-from geoemf.outputs.report.text import Text, joined
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
+from geoemf.writers.pdf.document import Column, Document, Table
+from geoemf.writers.pdf.text import Text, joined
+from geoemf.writers.pdf.translation import Wording
 
 _REFLECTIONS = {1.0: "free_space", 2.56: "ground", 4.0: "full"}
 

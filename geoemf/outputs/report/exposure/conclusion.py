@@ -6,11 +6,11 @@ from typing import Any
 from geoemf.exposure.notes import Note
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M
-from geoemf.outputs.report.document import Document
 from geoemf.outputs.report.exposure.terms import limit_titles, quotient, sets_for_the_public
-from geoemf.outputs.report.shared_parts import signature
-from geoemf.outputs.report.text import Text, joined, styled
-from geoemf.outputs.report.wording import Wording, given
+from geoemf.writers.pdf.document import Document
+from geoemf.writers.pdf.shared_parts import signature
+from geoemf.writers.pdf.text import Text, joined, styled
+from geoemf.writers.pdf.translation import Wording, given
 
 # These narrow what a signed statement may say, so they stand in it.
 _RESERVATIONS = (

@@ -8,11 +8,11 @@ import pandas as pd
 from geoemf.exposure.cures import Cures
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.outputs import exposure_tables
-from geoemf.outputs.report.columns import Columns, Shown, grouped, tabulated
-from geoemf.outputs.report.document import Column, Document, Table
 from geoemf.outputs.report.exposure.terms import quotient
-from geoemf.outputs.report.text import Text, joined, styled
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
+from geoemf.writers.pdf.document import Column, Document, Table
+from geoemf.writers.pdf.text import Text, joined, styled
+from geoemf.writers.pdf.translation import Wording
 
 _MOST_EXPOSED = 12
 _MOST_ROWS = 100

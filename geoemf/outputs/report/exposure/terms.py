@@ -7,8 +7,8 @@ from geoemf._core.plain import plain
 from geoemf.exposure.classes import OCCUPATIONAL
 from geoemf.exposure.limits.model import LimitSet
 from geoemf.exposure.results import ApproachDistance
-from geoemf.outputs.report.text import Text
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.text import Text
+from geoemf.writers.pdf.translation import Wording
 
 _BY_USE = "use-"
 _LEAST_QUOTIENT = 0.0001

@@ -12,18 +12,18 @@ from matplotlib.ticker import FuncFormatter
 
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.section import Section
-from geoemf.outputs import palette
-from geoemf.outputs.bundle import Bundle, VectorLayer
 from geoemf.outputs.exposure_sections import sections_figure
-from geoemf.outputs.report.columns import Columns, grouped, tabulated
-from geoemf.outputs.report.document import Document, Label, Picture
-from geoemf.outputs.report.drawing import MM_PER_INCH, PAGE_WIDTH_MM, as_svg, house_style
 from geoemf.outputs.report.exposure.places import listed_buildings
 from geoemf.outputs.report.exposure.terms import class_name
-from geoemf.outputs.report.labels import Lettering
-from geoemf.outputs.report.maps import Atlas, restyled
-from geoemf.outputs.report.wording import Wording
-from geoemf.outputs.style import Style, Symbol
+from geoemf.writers import palette
+from geoemf.writers.bundle import Bundle, VectorLayer
+from geoemf.writers.pdf.columns import Columns, grouped, tabulated
+from geoemf.writers.pdf.document import Document, Label, Picture
+from geoemf.writers.pdf.drawing import MM_PER_INCH, PAGE_WIDTH_MM, as_svg, house_style
+from geoemf.writers.pdf.labels import Lettering
+from geoemf.writers.pdf.maps import Atlas, restyled
+from geoemf.writers.pdf.translation import Wording
+from geoemf.writers.style import Style, Symbol
 
 _PLAN_HEIGHT_MM = 145
 _LEAST_RADIUS_M = 40.0

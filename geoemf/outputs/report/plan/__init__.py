@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.bundle import Bundle
-from geoemf.outputs.options import OutputOptions
-from geoemf.outputs.report import shared_parts
 from geoemf.outputs.report.exposure import exposure_chapter
 from geoemf.outputs.report.plan import antenna, checking, compatibility, coverage, form, opening, people
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.typeset import write_pdf
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.bundle import Bundle
+from geoemf.writers.options import OutputOptions
+from geoemf.writers.pdf import shared_parts
+from geoemf.writers.pdf.translation import Wording
+from geoemf.writers.pdf.typeset import write_pdf
 
 
 def write_plan_report(result: PlanResult, path: Path, bundle: Bundle, options: OutputOptions) -> None:

@@ -8,13 +8,13 @@ from geoemf.antenna.cut import Cut
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.plan import Plan
 from geoemf.outputs.polar import PolarChart, polar_figure
-from geoemf.outputs.report.columns import Columns, grouped, tabulated
-from geoemf.outputs.report.document import Picture
-from geoemf.outputs.report.drawing import PAGE_WIDTH_MM, as_svg, house_style
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.plan.form import form_facts
-from geoemf.outputs.report.text import Text, joined
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import Columns, grouped, tabulated
+from geoemf.writers.pdf.document import Picture
+from geoemf.writers.pdf.drawing import PAGE_WIDTH_MM, as_svg, house_style
+from geoemf.writers.pdf.text import Text, joined
+from geoemf.writers.pdf.translation import Wording
 
 _LONE_CHART_MM = 100.0
 _DRAWN_CHART_IN = 4.2  # any smaller, and the rings' labels touch

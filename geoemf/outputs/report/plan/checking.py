@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from geoemf.broadcast.check import Finding
 from geoemf.broadcast.intermodulation import AERONAUTICAL
-from geoemf.outputs.report import shared_parts
-from geoemf.outputs.report.document import Column, Table
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.plan.form import is_inapplicable
-from geoemf.outputs.report.text import Text, joined, styled
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf import shared_parts
+from geoemf.writers.pdf.document import Column, Table
+from geoemf.writers.pdf.text import Text, joined, styled
+from geoemf.writers.pdf.translation import Wording
 
 _MARGIN_DECIMALS = {"dB": 2, "m": 0, "MHz": 3}
 # The site file's key for each blank of the form that is not a key of [filing] by its own name.

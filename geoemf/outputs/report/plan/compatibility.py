@@ -3,12 +3,12 @@
 import pandas as pd
 
 from geoemf.broadcast.intermodulation import AERONAUTICAL, Intermodulation, Product
-from geoemf.outputs.report.columns import FIELD_UNIT, Columns, grouped, tabulated
 from geoemf.outputs.report.plan.checking import finding_sentences
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.shared_parts import filing_facts
-from geoemf.outputs.report.text import BLANK, Text, styled
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, grouped, tabulated
+from geoemf.writers.pdf.shared_parts import filing_facts
+from geoemf.writers.pdf.text import BLANK, Text, styled
+from geoemf.writers.pdf.translation import Wording
 
 _MOST_ROWS = 40
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from geoemf.outputs.report.columns import FIELD_UNIT, Columns, grouped, tabulated
-from geoemf.outputs.report.document import Table
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.text import Text
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, grouped, tabulated
+from geoemf.writers.pdf.document import Table
+from geoemf.writers.pdf.text import Text
+from geoemf.writers.pdf.translation import Wording
 
 
 def _figures(draft: Draft, caption: Text, names: Sequence[str]) -> None:

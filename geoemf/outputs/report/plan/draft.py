@@ -5,11 +5,11 @@ from functools import cached_property
 
 from geoemf.broadcast.plan import Plan
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.bundle import Bundle
-from geoemf.outputs.report.document import Document
 from geoemf.outputs.report.plan.maps import PlanMaps
-from geoemf.outputs.report.text import Text
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.bundle import Bundle
+from geoemf.writers.pdf.document import Document
+from geoemf.writers.pdf.text import Text
+from geoemf.writers.pdf.translation import Wording
 
 
 @dataclass(frozen=True)

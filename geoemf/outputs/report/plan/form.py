@@ -7,12 +7,12 @@ import pandas as pd
 
 from geoemf.broadcast.form import FormValue
 from geoemf.broadcast.station import AZIMUTHS_DEG
-from geoemf.outputs.report.columns import Columns, tabulated
-from geoemf.outputs.report.document import Column, Row, Table
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.shared_parts import signature
-from geoemf.outputs.report.text import BLANK, Text, joined
-from geoemf.outputs.report.wording import Wording, given
+from geoemf.writers.pdf.columns import Columns, tabulated
+from geoemf.writers.pdf.document import Column, Row, Table
+from geoemf.writers.pdf.shared_parts import signature
+from geoemf.writers.pdf.text import BLANK, Text, joined
+from geoemf.writers.pdf.translation import Wording, given
 
 _RADIAL_ITEM = "12"
 _CHOICES = {"polarization": "polarizations", "character": "character", "feed": "feed"}

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from geoemf.broadcast.plan import Plan
-from geoemf.outputs import palette, placement
-from geoemf.outputs.bundle import Bundle, VectorLayer
-from geoemf.outputs.report.document import Picture
-from geoemf.outputs.report.maps import Atlas, layer_named, restyled, selected
-from geoemf.outputs.report.wording import Wording
-from geoemf.outputs.style import Style, Symbol
+from geoemf.writers import palette, placement
+from geoemf.writers.bundle import Bundle, VectorLayer
+from geoemf.writers.pdf.document import Picture
+from geoemf.writers.pdf.maps import Atlas, layer_named, restyled, selected
+from geoemf.writers.pdf.translation import Wording
+from geoemf.writers.style import Style, Symbol
 
 _HEIGHT_MM = 162
 _RING_HEIGHT_MM = 148

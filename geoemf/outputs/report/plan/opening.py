@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from geoemf._core.units import from_db
 from geoemf.broadcast.assignment import Assignment
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.report.columns import FIELD_UNIT, Columns, tabulated
 from geoemf.outputs.report.plan.checking import overall_verdict
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.shared_parts import COVER_FACTS, filing_facts, signature
-from geoemf.outputs.report.text import BLANK, Text, joined
-from geoemf.outputs.report.wording import Wording, given
+from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
+from geoemf.writers.pdf.shared_parts import COVER_FACTS, filing_facts, signature
+from geoemf.writers.pdf.text import BLANK, Text, joined
+from geoemf.writers.pdf.translation import Wording, given
 
 
 def subtitle(say: Wording, result: PlanResult) -> Text:

@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from geoemf.broadcast.reference_points import ReferencePoint
-from geoemf.outputs.report.columns import FIELD_UNIT, Columns, tabulated
-from geoemf.outputs.report.document import Column, Table
 from geoemf.outputs.report.plan.checking import finding_sentences
 from geoemf.outputs.report.plan.draft import Draft
-from geoemf.outputs.report.text import BLANK, Text, joined, lines, styled
-from geoemf.outputs.report.wording import Wording
+from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
+from geoemf.writers.pdf.document import Column, Table
+from geoemf.writers.pdf.text import BLANK, Text, joined, lines, styled
+from geoemf.writers.pdf.translation import Wording
 
 _NOTABLE_SHARE = 0.0005
 _MOST_NAMES = 12

@@ -1,0 +1,56 @@
+"""Writing a job's result from Python, as its command does."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from geoemf.exposure.results import ExposureAssessment
+from geoemf.jobs.coverage import Coverage
+from geoemf.jobs.network import NetworkCoverage
+from geoemf.jobs.network_exposure import NetworkExposure
+from geoemf.jobs.optimise import Optimum
+from geoemf.jobs.plan import PlanResult
+from geoemf.outputs.coverage import coverage_bundle
+from geoemf.outputs.exposure import exposure_bundle
+from geoemf.outputs.network import network_bundle
+from geoemf.outputs.network_exposure import network_exposure_bundle
+from geoemf.outputs.optimum import optimum_bundle
+from geoemf.outputs.plan import plan_bundle
+from geoemf.writers.bundle import Bundle
+from geoemf.writers.options import OutputOptions
+from geoemf.writers.write import write_bundle
+
+Result = PlanResult | Optimum | Coverage | ExposureAssessment | NetworkCoverage | NetworkExposure
+
+
+def write_results(
+    result: Result,
+    out: str | Path,
+    *,
+    crs: Any = None,
+    language: str = "en",
+    export: Sequence[str] = (),
+    online_maps: bool = False,
+    report: bool = True,
+) -> list[Path]:
+    """Write a result's folder, whole or not at all, and return the paths of its files."""
+    formats = (export,) if isinstance(export, str) else tuple(export)
+    options = OutputOptions(crs, language, formats, online_maps, report)
+    return write_bundle(_bundle(result, language), out, options)
+
+
+def _bundle(result: Result, language: str) -> Bundle:
+    match result:
+        case PlanResult():
+            return plan_bundle(result)
+        case Optimum():
+            return optimum_bundle(result)
+        case Coverage():
+            return coverage_bundle(result, language)
+        case ExposureAssessment():
+            return exposure_bundle(result, language)
+        case NetworkCoverage():
+            return network_bundle(result)
+        case NetworkExposure():
+            return network_exposure_bundle(result)
+    raise TypeError(f"A {type(result).__name__} has no folder of results.")

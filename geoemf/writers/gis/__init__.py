@@ -1,0 +1,1 @@
+"""GeoTIFF, GeoPackage, KMZ and QGIS files."""

@@ -1,0 +1,164 @@
+"""Titles, labels and numbers in the reader's language. A catalogue maps English phrases to their translations."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+import tomllib
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from geoemf._core.plain import plain
+from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer
+from geoemf.writers.options import CATALOGUES
+from geoemf.writers.style import Category, Field
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from geoemf.writers.style import Style
+
+# Digits that belong to a name, as in P.1546 or heff15, are no number.
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
+_WORD = re.compile("[A-Za-z]{3,}")
+_UNIT_WORDS = {"dBW", "dBi", "dBd", "dBm", "MHz", "GHz", "kHz", "EIRP", "ERP", "ITU"}
+NO_RESULT = "–"
+
+
+@functools.cache
+def _catalogue(language: str) -> dict[str, Any]:
+    if language == "en":
+        return {"decimal_mark": ".", "thousands_mark": ",", "phrases": {}}
+    return tomllib.loads((CATALOGUES / f"{language}.toml").read_text(encoding="utf-8"))
+
+
+@functools.cache
+def _marks(language: str) -> dict[int, str]:
+    catalogue = _catalogue(language)
+    return {ord("."): catalogue["decimal_mark"], ord(","): catalogue["thousands_mark"]}
+
+
+def decimal_mark(language: str) -> str:
+    return _catalogue(language)["decimal_mark"]
+
+
+def translation(text: str, language: str) -> str | None:
+    """A phrase in another language, if its catalogue has it. Figures with units need no entry."""
+    pattern = _NUMBER.sub("{}", text)
+    found = _catalogue(language)["phrases"].get(pattern)
+    if found is None and set(_WORD.findall(text)) - _UNIT_WORDS:
+        return None
+    if found is None:
+        return _NUMBER.sub(lambda number: number[0].translate(_marks(language)), text)
+    return found.format(*(number.translate(_marks(language)) for number in _NUMBER.findall(text)))
+
+
+def translate(text: str, language: str) -> str:
+    return translation(text, language) or text
+
+
+def shown(value: Any, field: Field, language: str) -> str:
+    """A value as a tooltip gives it, with its unit."""
+    if isinstance(value, float) and math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    value = plain(value)
+    if value is None or value == "":
+        return "" if field.optional else NO_RESULT
+    if isinstance(value, bool):
+        return translate("yes" if value else "no", language)
+    if not isinstance(value, int | float):
+        text = str(value)
+        return translate(field.labels[text], language) if text in field.labels else text
+    if field.decimals is not None:
+        grouping = "" if field.unit == "MHz" else ","
+        number = f"{value:z{grouping}.{field.decimals}f}"
+    else:
+        number = f"{value:.4g}" if abs(value) < 1000 else str(round(value))
+    gap = " " if field.unit not in ("", "°") else ""
+    return number.translate(_marks(language)) + gap + field.unit
+
+
+def _category_labels(style: Style) -> dict[Any, str]:
+    return {entry.value: entry.label for entry in style.classes if isinstance(entry, Category)}
+
+
+def tooltip_columns(features: DataFrame, style: Style, language: str) -> list[list[str]]:
+    """The text of each tooltip line for each feature. A category is given by its label in the legend."""
+    columns = []
+    for field in style.tooltip:
+        values = features[field.column].tolist() if len(features) else []
+        known = _category_labels(style) if field.column == style.column else {}
+        columns.append(
+            [
+                (isinstance(value, str) and known.get(value)) or shown(value, field, language)
+                for value in values
+            ]
+        )
+    return columns
+
+
+def names(features: DataFrame, column: str | None) -> list[str]:
+    """A column as the user typed it, for titles and labels."""
+    if column is None or not len(features):
+        return [""] * len(features)
+    values = map(plain, features[column].tolist())
+    return [
+        "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+        for value in values
+    ]
+
+
+def titles(features: DataFrame, style: Style) -> list[str]:
+    """What heads each feature's tooltip: its name, or for a layer with no names its category."""
+    column = style.title_column or style.label_column or (style.column if style.tooltip else None)
+    if column == style.column and column and len(features):
+        labels = _category_labels(style)
+        return [labels.get(plain(value), "") for value in features[column].tolist()]
+    return names(features, column)
+
+
+def _labelled(items: tuple[Any, ...], language: str) -> tuple[Any, ...]:
+    return tuple(replace(item, label=translate(item.label, language)) for item in items)
+
+
+def _vector(layer: VectorLayer, language: str) -> VectorLayer:
+    style = replace(
+        layer.style,
+        classes=_labelled(layer.style.classes, language),
+        other_label=translate(layer.style.other_label, language),
+        tooltip=_labelled(layer.style.tooltip, language),
+    )
+    return replace(layer, title=translate(layer.title, language), style=style)
+
+
+def _raster(layer: RasterLayer, language: str) -> RasterLayer:
+    ramp = (
+        layer.ramp
+        if layer.ramp.has_names
+        else replace(layer.ramp, steps=_labelled(layer.ramp.steps, language))
+    )
+    return replace(layer, title=translate(layer.title, language), ramp=ramp)
+
+
+def _scene(scene: Scene, language: str) -> Scene:
+    buildings = scene.buildings and _vector(scene.buildings, language)
+    return replace(scene, zones=_labelled(scene.zones, language), buildings=buildings)
+
+
+def translated(bundle: Bundle, language: str) -> Bundle:
+    """The bundle with its titles and labels translated. Data, file names and column names stay."""
+    if language == "en":
+        return bundle
+    return replace(
+        bundle,
+        subtitle=translate(bundle.subtitle, language),
+        facts=tuple(
+            (translate(label, language), translate(value, language)) for label, value in bundle.facts
+        ),
+        notice=translate(bundle.notice, language),
+        layers=tuple(_vector(layer, language) for layer in bundle.layers),
+        rasters=tuple(_raster(layer, language) for layer in bundle.rasters),
+        readouts=_labelled(bundle.readouts, language),
+        scene=bundle.scene and _scene(bundle.scene, language),
+    )

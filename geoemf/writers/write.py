@@ -1,0 +1,126 @@
+"""From a bundle to a folder of results. Each writer is imported only if the bundle needs it."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from pyproj import CRS
+
+from geoemf._core.geo.grid import Raster
+from geoemf._core.run.parallel import thread_pool
+from geoemf.terrain.sources import RESULT_TAG
+from geoemf.writers import hillshade, placement
+from geoemf.writers.bundle import Bundle, RasterLayer
+from geoemf.writers.gis import qml
+from geoemf.writers.gis.geotiff import BandInfo, in_system, write_blocks, write_geotiff
+from geoemf.writers.gis.qgis_project import write_project
+from geoemf.writers.language import translated
+from geoemf.writers.options import OutputOptions
+from geoemf.writers.staging import staged_folder
+from geoemf.writers.summary import write_summary
+from geoemf.writers.tables.csv_file import write_csv
+
+_RESULT = {RESULT_TAG: "yes"}
+_RASTERS_AT_ONCE = 4
+
+
+def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
+    """Write every file, whole or not at all, in place of earlier results in `out`. Returns their paths."""
+    options = options or OutputOptions()
+    crs = placement.output_crs(placement.centre(bundle), options.crs)
+    shown = translated(bundle, options.language)
+    shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
+    with staged_folder(Path(out), bundle.provenance.inputs) as folder, thread_pool(_RASTERS_AT_ONCE) as aside:
+        for layer in filter(_is_warped_late, shown.rasters):
+            _write_raster(folder, layer, shown.notice)
+        # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
+        # Warping must stay in this thread: it changes the warning filters, which all threads share.
+        in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
+        rasters = [aside.submit(_write_raster, folder, layer, shown.notice) for layer in in_place]
+        shown = replace(shown, terrain=hillshade.background_heights(shown))
+        shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
+        shade_crs = _write_shade(folder, shade, crs) if shade else None
+        write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
+        _write_tables(folder, bundle)
+        _write_layers(folder, shown, crs, options)
+        _write_pages(folder, shown, shade, options)
+        for name, write in bundle.files.items():
+            write(folder / name)
+        if bundle.report and options.report:
+            bundle.report(folder / "report.pdf", shown, options)
+        for raster in rasters:
+            raster.result()
+        return [Path(out) / path.name for path in sorted(folder.iterdir())]
+
+
+def _is_warped_late(layer: RasterLayer) -> bool:
+    return layer.blocks is not None and layer.blocks.grid.crs != layer.raster.grid.crs
+
+
+def _nodata(layer: RasterLayer) -> float | None:
+    return math.nan if layer.raster.values.dtype.kind == "f" else layer.nodata
+
+
+def _as_stored(layer: RasterLayer, crs: CRS | None) -> RasterLayer:
+    """The cells that the GeoTIFF gets, so that the map shows and reads out the very same."""
+    values = layer.raster.values
+    kind = {"f": "float32", "b": "uint8"}.get(values.dtype.kind, values.dtype.name)
+    raster = Raster(layer.raster.grid, values.astype(kind, copy=False))
+    return replace(layer, raster=in_system(raster, crs, _nodata(layer)))
+
+
+def _write_raster(folder: Path, layer: RasterLayer, notice: str) -> None:
+    tags = _RESULT | ({"NOTICE": notice} if notice else {})
+    path = folder / f"{layer.name}.tif"
+    band = BandInfo(layer.raster.values.dtype, _nodata(layer), layer.unit, {**tags, **layer.tags})
+    if layer.blocks:
+        write_blocks(path, layer.blocks, band, layer.raster.grid.crs)
+    else:
+        write_geotiff(path, layer.raster, band)
+    (folder / f"{layer.name}.qml").write_text(qml.raster_document(layer), encoding="utf-8")
+
+
+def _write_tables(folder: Path, bundle: Bundle) -> None:
+    write_summary(folder / "summary.json", bundle)
+    if bundle.tables:
+        from geoemf.writers.tables.workbook import write_workbook
+
+        for name, table in bundle.tables.items():
+            write_csv(folder / f"{name}.csv", table)
+        write_workbook(folder / "tables.xlsx", bundle)
+
+
+def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) -> None:
+    if bundle.layers:
+        from geoemf.writers.gis import vector_files
+
+        meridian = placement.centre(bundle).lon
+        vector_files.write_geopackage(folder / "layers.gpkg", bundle.layers, crs, meridian)
+        if "shp" in options.exports:
+            vector_files.write_shapefiles(folder, bundle.layers, crs, meridian)
+        if "geojson" in options.exports:
+            for layer in bundle.layers:
+                vector_files.write_geojson(folder / f"{layer.name}.geojson", layer, meridian)
+    if "kmz" in options.exports:
+        from geoemf.writers.gis.kmz import write_kmz
+
+        write_kmz(folder / "layers.kmz", bundle, options.language)
+
+
+def _write_shade(folder: Path, shade: Raster, crs: CRS) -> CRS:
+    """In the project's own system if it can be, since QGIS smooths only what it need not warp."""
+    stored = in_system(shade, crs, hillshade.NO_TERRAIN, is_picture=True)
+    write_geotiff(
+        folder / "hillshade.tif", stored, BandInfo(stored.values.dtype, hillshade.NO_TERRAIN, tags=_RESULT)
+    )
+    return stored.grid.crs
+
+
+def _write_pages(folder: Path, bundle: Bundle, shade: Raster | None, options: OutputOptions) -> None:
+    from geoemf.writers.web.map_page import write_map
+
+    write_map(folder / "map.html", bundle, shade, options)
+    if bundle.scene:
+        from geoemf.writers.web.scene_page import write_scene
+
+        write_scene(folder / "scene.html", bundle, bundle.scene, options.language)
