@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.harness import Measurement, best_seconds
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.array import ArrayPattern
+from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.table import azimuth_nodes_deg, elevation_nodes_deg
-from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.site.tables.antenna import AntennaSection
 
 PLACE = {"frequency_mhz": 98.0, "height_agl_m": 60.0, "erp_kw": 10.0}

@@ -11,7 +11,7 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid
 from geoemf._core.geo.shapes import bounds_around, grid_bounds_deg
 from geoemf.errors import GeoemfWarning
-from geoemf.inputs.settlements import read_settlements
+from geoemf.population.inputs.settlements import read_settlements
 from geoemf.population.model import Population
 from geoemf.readers.buildings.layer import read_buildings
 

@@ -14,15 +14,15 @@ _MODULES = {
     "site.site_file": ("load_site",),
     "jobs.coverage": ("compute_coverage",),
     "jobs.distance": ("compute_distance",),
-    "jobs.dtm": ("build_dtm",),
+    "terrain.api.dtm": ("build_dtm",),
     "jobs.dtm_fetch": ("fetch_site_terrain", "fetch_terrain"),
     "jobs.exposure": ("assess_exposure",),
-    "jobs.heff": ("effective_heights",),
+    "terrain.api.heff": ("effective_heights",),
     "jobs.limits": ("judge_readings",),
     "jobs.network": ("compute_network",),
     "jobs.network_exposure": ("assess_network_exposure",),
     "jobs.optimise": ("optimise_plan",),
-    "jobs.pattern": ("inspect_antenna", "inspect_pattern"),
+    "antenna.api": ("inspect_antenna", "inspect_pattern"),
     "jobs.plan": ("compute_plan",),
     "jobs.profile": ("study_path",),
     "results": ("write_results",),
@@ -35,6 +35,8 @@ def __dir__() -> list[str]:
 
 
 if TYPE_CHECKING:
+    from geoemf.antenna.api import inspect_antenna as inspect_antenna
+    from geoemf.antenna.api import inspect_pattern as inspect_pattern
     from geoemf.errors import GeoemfError as GeoemfError
     from geoemf.errors import GeoemfWarning as GeoemfWarning
     from geoemf.errors import InputError as InputError
@@ -42,21 +44,19 @@ if TYPE_CHECKING:
     from geoemf.errors import OutputError as OutputError
     from geoemf.jobs.coverage import compute_coverage as compute_coverage
     from geoemf.jobs.distance import compute_distance as compute_distance
-    from geoemf.jobs.dtm import build_dtm as build_dtm
     from geoemf.jobs.dtm_fetch import fetch_site_terrain as fetch_site_terrain
     from geoemf.jobs.dtm_fetch import fetch_terrain as fetch_terrain
     from geoemf.jobs.exposure import assess_exposure as assess_exposure
-    from geoemf.jobs.heff import effective_heights as effective_heights
     from geoemf.jobs.limits import judge_readings as judge_readings
     from geoemf.jobs.network import compute_network as compute_network
     from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
     from geoemf.jobs.optimise import optimise_plan as optimise_plan
-    from geoemf.jobs.pattern import inspect_antenna as inspect_antenna
-    from geoemf.jobs.pattern import inspect_pattern as inspect_pattern
     from geoemf.jobs.plan import compute_plan as compute_plan
     from geoemf.jobs.profile import study_path as study_path
     from geoemf.results import write_results as write_results
     from geoemf.site.site_file import load_site as load_site
+    from geoemf.terrain.api.dtm import build_dtm as build_dtm
+    from geoemf.terrain.api.heff import effective_heights as effective_heights
     from geoemf.terrain.mosaic import Terrain as Terrain
 else:
 

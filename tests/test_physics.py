@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.probe import Probe
 from geoemf.jobs.exposure import assess_exposure
-from geoemf.jobs.heff import effective_heights
+from geoemf.terrain.api.heff import effective_heights
 from tests.broadcast.sites import run
 from tests.exposure.support import SECTOR, SPHERE, antenna, field_of, write_site
 from tests.support import write_terrain

@@ -5,8 +5,8 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import reproject
-from geoemf.inputs.gazetteer import read_gazetteer
-from geoemf.inputs.settlements import read_settlements
+from geoemf.population.inputs.gazetteer import read_gazetteer
+from geoemf.population.inputs.settlements import read_settlements
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.readers.vector.layer import read_area
 from geoemf.site.site_file import load_site

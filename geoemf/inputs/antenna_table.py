@@ -12,9 +12,9 @@ from pydantic import ValidationError
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
+from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.errors import InputError
 from geoemf.exposure.classes import LimitClasses
-from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.network.masts import Mounted
 from geoemf.network.outcomes import Fault
 from geoemf.readers.tables.table import Row, read_table

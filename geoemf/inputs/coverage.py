@@ -5,14 +5,14 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from geoemf._core.run.provenance import warn
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.overlays import Rasters, section_clutter
-from geoemf.inputs.p1546_curves import site_curves
-from geoemf.inputs.terrain import require_terrain
+from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.site.model import Site
+from geoemf.terrain.inputs.site_terrain import require_terrain
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
 

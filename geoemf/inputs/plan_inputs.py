@@ -4,21 +4,21 @@ import functools
 from collections.abc import Sequence
 
 from geoemf._core.run.provenance import warn
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.planned import PlanInputs
 from geoemf.broadcast.services import BANDS_MHZ, in_band
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.antennas import load_antennas
-from geoemf.inputs.p1546_curves import site_curves
 from geoemf.inputs.planning import site_planning
-from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
-from geoemf.inputs.terrain import site_terrain
+from geoemf.population.inputs.settlements import site_population
+from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.readers.vector.layer import read_area, read_roads
 from geoemf.site.model import Site
 from geoemf.site.tables.antenna import AntennaSection
+from geoemf.terrain.inputs.site_terrain import site_terrain
 
 
 def read_plan_inputs(site: Site) -> PlanInputs:

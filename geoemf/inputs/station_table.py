@@ -195,14 +195,14 @@ class _Patterns:
 
     @functools.cached_property
     def _library(self) -> Any:
-        from geoemf.inputs.antennas import PatternLibrary
+        from geoemf.antenna.inputs.antennas import PatternLibrary
 
         return PatternLibrary(self._encoding)
 
     def attenuation_db(
         self, path: Path, frequency_mhz: float, azimuth_deg: float, downtilt_deg: float
     ) -> FloatArray:
-        from geoemf.inputs.antennas import build_antenna
+        from geoemf.antenna.inputs.antennas import build_antenna
         from geoemf.site.tables.antenna import AntennaSection
 
         keys = {"pattern": path, "frequency_mhz": frequency_mhz, "height_agl_m": 0, "erp_w": 1}

@@ -7,11 +7,11 @@ import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
+from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.services import Planning, Service, in_band
 from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
-from geoemf.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.network.fields import Transmitter
 from geoemf.network.outcomes import Fault
 from geoemf.readers.vector.kind import some_of

@@ -162,7 +162,7 @@ def _measurements(site: Site, settings: Settings, given: str | Path | None) -> t
 def _census(site: Site, grid: Grid) -> CellCensus | None:
     if not (site.data.settlements or site.data.gazetteer or site.data.population_grid):
         return None
-    from geoemf.inputs.settlements import site_population
+    from geoemf.population.inputs.settlements import site_population
 
     population = site_population(site, shapes.grid_bounds_deg(grid))
     return population.on_grid(grid) if population else None

@@ -14,6 +14,7 @@ from geoemf._core.geo.grid import Raster
 from geoemf._core.geo.shapes import bounds_around
 from geoemf._core.run import progress
 from geoemf._core.run.provenance import recording
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.exposure import caveats
@@ -29,13 +30,12 @@ from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import Surroundings
 from geoemf.exposure.zones.zone import describe_zone
-from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.points import read_points
-from geoemf.inputs.terrain import site_terrain
 from geoemf.jobs.distance import site_setting
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
+from geoemf.terrain.inputs.site_terrain import site_terrain
 from geoemf.terrain.siting import site_ground_asl_m
 
 _WINDOW_KM = round(caveats.UNCHECKED_BEYOND_M / 1000)  # beyond the reach of the antennas

@@ -19,7 +19,6 @@ from geoemf.errors import InputError
 from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.planning import site_planning
-from geoemf.inputs.settlements import site_population
 from geoemf.inputs.stations import read_stations
 from geoemf.inputs.transmitters import network_transmitters
 from geoemf.network import coverage_tables
@@ -31,6 +30,7 @@ from geoemf.network.people import People, count_people
 from geoemf.network.runner import open_runner
 from geoemf.network.servers import TiledRaster
 from geoemf.network.store import PartStore
+from geoemf.population.inputs.settlements import site_population
 from geoemf.readers.vector.kind import some_of
 from geoemf.terrain.mosaic import Terrain
 

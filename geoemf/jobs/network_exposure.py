@@ -23,7 +23,6 @@ from geoemf.exposure.sources import Sources
 from geoemf.inputs.antenna_table import read_antenna_table
 from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
-from geoemf.inputs.terrain import site_terrain
 from geoemf.network.area_check import Rules
 from geoemf.network.exposure_run import Checked, ExposureRun, site_table
 from geoemf.network.fingerprints import file_mark, local_files
@@ -35,6 +34,7 @@ from geoemf.readers.buildings.layer import read_buildings
 from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.layer import LayerSource
+from geoemf.terrain.inputs.site_terrain import site_terrain
 from geoemf.terrain.mosaic import Terrain
 
 _INDEXED_FORMATS = (".gpkg", ".fgb", ".gdb", ".sqlite")

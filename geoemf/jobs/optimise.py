@@ -9,12 +9,12 @@ import numpy as np
 
 from geoemf._core.run.provenance import Provenance, record_input, recording, recording_silently, warn
 from geoemf._core.units import FloatArray
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.broadcast.envelope import envelope_of
 from geoemf.broadcast.optimiser import Optimiser, Option, floor_to
 from geoemf.broadcast.plan import assignment_for
 from geoemf.broadcast.planned import planned_station
 from geoemf.errors import InputError
-from geoemf.inputs.antennas import load_antennas
 from geoemf.inputs.plan_inputs import planned_antenna_index, read_plan_inputs
 from geoemf.jobs.plan import PlanResult, compute_plan
 from geoemf.site.model import Site

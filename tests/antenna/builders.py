@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoemf.inputs.antennas import load_antennas
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.site.model import Site
 
 DEGREES = np.arange(360.0)

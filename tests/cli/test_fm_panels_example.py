@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from geoemf.antenna.api import inspect_antenna
 from geoemf.jobs.exposure import assess_exposure
-from geoemf.jobs.pattern import inspect_antenna
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "fm-panels" / "site.toml"

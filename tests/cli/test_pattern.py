@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 
+from geoemf.antenna.api import inspect_antenna, inspect_pattern
 from geoemf.antenna.cut import Cut
-from geoemf.jobs.pattern import inspect_antenna, inspect_pattern
-from geoemf.outputs.polar import PolarChart, polar_figure
+from geoemf.antenna.outputs.polar import PolarChart, polar_figure
 from tests.antenna.builders import DEGREES, horizontal_db, lobe_db, msi, saved, vertical_db
-from tests.inputs.patterns import samples
+from tests.antenna.patterns import samples
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "fm-panels" / "site.toml"

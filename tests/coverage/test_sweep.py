@@ -14,8 +14,8 @@ from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import sweep
 from geoemf.errors import GeoemfWarning, InputError, MissingTerrainError
-from geoemf.inputs.p1546_curves import read_curves
 from geoemf.propagation import p1546, p1812
+from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import viewshed
 from tests.coverage.reference import (

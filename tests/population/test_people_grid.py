@@ -11,7 +11,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf._core.geo.shapes import bounds_around
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.settlements import site_population
+from geoemf.population.inputs.settlements import site_population
 from tests.layers import in_degrees, site_with, write_layer
 from tests.support import write_raster
 

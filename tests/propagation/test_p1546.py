@@ -14,8 +14,8 @@ from scipy.stats import norm
 
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.p1546_curves import read_curves
 from geoemf.propagation import p1546
+from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.propagation.p1546 import Path, Receiver, axes, curve_kernels, path_kernels
 from tests.support import shared
 

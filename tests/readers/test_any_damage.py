@@ -13,11 +13,11 @@ from geoemf.errors import InputError, OutputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.inputs.antenna_table import read_antenna_table
-from geoemf.inputs.gazetteer import read_gazetteer
 from geoemf.inputs.limits import read_limits, read_readings
 from geoemf.inputs.measurements import read_measurements
-from geoemf.inputs.p1546_curves import read_curves
 from geoemf.inputs.points import read_points
+from geoemf.population.inputs.gazetteer import read_gazetteer
+from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.site.toml_file import read_toml
 from geoemf.terrain.tiles import RECORD_NAME as TILE_RECORD
 from geoemf.terrain.tiles import TileRecord

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 from geoemf.errors import InputError
-from geoemf.inputs.settlements import read_settlements
+from geoemf.population.inputs.settlements import read_settlements
 from geoemf.readers.buildings.layer import read_buildings
 from tests.layers import write_layer, write_osm
 

@@ -25,8 +25,8 @@ Window = Annotated[
 
 
 def _open(paths: list[Path], crs: str | None, unit: str | None, sea_tiles: str = "") -> "Terrain":
-    from geoemf.inputs.terrain import require_terrain
     from geoemf.site.site_file import load_site
+    from geoemf.terrain.inputs.site_terrain import require_terrain
     from geoemf.terrain.mosaic import Terrain
 
     if not paths:
@@ -83,8 +83,8 @@ def build(
     threads: Threads = None,
 ) -> None:
     """Make the 50 m DTM, as one cloud-optimised GeoTIFF."""
-    from geoemf.jobs.dtm import build_dtm
-    from geoemf.outputs.dtm import write_dtm
+    from geoemf.terrain.api.dtm import build_dtm
+    from geoemf.terrain.outputs.dtm import write_dtm
 
     terrain = _open([*(paths or ()), *(dtm or ())], dtm_crs, dtm_unit, sea_tiles)
     raster = build_dtm(terrain, resolution_m=resolution_m, crs=crs, bounds_deg=bounds, threads=threads)

@@ -24,7 +24,7 @@ def heff(
     dtm_unit: DtmUnit = None,
 ) -> None:
     """Effective antenna heights, heff15 and heffd, on each radial."""
-    from geoemf.jobs.heff import effective_heights
+    from geoemf.terrain.api.heff import effective_heights
     from geoemf.terrain.mosaic import Terrain
 
     heights = effective_heights(

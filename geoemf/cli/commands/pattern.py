@@ -40,8 +40,8 @@ def pattern(
     encoding: Encoding = None,
 ) -> None:
     """Print the facts of an antenna pattern, and draw its cuts."""
-    from geoemf.jobs.pattern import inspect_antenna, inspect_pattern
-    from geoemf.outputs.pattern import pattern_lines, pattern_summary, write_chart, write_msi
+    from geoemf.antenna.api import inspect_antenna, inspect_pattern
+    from geoemf.antenna.outputs.pattern import pattern_lines, pattern_summary, write_chart, write_msi
 
     file_options: dict[str, Any] = {
         "vertical_convention": vertical_convention,

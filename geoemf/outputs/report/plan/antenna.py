@@ -6,8 +6,8 @@ import numpy as np
 
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.model import Antenna
+from geoemf.antenna.outputs.polar import PolarChart, polar_figure
 from geoemf.broadcast.plan import Plan
-from geoemf.outputs.polar import PolarChart, polar_figure
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.outputs.report.plan.form import form_facts
 from geoemf.writers.pdf.columns import Columns, grouped, tabulated

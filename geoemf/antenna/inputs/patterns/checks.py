@@ -4,10 +4,10 @@ from pathlib import Path
 
 from geoemf._core.run.provenance import warn
 from geoemf.antenna.cut import signed_deg
+from geoemf.antenna.inputs.patterns.conventions import HOW_TO_STATE, Conventions
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.two_cuts import CutPattern
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.conventions import HOW_TO_STATE, Conventions
 
 _FARTHEST_PEAK_DEG = 45.0
 _UNUSUAL_UPTILT_DEG = 2.0

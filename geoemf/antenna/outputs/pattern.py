@@ -6,10 +6,10 @@ from typing import Any
 from geoemf._core.geo.geodesy import radial_azimuths_deg
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import DIPOLE_GAIN_DBI
+from geoemf.antenna.api import PatternFacts
 from geoemf.antenna.model import Antenna
+from geoemf.antenna.outputs.msi import msi_text
 from geoemf.errors import InputError
-from geoemf.jobs.pattern import PatternFacts
-from geoemf.outputs.msi import msi_text
 from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
@@ -84,7 +84,7 @@ def write_chart(facts: PatternFacts, path: Path) -> None:
     """Both cuts, with each polarisation of a mixed system."""
     if path.suffix.lower() not in _CHART_TYPES:
         raise InputError(f"{path}: give the chart a name that ends in {', '.join(_CHART_TYPES)}.")
-    from geoemf.outputs.polar import PolarChart, polar_figure
+    from geoemf.antenna.outputs.polar import PolarChart, polar_figure
 
     parts = facts.antenna.polarization_parts() if facts.antenna else {}
     horizontal = {f"{letter} polarisation": part.horizontal_cut() for letter, part in parts.items()}

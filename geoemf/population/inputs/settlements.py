@@ -13,8 +13,8 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, beside, may_touch, polygons_of, unwrapped, widened
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.inputs import gazetteer
-from geoemf.inputs.place_tables import read_place_table
+from geoemf.population.inputs import gazetteer
+from geoemf.population.inputs.place_tables import read_place_table
 from geoemf.population.model import Population
 from geoemf.population.overlaps import without_double_counts
 from geoemf.readers.buildings.heights import LEVEL_HEIGHT_M
@@ -84,7 +84,7 @@ def _with_density(site: Site, settlements: gpd.GeoDataFrame, extent_deg: Bounds)
     if data.population_spread == "area" and len(settlements):
         return Population(settlements)
     if data.population_grid and not (data.population_spread == "buildings" and len(settlements)):
-        from geoemf.inputs.population_grid import read_population_grid  # loads rasterio
+        from geoemf.population.inputs.population_grid import read_population_grid
 
         return Population(settlements, grid=read_population_grid(data.population_grid, extent_deg))
     if data.buildings and len(settlements):

@@ -10,7 +10,7 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.shapes import bounds_around
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.settlements import read_settlements, site_population
+from geoemf.population.inputs.settlements import read_settlements, site_population
 from geoemf.site.tables.layer import LayerSource
 from tests.layers import in_degrees, site_with, write_layer, write_osm
 from tests.support import shared

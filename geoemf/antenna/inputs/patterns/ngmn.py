@@ -9,10 +9,10 @@ import numpy as np
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut, signed_deg
+from geoemf.antenna.inputs.patterns.conventions import Conventions
+from geoemf.antenna.inputs.patterns.lines import frequency_in_mhz, gain_in_dbi
 from geoemf.antenna.sphere import SpherePattern
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.conventions import Conventions
-from geoemf.inputs.patterns.lines import frequency_in_mhz, gain_in_dbi
 
 _COORDINATE_SYSTEMS = {
     "SPCS_Polar": Conventions("zenith", "anticlockwise"),

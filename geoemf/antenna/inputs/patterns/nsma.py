@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from geoemf.antenna.cut import Cut
-from geoemf.errors import InputError
-from geoemf.inputs.patterns.lines import (
+from geoemf.antenna.inputs.patterns.lines import (
     Line,
     Samples,
     StatedCuts,
@@ -17,6 +16,7 @@ from geoemf.inputs.patterns.lines import (
     gain_in_dbi,
     read_pairs,
 )
+from geoemf.errors import InputError
 
 _KEY_AND_VALUE = re.compile(r"([A-Za-z][A-Za-z0-9]{5})\s*:[\s,;]*(.*)", re.DOTALL)
 _PLANES = {"H": "H", "AZ": "H", "V": "V", "EL": "V"}

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
+from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.inputs.antennas import load_antennas
 from geoemf.site.site_file import load_site
 from tests.antenna.builders import antenna, msi, saved
 

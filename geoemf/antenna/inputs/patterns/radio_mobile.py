@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoemf.antenna.inputs.patterns.lines import Line, Samples, StatedCuts
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts
 
 _COUNTS = (360, 540, 541, 720)
 

@@ -1,7 +1,7 @@
 import pytest
 
+from geoemf.antenna.api import inspect_pattern
 from geoemf.errors import InputError
-from geoemf.jobs.pattern import inspect_pattern
 from tests.support import shared
 
 # Gain in dBi and the vertical peak's range in degrees below the horizon.

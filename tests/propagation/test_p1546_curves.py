@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from geoemf.errors import InputError
-from geoemf.inputs.p1546_curves import read_curves, site_curves
+from geoemf.propagation.inputs.p1546_curves import read_curves, site_curves
 from geoemf.site.site_file import load_site
 from tests.support import shared
 

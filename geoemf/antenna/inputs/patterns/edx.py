@@ -7,8 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from geoemf._core.units import FloatArray
+from geoemf.antenna.inputs.patterns.lines import (
+    Line,
+    Samples,
+    StatedCuts,
+    from_field_ratios,
+    gain_in_dbi,
+    read_pairs,
+)
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, gain_in_dbi, read_pairs
 
 _HEADING = re.compile(r"['‘’](.{0,200})['‘’][\s,;]*(.*)")
 _END_OF_AZIMUTHS = re.compile(r"999([.,]0*)?([\s,;].*)?")

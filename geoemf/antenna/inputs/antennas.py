@@ -10,13 +10,13 @@ from geoemf._core.units import EIRP_PER_ERP, from_db
 from geoemf.antenna.analytic import model_pattern
 from geoemf.antenna.array import Panel, synthesise
 from geoemf.antenna.feed import FeedLine, erp_per_watt, feed_line
+from geoemf.antenna.inputs.patterns.checks import check_frequency, check_gain
+from geoemf.antenna.inputs.patterns.conventions import Conventions
+from geoemf.antenna.inputs.patterns.read import PatternFile, read_pattern_file
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.checks import check_frequency, check_gain
-from geoemf.inputs.patterns.conventions import Conventions
-from geoemf.inputs.patterns.read import PatternFile, read_pattern_file
 from geoemf.site.model import Site
 from geoemf.site.tables.antenna import AntennaSection, Polarization
 from geoemf.site.tables.antenna_array import ArraySection

@@ -7,7 +7,7 @@ import pandas as pd
 from geoemf._core.geo.geodesy import WGS84, parse_crs, projected_to_lat_lon
 from geoemf._core.geo.shapes import Bounds, may_touch
 from geoemf.errors import InputError
-from geoemf.inputs.gazetteer import MOST_PEOPLE
+from geoemf.population.inputs.gazetteer import MOST_PEOPLE
 from geoemf.readers.tables.table import Row, Table, read_table
 from geoemf.readers.vector.conditions import names_in, rows_where
 from geoemf.readers.vector.kind import LayerKind, folded, wanted_names

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from geoemf._core.run.provenance import Provenance, recording, warn
 from geoemf.antenna.cut import Cut
+from geoemf.antenna.inputs.antennas import load_antennas
+from geoemf.antenna.inputs.patterns.checks import check_frequency, check_gain
+from geoemf.antenna.inputs.patterns.conventions import Conventions
+from geoemf.antenna.inputs.patterns.read import read_pattern_file
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import Pattern
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.antennas import load_antennas
-from geoemf.inputs.patterns.checks import check_frequency, check_gain
-from geoemf.inputs.patterns.conventions import Conventions
-from geoemf.inputs.patterns.read import read_pattern_file
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.site.tables.antenna_pattern import HorizontalConvention, VerticalConvention

@@ -10,14 +10,14 @@ from geoemf._core.run.provenance import warn
 from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
 from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut, signed_deg
+from geoemf.antenna.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, splat
+from geoemf.antenna.inputs.patterns.checks import check_coverage_of_angles, check_peak
+from geoemf.antenna.inputs.patterns.conventions import Conventions
+from geoemf.antenna.inputs.patterns.lines import StatedCuts, split_lines
 from geoemf.antenna.pattern import Pattern
 from geoemf.antenna.sphere import LeaningPattern
 from geoemf.antenna.two_cuts import CutPattern
 from geoemf.errors import InputError
-from geoemf.inputs.patterns import edx, msi, ngmn, nsma, plain, radio_mobile, splat
-from geoemf.inputs.patterns.checks import check_coverage_of_angles, check_peak
-from geoemf.inputs.patterns.conventions import Conventions
-from geoemf.inputs.patterns.lines import StatedCuts, split_lines
 
 # From the most distinctive to the least.
 _TEXT_FORMATS = {

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf.antenna.inputs.patterns.conventions import Conventions
+from geoemf.antenna.inputs.patterns.read import read_pattern_file
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.inputs.patterns.conventions import Conventions
-from geoemf.inputs.patterns.read import read_pattern_file
 from tests.antenna.builders import DEGREES, horizontal_db, lobe_db, msi, rows, saved, vertical_db
-from tests.inputs.patterns import samples
-from tests.inputs.patterns.samples import EVERY_FORMAT
+from tests.antenna.patterns import samples
+from tests.antenna.patterns.samples import EVERY_FORMAT
 
 TENS = np.arange(0.0, 360, 10)
 

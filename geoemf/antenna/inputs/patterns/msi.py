@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from geoemf.inputs.patterns.lines import (
+from geoemf.antenna.inputs.patterns.lines import (
     Line,
     Samples,
     StatedCuts,

@@ -4,8 +4,15 @@ from collections.abc import Sequence
 
 from geoemf._core.notation import locate_path
 from geoemf._core.text_files import read_text
+from geoemf.antenna.inputs.patterns.lines import (
+    Line,
+    Samples,
+    StatedCuts,
+    from_field_ratios,
+    read_pairs,
+    split_lines,
+)
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, read_pairs, split_lines
 
 
 def recognises(lines: Sequence[Line]) -> bool:

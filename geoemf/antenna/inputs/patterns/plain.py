@@ -6,8 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from geoemf.antenna.inputs.patterns.lines import (
+    Line,
+    Samples,
+    StatedCuts,
+    from_field_ratios,
+    from_losses,
+    read_pairs,
+)
 from geoemf.errors import InputError
-from geoemf.inputs.patterns.lines import Line, Samples, StatedCuts, from_field_ratios, from_losses, read_pairs
 from geoemf.readers.tables.column_names import plain_name
 from geoemf.readers.tables.sheets import Cells, read_sheets
 from geoemf.readers.tables.table import Table

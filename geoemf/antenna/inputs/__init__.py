@@ -1,0 +1,1 @@
+"""The readers of antennas: files in, plain models out."""

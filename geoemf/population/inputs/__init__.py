@@ -1,0 +1,1 @@
+"""The readers of population data: files in, plain models out."""

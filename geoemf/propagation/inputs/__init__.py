@@ -1,0 +1,1 @@
+"""The readers of the propagation models: files in, plain models out."""

@@ -1,0 +1,1 @@
+"""The public functions for terrain. They read and calculate, and write nothing."""

@@ -1,0 +1,1 @@
+"""The readers of terrain: files in, plain models out."""
