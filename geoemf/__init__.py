@@ -15,7 +15,7 @@ _MODULES = {
     "jobs.coverage": ("compute_coverage",),
     "jobs.distance": ("compute_distance",),
     "terrain.api.dtm": ("build_dtm",),
-    "jobs.dtm_fetch": ("fetch_site_terrain", "fetch_terrain"),
+    "download.api": ("fetch_site_terrain", "fetch_terrain"),
     "jobs.exposure": ("assess_exposure",),
     "terrain.api.heff": ("effective_heights",),
     "jobs.limits": ("judge_readings",),
@@ -37,6 +37,8 @@ def __dir__() -> list[str]:
 if TYPE_CHECKING:
     from geoemf.antenna.api import inspect_antenna as inspect_antenna
     from geoemf.antenna.api import inspect_pattern as inspect_pattern
+    from geoemf.download.api import fetch_site_terrain as fetch_site_terrain
+    from geoemf.download.api import fetch_terrain as fetch_terrain
     from geoemf.errors import GeoemfError as GeoemfError
     from geoemf.errors import GeoemfWarning as GeoemfWarning
     from geoemf.errors import InputError as InputError
@@ -44,8 +46,6 @@ if TYPE_CHECKING:
     from geoemf.errors import OutputError as OutputError
     from geoemf.jobs.coverage import compute_coverage as compute_coverage
     from geoemf.jobs.distance import compute_distance as compute_distance
-    from geoemf.jobs.dtm_fetch import fetch_site_terrain as fetch_site_terrain
-    from geoemf.jobs.dtm_fetch import fetch_terrain as fetch_terrain
     from geoemf.jobs.exposure import assess_exposure as assess_exposure
     from geoemf.jobs.limits import judge_readings as judge_readings
     from geoemf.jobs.network import compute_network as compute_network

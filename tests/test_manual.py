@@ -17,9 +17,9 @@ import shapely
 
 import geoemf
 from benchmarks.local_cluster import local_cluster
+from tests.download.mirror import flat_tiles
 from tests.loopback import serving
 from tests.support import ROOT, shared
-from tests.terrain.mirror import flat_tiles
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^",]+)(?:, (\w+))?")?\n(.*?)^```', re.MULTILINE | re.DOTALL)

@@ -9,8 +9,8 @@ import numpy as np
 from geoemf._core.notation import format_dms
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.location import Location
 from geoemf.site.tables.plan import RADIALS, AssignedSection
 from geoemf.site.tables.restrictions import Sector

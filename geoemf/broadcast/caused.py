@@ -10,7 +10,6 @@ from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.spectrum import Spectrum
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import (
     COARSE_SEARCH,
@@ -21,6 +20,7 @@ from geoemf.broadcast.surroundings import (
     shortlist,
     trace,
 )
+from geoemf.services.station import AZIMUTHS_DEG, Station
 
 NOTICEABLE_DB = 0.005  # what rounds to 0.01 dB
 _NEIGHBOURS = 96

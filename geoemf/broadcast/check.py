@@ -9,8 +9,8 @@ import numpy as np
 from geoemf.broadcast.assignment import Assignment
 from geoemf.broadcast.plan import Plan
 from geoemf.broadcast.reference_points import LEAST_POINTS
-from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.site.tables.filing import FilingSection
 
 Verdict = Literal["passed", "broken", "not_checked", "not_applicable"]

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.population.headcount import Headcount
+from geoemf.services.station import AZIMUTHS_DEG
 
 CONTOUR_NAMES = {
     "emin": "the Emin contour",

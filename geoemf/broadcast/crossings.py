@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import WGS84, LocalFrame
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.station import AZIMUTHS_DEG
+from geoemf.services.station import AZIMUTHS_DEG
 
 
 def crossings_km(area: Any, frame: LocalFrame, reach_km: float) -> list[FloatArray]:

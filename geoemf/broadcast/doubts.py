@@ -10,8 +10,8 @@ from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.heights import LOCAL_COVERAGE_KM
 from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
-from geoemf.broadcast.services import in_band
-from geoemf.broadcast.station import Station, between_radials
+from geoemf.services.planning import in_band
+from geoemf.services.station import Station, between_radials
 from geoemf.site.tables.filing import FilingSection
 
 # The others are listed with the plan, but data that the user chose not to give needs no warning.

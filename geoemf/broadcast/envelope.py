@@ -11,8 +11,8 @@ from geoemf.broadcast.assignment import Assignment
 from geoemf.broadcast.caused import AffectedStation, affected_stations
 from geoemf.broadcast.plan import spectrum_for
 from geoemf.broadcast.planned import PlanInputs
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.broadcast.test_points import tabulate_points
+from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.site.tables.plan import RADIALS
 
 _HEADROOM_DB = 0.004  # a rise of the usable field that still prints as none

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
-from geoemf.broadcast.station import Station, between_radials
 from geoemf.broadcast.summation_kernels import Receiver
 from geoemf.broadcast.surroundings import FINE_SEARCH, NO_STATIONS, Shortlist, station_rows, trace
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
+from geoemf.services.station import Station, between_radials
 
 _NEAREST_KM = 0.001
 

@@ -12,8 +12,8 @@ from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.crossings import crossings_km
 from geoemf.broadcast.field import at_heights
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, MissingTerrainError
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.plan import RADIALS
 from geoemf.terrain.effective_height import heffd_m, mean_ground_m
 from geoemf.terrain.mosaic import Terrain

@@ -12,8 +12,8 @@ from geoemf._core.geo.geodesy import bearing_and_distance
 from geoemf._core.run import size_limits
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.planned import PlanInputs
-from geoemf.broadcast.services import Planning
-from geoemf.broadcast.station import Station
+from geoemf.services.planning import Planning
+from geoemf.services.station import Station
 
 AERONAUTICAL = "Aeronautical band"
 _THREE_SIGNAL_DB = 20 * math.log10(2)

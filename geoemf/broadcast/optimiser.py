@@ -16,7 +16,7 @@ from geoemf.broadcast.field import at_heights
 from geoemf.broadcast.plan import spectrum_for, window_around
 from geoemf.broadcast.planned import PlanInputs, area_target, covering_station
 from geoemf.broadcast.service_area import service_area
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
+from geoemf.services.station import AZIMUTHS_DEG, Station
 
 _COARSE_STEP_DEG = 5
 _ROUND_PATTERN_DB = 0.005

@@ -18,15 +18,15 @@ from geoemf.broadcast.intermodulation import Intermodulation, find_products, sit
 from geoemf.broadcast.planned import PlanInputs, area_target, coverage_target, plan_heights, planned_station
 from geoemf.broadcast.reference_points import LEAST_POINTS, ReferencePoint, Survey
 from geoemf.broadcast.service_area import ServiceArea, service_area
-from geoemf.broadcast.services import Service
 from geoemf.broadcast.shadow import Shadow, find_shadow
 from geoemf.broadcast.spectrum import Spectrum, without_repeats
-from geoemf.broadcast.station import Station
 from geoemf.broadcast.test_points import PointTable, tabulate_points
-from geoemf.broadcast.values import Group
 from geoemf.population.census import Census
 from geoemf.population.headcount import TargetShare
 from geoemf.population.model import Population
+from geoemf.services.planning import Service
+from geoemf.services.station import Station
+from geoemf.services.values import Group
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from geoemf._core.geo.shapes import Bounds
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation, at_heights
 from geoemf.broadcast.heights import LOCAL_COVERAGE_KM, Heights, Target, dtm_heff15_m, target_heights_m
-from geoemf.broadcast.services import Planning
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
 from geoemf.population.model import Population
+from geoemf.services.planning import Planning
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import heff15_m
 from geoemf.terrain.mosaic import Terrain

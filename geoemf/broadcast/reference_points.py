@@ -17,8 +17,8 @@ from geoemf.broadcast.contours import Contour
 from geoemf.broadcast.crossings import lies_in
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.shadow import RECEIVER_HEIGHT_M, Shadow
-from geoemf.broadcast.station import Station, between_radials
 from geoemf.errors import InputError
+from geoemf.services.station import Station, between_radials
 from geoemf.site.tables.plan import ReferencePointSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR, Sight

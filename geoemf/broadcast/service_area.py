@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.protection import Ratios
 from geoemf.broadcast.spectrum import Spectrum
-from geoemf.broadcast.station import Station
 from geoemf.broadcast.surroundings import (
     FINE_SEARCH,
     Trace,
@@ -18,6 +16,8 @@ from geoemf.broadcast.surroundings import (
     trace,
 )
 from geoemf.errors import MissingTerrainError
+from geoemf.services.protection import Ratios
+from geoemf.services.station import Station
 
 _NOTICEABLE_DB = 0.005
 _NAMES_SHOWN = 5

@@ -9,7 +9,7 @@ from rasterio import features
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid, Raster
-from geoemf.broadcast.station import Station
+from geoemf.services.station import Station
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import Sight, viewshed
 

@@ -11,10 +11,10 @@ from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import Indices, Setting
 from geoemf.broadcast.heights import with_dtm_heights
-from geoemf.broadcast.protection import Emissions, Ratios, protection_ratios
-from geoemf.broadcast.services import SAME_FREQUENCY_MHZ, Planning
-from geoemf.broadcast.station import Station
 from geoemf.broadcast.surroundings import Search, receiver_of, station_rows
+from geoemf.services.planning import SAME_FREQUENCY_MHZ, Planning
+from geoemf.services.protection import Emissions, Ratios, protection_ratios
+from geoemf.services.station import Station
 from geoemf.terrain.mosaic import Terrain
 
 _SAME_SITE_M = 500.0

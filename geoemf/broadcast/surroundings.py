@@ -10,10 +10,10 @@ from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.units import FloatArray
 from geoemf.broadcast import contour_kernels as kernels
 from geoemf.broadcast.contour_kernels import Indices, Setting
-from geoemf.broadcast.protection import Ratios
-from geoemf.broadcast.services import Planning, Service
-from geoemf.broadcast.station import Station
 from geoemf.broadcast.summation_kernels import Receiver, combined_fields
+from geoemf.services.planning import Planning, Service
+from geoemf.services.protection import Ratios
+from geoemf.services.station import Station
 from geoemf.site.tables.plan import RADIALS
 
 NO_STATIONS: Indices = np.empty(0, np.int64)

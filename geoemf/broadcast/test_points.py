@@ -11,8 +11,8 @@ from geoemf._core.units import FloatArray
 from geoemf.broadcast.contour_kernels import RANGE_KM
 from geoemf.broadcast.crossings import crossings_km, lies_in
 from geoemf.broadcast.field import Propagation
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.plan import RADIALS
 
 RING_KM = 100.0

@@ -8,14 +8,14 @@ from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.broadcast.field import Propagation
 from geoemf.broadcast.planned import PlanInputs
-from geoemf.broadcast.services import BANDS_MHZ, in_band
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.planning import site_planning
-from geoemf.inputs.stations import read_stations
 from geoemf.population.inputs.settlements import site_population
 from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.readers.vector.layer import read_area, read_roads
+from geoemf.services.inputs.planning import site_planning
+from geoemf.services.inputs.stations import read_stations
+from geoemf.services.planning import BANDS_MHZ, in_band
+from geoemf.services.station import Station
 from geoemf.site.model import Site
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.terrain.inputs.site_terrain import site_terrain

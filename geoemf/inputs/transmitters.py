@@ -9,12 +9,12 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.antenna.model import Antenna
-from geoemf.broadcast.services import Planning, Service, in_band
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.network.fields import Transmitter
 from geoemf.network.outcomes import Fault
 from geoemf.readers.vector.kind import some_of
+from geoemf.services.planning import Planning, Service, in_band
+from geoemf.services.station import Station
 from geoemf.site.tables.antenna import AntennaSection
 
 _LEAST_TV_MHZ = 174  # bands III to V

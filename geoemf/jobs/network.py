@@ -18,8 +18,6 @@ from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
 from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
-from geoemf.inputs.planning import site_planning
-from geoemf.inputs.stations import read_stations
 from geoemf.inputs.transmitters import network_transmitters
 from geoemf.network import coverage_tables
 from geoemf.network.coverage_run import Coverage, CoverageRun
@@ -32,6 +30,8 @@ from geoemf.network.servers import TiledRaster
 from geoemf.network.store import PartStore
 from geoemf.population.inputs.settlements import site_population
 from geoemf.readers.vector.kind import some_of
+from geoemf.services.inputs.planning import site_planning
+from geoemf.services.inputs.stations import read_stations
 from geoemf.terrain.mosaic import Terrain
 
 _NOTABLE_SHARE = 0.005

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geoemf._core.geo.shapes import bounds_around
-from geoemf.broadcast.services import Planning
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
 from geoemf.network.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
@@ -22,6 +21,7 @@ from geoemf.network.servers import NO_RESULT, STATES, Server, Tile, TiledRaster,
 from geoemf.network.store import PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, Window, common_crs
 from geoemf.propagation.p1546 import closed_form_curves
+from geoemf.services.planning import Planning
 
 _MEDIAN_PERCENT = 50.0
 _READ_MARGIN_M = 2000.0  # the sweep reads a little beyond its circle

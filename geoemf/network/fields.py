@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.broadcast.services import Service
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.coverage.sweep import sweep
 from geoemf.errors import InputError
@@ -21,6 +19,8 @@ from geoemf.network.runner import Shared
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, Window, in_pieces
 from geoemf.propagation import p1546
+from geoemf.services.planning import Service
+from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.siting import site_ground_asl_m

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoemf.broadcast.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
-from geoemf.broadcast.protection import Emissions, protection_ratios
-from geoemf.broadcast.services import Planning
 from geoemf.broadcast.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.network.fields import Transmitter
 from geoemf.propagation.p1546 import Curves
+from geoemf.services.planning import Planning
+from geoemf.services.protection import Emissions, protection_ratios
 
 _NEGLIGIBLE_BELOW_EMIN_DB = 30.0  # such a field moves a margin by 0.004 dB
 

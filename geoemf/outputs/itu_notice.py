@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from geoemf._core.notation import split_dms
 from geoemf._core.units import FloatArray, to_db
 from geoemf.broadcast.plan import Plan
-from geoemf.broadcast.station import AZIMUTHS_DEG
+from geoemf.services.station import AZIMUTHS_DEG
 
 CAVEAT = "Not validated by the ITU: check this notice with the ITU's validator before submitting it."
 _KINDS = {

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.jobs.optimise import Optimum
 from geoemf.outputs.plan import plan_bundle
+from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.writers.bundle import Bundle
 
 

@@ -6,9 +6,9 @@ from geoemf.broadcast.check import RULES, Check
 from geoemf.broadcast.contours import Contour
 from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
-from geoemf.broadcast.station import Station
 from geoemf.jobs.plan import PlanResult
 from geoemf.population.headcount import TargetShare
+from geoemf.services.station import Station
 
 
 def plan_summary(result: PlanResult) -> dict[str, Any]:

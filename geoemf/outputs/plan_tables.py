@@ -11,9 +11,9 @@ from geoemf.broadcast.check import RULES, Check
 from geoemf.broadcast.form import SummaryForm
 from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.broadcast.plan import Plan
-from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.jobs.plan import PlanResult
 from geoemf.population.headcount import Headcount
+from geoemf.services.station import AZIMUTHS_DEG
 
 _RADIALS_DEG = AZIMUTHS_DEG.astype(int)
 _UNKNOWN = np.full(len(AZIMUTHS_DEG), np.nan)

@@ -6,9 +6,9 @@ import numpy as np
 import pyogrio
 import pytest
 
-from geoemf.inputs.stations import read_stations
 from geoemf.outputs.itu_notice import notice_text
 from geoemf.outputs.plan_tables import form_table
+from geoemf.services.inputs.stations import read_stations
 from tests.broadcast.sites import BEAM_DB, at, box, read_csv, ring, run, station, write_features, write_site
 
 FORM_ITEMS = [

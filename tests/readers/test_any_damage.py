@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf.broadcast.values import PlanningValues
 from geoemf.errors import InputError, OutputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.limits.far_field import LimitClass
@@ -18,6 +17,7 @@ from geoemf.inputs.measurements import read_measurements
 from geoemf.inputs.points import read_points
 from geoemf.population.inputs.gazetteer import read_gazetteer
 from geoemf.propagation.inputs.p1546_curves import read_curves
+from geoemf.services.values import PlanningValues
 from geoemf.site.toml_file import read_toml
 from geoemf.terrain.tiles import RECORD_NAME as TILE_RECORD
 from geoemf.terrain.tiles import TileRecord

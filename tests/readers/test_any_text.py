@@ -8,11 +8,11 @@ import shapely
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from geoemf.download.copernicus import TileList
 from geoemf.errors import InputError
 from geoemf.readers.vector.conditions import names_in, rows_where
 from geoemf.readers.vector.wkb import parse_wkb
 from geoemf.site.tables.layer import LayerSource
-from geoemf.terrain.copernicus import TileList
 from geoemf.terrain.tiles import tile_corner
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)

@@ -7,12 +7,12 @@ import pytest
 
 from geoemf.broadcast.check import RULES
 from geoemf.broadcast.omissions import OMISSIONS
-from geoemf.broadcast.services import BANDS_MHZ
-from geoemf.broadcast.values import Group, shipped_values
 from geoemf.exposure import columns
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.near_field import MODEL_NAMES
 from geoemf.exposure.notes import NOTE_TEXTS
+from geoemf.services.planning import BANDS_MHZ
+from geoemf.services.values import Group, shipped_values
 from geoemf.writers.options import languages
 from geoemf.writers.pdf.text import Span, marked_up, unstyled
 from geoemf.writers.pdf.translation import Wording, phrases

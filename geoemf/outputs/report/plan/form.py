@@ -6,8 +6,8 @@ from itertools import groupby
 import pandas as pd
 
 from geoemf.broadcast.form import FormValue
-from geoemf.broadcast.station import AZIMUTHS_DEG
 from geoemf.outputs.report.plan.draft import Draft
+from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.writers.pdf.columns import Columns, tabulated
 from geoemf.writers.pdf.document import Column, Row, Table
 from geoemf.writers.pdf.shared_parts import signature

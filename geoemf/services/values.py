@@ -159,7 +159,7 @@ class TvSystems(Group):
 
 @functools.cache
 def _shipped() -> dict[str, Any]:
-    file = resources.files("geoemf.broadcast") / "data" / "planning_values.toml"
+    file = resources.files("geoemf.services") / "data" / "planning_values.toml"
     return tomllib.loads(file.read_text(encoding="utf-8"))
 
 

@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pytest
 
-from geoemf.jobs.dtm_fetch import tiles_around, tiles_in
-from geoemf.terrain import transfer
+from geoemf.download import transfer
+from geoemf.download.api import tiles_around, tiles_in
 from geoemf.terrain.mosaic import Terrain
+from tests.download.mirror import flat_tiles, stem
 from tests.loopback import serving
-from tests.terrain.mirror import flat_tiles, stem
 
 LAND = {(47, 19): 100, (47, 20): 200, (48, 19): 300, (48, 20): 400, (43, 7): 50, (-29, -72): 70}
 OZD_TILE = "/Copernicus_DSM_COG_10_N48_00_E020_00_DEM/Copernicus_DSM_COG_10_N48_00_E020_00_DEM.tif"

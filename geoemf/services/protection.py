@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.channels import UHF_FROM_MHZ, Channel
-from geoemf.broadcast.services import Planning, Service
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
+from geoemf.services.channels import UHF_FROM_MHZ, Channel
+from geoemf.services.planning import Planning, Service
+from geoemf.services.station import Station
 
 Mask = NDArray[np.bool_]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
-from geoemf.inputs.itu_notices import holds_notices, notice_stations
-from geoemf.inputs.station_table import table_stations
+from geoemf.services.inputs.itu_notices import holds_notices, notice_stations
+from geoemf.services.inputs.station_table import table_stations
+from geoemf.services.station import Station
 
 _FAULTS_SHOWN = 8
 

@@ -1,7 +1,7 @@
 """The planning values of a site."""
 
-from geoemf.broadcast.services import Planning
-from geoemf.broadcast.values import PlanningValues, shipped_values
+from geoemf.services.planning import Planning
+from geoemf.services.values import PlanningValues, shipped_values
 from geoemf.site.model import Site
 from geoemf.site.toml_file import read_toml
 

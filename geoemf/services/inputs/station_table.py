@@ -11,10 +11,10 @@ import numpy as np
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.station import AZIMUTHS_DEG, Station
 from geoemf.errors import InputError, did_you_mean
 from geoemf.readers.tables.column_names import plain_name
 from geoemf.readers.tables.table import Row, Table, read_table
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)

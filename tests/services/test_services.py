@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from geoemf.broadcast.protection import Emissions, protection_ratios
-from geoemf.broadcast.services import Planning
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
+from geoemf.services.planning import Planning
+from geoemf.services.protection import Emissions, protection_ratios
+from geoemf.services.station import Station
 from geoemf.site.tables.plan import PlanSection
 from tests.broadcast.sites import run, station
 

@@ -11,9 +11,9 @@ import numpy as np
 from geoemf._core import notation
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray, from_db, to_db
-from geoemf.broadcast.station import Station
 from geoemf.errors import InputError
-from geoemf.inputs.station_table import FREQUENCY_RANGE_MHZ
+from geoemf.services.inputs.station_table import FREQUENCY_RANGE_MHZ
+from geoemf.services.station import Station
 from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
 _TAG = re.compile(r"<\s*(/?)\s*(\w+)\s*>")

@@ -13,11 +13,11 @@ from rasterio.errors import RasterioError
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import thread_pool
 from geoemf._core.run.size_limits import Ceiling
+from geoemf.download import copernicus
+from geoemf.download.transfer import RefusedError, TransferError, download
 from geoemf.errors import InputError, MissingTerrainError, OutputError
-from geoemf.terrain import copernicus
 from geoemf.terrain.sources import open_raster
 from geoemf.terrain.tiles import RECORD_NAME, TileRecord, tile_corner
-from geoemf.terrain.transfer import RefusedError, TransferError, download
 
 _TILES = Ceiling(3000, "tiles to download", "Fetch the area in parts.")
 _CONNECTIONS = 4

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from geoemf.broadcast.values import Channels, PlanningValues
+from geoemf.services.values import Channels, PlanningValues
 from geoemf.site.tables.plan import ServiceName, TvSystem
 
 VISION_ABOVE_EDGE_MHZ = 1.25

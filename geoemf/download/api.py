@@ -11,11 +11,11 @@ import platformdirs
 from geoemf._core.geo.shapes import Bounds, bounds_around, unwrapped, widened
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import warn
+from geoemf.download import copernicus
+from geoemf.download.terrain import FetchedTerrain, fetch_tiles
 from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
-from geoemf.terrain import copernicus
-from geoemf.terrain.download import FetchedTerrain, fetch_tiles
 from geoemf.terrain.tiles import tile_corner, tile_name
 
 DEFAULT_RADIUS_KM = 50.0

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from geoemf._core.units import EIRP_PER_ERP, wavelength_m
-from geoemf.broadcast.channels import UHF_FROM_MHZ
-from geoemf.broadcast.values import DigitalReception, DigitalSystem, Pair
 from geoemf.errors import InputError, did_you_mean
+from geoemf.services.channels import UHF_FROM_MHZ
+from geoemf.services.values import DigitalReception, DigitalSystem, Pair
 from geoemf.site.tables.plan import Reception
 
 _THERMAL_NOISE_W_PER_HZ = 1.38e-23 * 290

@@ -3,10 +3,10 @@
 import dataclasses
 from dataclasses import dataclass, field
 
-from geoemf.broadcast.channels import UHF_FROM_MHZ, Channel, find_channel
-from geoemf.broadcast.digital import DigitalNeeds, digital_needs
-from geoemf.broadcast.station import Station
-from geoemf.broadcast.values import PlanningValues, shipped_values
+from geoemf.services.channels import UHF_FROM_MHZ, Channel, find_channel
+from geoemf.services.digital import DigitalNeeds, digital_needs
+from geoemf.services.station import Station
+from geoemf.services.values import PlanningValues, shipped_values
 from geoemf.site.tables.plan import PlanSection, Reception, ServiceName
 
 BANDS_MHZ: dict[ServiceName, tuple[float, float]] = {

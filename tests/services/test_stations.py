@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
-from geoemf.inputs.stations import read_stations
+from geoemf.services.inputs.stations import read_stations
 from tests.broadcast.sites import BEAM_DB, by_radial, station, write_stations
 from tests.support import shared
 

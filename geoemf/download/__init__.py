@@ -1,0 +1,1 @@
+"""Open data from its publishers."""

@@ -1,0 +1,1 @@
+"""Broadcasting services, their channels and planning values, and station lists."""

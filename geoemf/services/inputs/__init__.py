@@ -1,0 +1,1 @@
+"""The readers of services and stations: files in, plain models out."""
