@@ -11,11 +11,11 @@ import shapely
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.inputs.antennas import load_antennas
+from geoemf.exposure.api.distance import site_setting
 from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.field.sources import approach_distance_m
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.setting import Setting
-from geoemf.exposure.sources import approach_distance_m
-from geoemf.jobs.distance import site_setting
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.site_file import load_site
 

@@ -13,12 +13,12 @@ _MODULES = {
     "errors": ("GeoemfError", "GeoemfWarning", "InputError", "MissingTerrainError", "OutputError"),
     "site.site_file": ("load_site",),
     "jobs.coverage": ("compute_coverage",),
-    "jobs.distance": ("compute_distance",),
+    "exposure.api.distance": ("compute_distance",),
     "terrain.api.dtm": ("build_dtm",),
     "download.api": ("fetch_site_terrain", "fetch_terrain"),
-    "jobs.exposure": ("assess_exposure",),
+    "exposure.api.assessment": ("assess_exposure",),
     "terrain.api.heff": ("effective_heights",),
-    "jobs.limits": ("judge_readings",),
+    "exposure.api.limits": ("judge_readings",),
     "jobs.network": ("compute_network",),
     "jobs.network_exposure": ("assess_network_exposure",),
     "jobs.optimise": ("optimise_plan",),
@@ -44,10 +44,10 @@ if TYPE_CHECKING:
     from geoemf.errors import InputError as InputError
     from geoemf.errors import MissingTerrainError as MissingTerrainError
     from geoemf.errors import OutputError as OutputError
+    from geoemf.exposure.api.assessment import assess_exposure as assess_exposure
+    from geoemf.exposure.api.distance import compute_distance as compute_distance
+    from geoemf.exposure.api.limits import judge_readings as judge_readings
     from geoemf.jobs.coverage import compute_coverage as compute_coverage
-    from geoemf.jobs.distance import compute_distance as compute_distance
-    from geoemf.jobs.exposure import assess_exposure as assess_exposure
-    from geoemf.jobs.limits import judge_readings as judge_readings
     from geoemf.jobs.network import compute_network as compute_network
     from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
     from geoemf.jobs.optimise import optimise_plan as optimise_plan

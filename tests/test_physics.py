@@ -6,9 +6,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.probe import Probe
-from geoemf.jobs.exposure import assess_exposure
 from geoemf.terrain.api.heff import effective_heights
 from tests.broadcast.sites import run
 from tests.exposure.support import SECTOR, SPHERE, antenna, field_of, write_site

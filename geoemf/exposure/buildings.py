@@ -13,11 +13,11 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import reproject
 from geoemf._core.units import FloatArray
 from geoemf.exposure import columns
-from geoemf.exposure.cures import power_factors
-from geoemf.exposure.proof import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
+from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
+from geoemf.exposure.field.sources import reach_m
+from geoemf.exposure.mitigation import power_factors
 from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
 from geoemf.exposure.solids import Solids
-from geoemf.exposure.sources import reach_m
 
 LOWEST_HEIGHT_M = 2.5
 OUTLINE_DOUBT_M = 50.0

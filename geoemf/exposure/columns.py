@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.units import FREE_SPACE_IMPEDANCE_OHM
-from geoemf.exposure.near_field import MODEL_NAMES
-from geoemf.exposure.proof import Findings
+from geoemf.exposure.bounds import Findings
+from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.setting import Setting
 
 SHARE_PREFIX = "share_"

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from geoemf._core.run.provenance import Provenance
 from geoemf.errors import InputError
-from geoemf.exposure import near_field
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
+from geoemf.exposure.field import near_field
+from geoemf.exposure.field.sources import approach_distance_m, background_quotient
 from geoemf.exposure.notes import Note, listed, note
 from geoemf.exposure.results import ApproachDistance, SourceLine
 from geoemf.exposure.setting import Setting
-from geoemf.exposure.sources import approach_distance_m, background_quotient
 from geoemf.site.model import Site
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoemf.exposure import columns
-from geoemf.exposure.proof import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
+from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
 from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
 from geoemf.exposure.solids import Solids
 

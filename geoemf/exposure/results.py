@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from geoemf._core.geo.grid import Raster
-    from geoemf.exposure.cures import Cures
     from geoemf.exposure.ground import Ground
+    from geoemf.exposure.mitigation import Cures
     from geoemf.exposure.zones.section import Section
     from geoemf.exposure.zones.zone import Zone
 

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
+from geoemf.exposure.bounds import MEASURE, Findings, prove
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
+from geoemf.exposure.field.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Field, Goal
 from geoemf.exposure.limits.far_field import Background
-from geoemf.exposure.proof import MEASURE, Findings, prove
 from geoemf.exposure.solids import Solids
-from geoemf.exposure.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.site.tables.exposure import ExposureSection
 
 ANY_HEIGHT_M = (-20_000.0, 20_000.0)

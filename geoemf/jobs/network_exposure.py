@@ -12,16 +12,16 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import Provenance, record_input, recording, warn
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.exposure import caveats
+from geoemf.exposure import notices
+from geoemf.exposure.bounds import EXCEEDS, UNKNOWN
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.distance import limit_notes
+from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
+from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.notes import Note, note
-from geoemf.exposure.proof import EXCEEDS, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
-from geoemf.exposure.sources import Sources
 from geoemf.inputs.antenna_table import read_antenna_table
-from geoemf.inputs.limits import site_limit_classes
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.network.area_check import Rules
 from geoemf.network.exposure_run import Checked, ExposureRun, site_table
@@ -147,7 +147,7 @@ def _public_classes(site: NetworkSettings) -> LimitClasses:
 def _passed(checked: Checked, is_complete: bool) -> bool | None:
     if checked.counts[EXCEEDS]:
         return False
-    is_covered = (checked.nearest_m <= caveats.UNCHECKED_BEYOND_M).all()
+    is_covered = (checked.nearest_m <= notices.UNCHECKED_BEYOND_M).all()
     return True if is_complete and is_covered and not checked.counts[UNKNOWN] else None
 
 
@@ -158,7 +158,7 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
     notes = list(limit_notes(Setting(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
     if terrain is None or terrain.is_surface_model:
         notes.append(note("flat-ground" if terrain is None else "surface-model"))
-    notes += caveats.tilt_notes(each.antenna for each in masts.mounted)
+    notes += notices.tilt_notes(each.antenna for each in masts.mounted)
     if count := counts["heights_assumed"]:
         heights_m = {"default_m": options.default_height_m, "ceiling_m": options.height_ceiling_m}
         notes.append(note("heights-assumed", count=count, **heights_m))
@@ -169,11 +169,11 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
     if not counts["checked"]:
         warn("No building lies near any antenna. Check the positions, and the layer's coordinate system.")
         return tuple(notes)
-    lonely = np.flatnonzero(checked.nearest_m > caveats.FAR_FROM_BUILDINGS_M)
+    lonely = np.flatnonzero(checked.nearest_m > notices.FAR_FROM_BUILDINGS_M)
     loneliest_first = lonely[np.argsort(-checked.nearest_m[lonely], kind="stable")]
     if sites := dict.fromkeys(masts.mounted[index].site for index in loneliest_first):
         warn(
-            f"No building lies within {caveats.FAR_FROM_BUILDINGS_M:g} m of {some_of(sites)}. Check these sites' "
+            f"No building lies within {notices.FAR_FROM_BUILDINGS_M:g} m of {some_of(sites)}. Check these sites' "
             "positions, and that the layer covers them."
         )
-    return (*notes, *caveats.use_notes(masts.limits, checked.classes))
+    return (*notes, *notices.use_notes(masts.limits, checked.classes))

@@ -8,9 +8,9 @@ from geoemf.broadcast.check import Check, check_plan
 from geoemf.broadcast.doubts import warn_of_doubts
 from geoemf.broadcast.form import SummaryForm, summary_form
 from geoemf.broadcast.plan import Plan, calculate
+from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.inputs.plan_inputs import read_plan_inputs
-from geoemf.jobs.exposure import assess_exposure
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 

@@ -16,14 +16,14 @@ from geoemf._core.geo.shapes import Bounds, widened
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.exposure import caveats, columns
+from geoemf.exposure import columns, notices
+from geoemf.exposure.bounds import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.classes import LimitClasses
+from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.notes import listed
-from geoemf.exposure.proof import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.setting import Setting, field_options
-from geoemf.exposure.sources import Sources
 from geoemf.network.areas import NEAR_M, Area
 from geoemf.network.masts import REACH, added_at_most
 from geoemf.network.outcomes import Refusal, attempt
@@ -218,9 +218,9 @@ def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
 
 def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
-    if hosts := [building for building, _ in caveats.antennas_indoors(setting, found)]:
+    if hosts := [building for building, _ in notices.antennas_indoors(setting, found)]:
         warn(
             f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
         )
     if setting.ground.terrain is not None:
-        list(caveats.lift_notes(setting))  # making a note gives its warning
+        list(notices.lift_notes(setting))  # making a note gives its warning

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import widened
 from geoemf._core.units import FloatArray
+from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
 from geoemf.exposure.columns import NO_FOOTPRINT
-from geoemf.exposure.proof import CLEAR, EXCEEDS, UNKNOWN
 from geoemf.network import area_check
 from geoemf.network.area_check import (
     LISTED_WHOLE,

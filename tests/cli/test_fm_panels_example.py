@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geoemf.antenna.api import inspect_antenna
-from geoemf.jobs.exposure import assess_exposure
+from geoemf.exposure.api.assessment import assess_exposure
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "fm-panels" / "site.toml"

@@ -8,11 +8,11 @@ import shapely
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
+from geoemf.exposure.bounds import prove
+from geoemf.exposure.field.sources import FieldOptions, Sources
 from geoemf.exposure.limits.catalogue import bundled_limits
 from geoemf.exposure.limits.far_field import LimitClass
-from geoemf.exposure.proof import prove
 from geoemf.exposure.solids import Solids
-from geoemf.exposure.sources import FieldOptions, Sources
 from geoemf.site.tables.antenna import AntennaSection
 from tests.support import write_terrain
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from geoemf.errors import InputError
-from geoemf.jobs.exposure import assess_exposure
+from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.tables.layer import LayerSource
 from tests.exposure.support import FRAME, SECTOR, SPHERE, house, slope, write_site

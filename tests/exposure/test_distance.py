@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from geoemf.jobs.distance import compute_distance
+from geoemf.exposure.api.distance import compute_distance
 from tests.exposure.support import SPHERE, write_site
 from tests.support import ROOT
 

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from geoemf.exposure.near_field import MODEL_NAMES
+from geoemf.exposure.field.near_field import MODEL_NAMES
 from tests.exposure.support import (
     SECTOR,
     SPHERE,

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf.errors import InputError
+from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.limits.far_field import LimitClass, density_limit
 from geoemf.exposure.limits.sums import Reading, apply_sums
-from geoemf.inputs.limits import read_limits, read_readings
 
 HU = bundled_limits("hu-63-2004")
 OWN_FILE = 'title = "Ours"\n[[level]]\nfrom = 10\nto = 3000\ne_vm = "0.3*f^0.5"\n'

@@ -9,10 +9,10 @@ import rasterio
 import shapely
 import trimesh
 
+from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.mesh import zone_mesh
 from geoemf.exposure.zones.probe import Probe
-from geoemf.jobs.exposure import assess_exposure
 from tests.exposure.support import (
     FRAME,
     SECTOR,

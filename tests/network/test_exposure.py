@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf.jobs.exposure import assess_exposure
+from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.jobs.network_exposure import assess_network_exposure
 from geoemf.network import areas
 from tests.network.tables import PANEL, antenna, at, square, write_layer, write_table

@@ -14,8 +14,8 @@ def register(app: typer.Typer) -> None:
 
 def distance(site: SiteFile, as_json: Json = False) -> None:
     """The main-beam distance beyond which the exposure limits hold."""
-    from geoemf.jobs.distance import compute_distance
-    from geoemf.outputs.exposure_tables import distance_summary
+    from geoemf.exposure.api.distance import compute_distance
+    from geoemf.exposure.outputs.tables import distance_summary
 
     result = compute_distance(site)
     if as_json:

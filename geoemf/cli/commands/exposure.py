@@ -11,7 +11,7 @@ from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMap
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from geoemf.exposure.cures import Cures
+    from geoemf.exposure.mitigation import Cures
     from geoemf.exposure.results import ExposureAssessment
 
 _ROWS_SHOWN = 8
@@ -34,8 +34,8 @@ def exposure(
     """Find the exclusion zones, and check every building and point against them."""
     options = output_options(crs, language, export, online_maps, no_report)
 
-    from geoemf.jobs.exposure import assess_exposure
-    from geoemf.outputs.exposure import exposure_bundle
+    from geoemf.exposure.api.assessment import assess_exposure
+    from geoemf.exposure.outputs.bundle import exposure_bundle
     from geoemf.writers.write import write_bundle
 
     assessment = assess_exposure(site, threads=threads)
@@ -57,7 +57,7 @@ def exposure(
 
 
 def _print_worst(assessment: ExposureAssessment) -> None:
-    from geoemf.outputs.exposure_tables import ranked, rounded
+    from geoemf.exposure.outputs.tables import ranked, rounded
 
     for kind, key, table in (("point", "name", assessment.points), ("building", "id", assessment.buildings)):
         if table is None or not len(table):

@@ -39,7 +39,7 @@ def limits(
     as_json: Json = False,
 ) -> None:
     """Show exposure limits, or judge measured values by them."""
-    from geoemf.jobs.limits import load_limits
+    from geoemf.exposure.api.limits import load_limits
 
     if measured is not None and frequency_mhz is not None:
         raise InputError("Give either --measurements or --frequency-mhz, not both.")
@@ -58,7 +58,7 @@ def _print_json(content: object) -> None:
 
 
 def _print_catalogue(as_json: bool) -> None:
-    from geoemf.jobs.limits import list_limits
+    from geoemf.exposure.api.limits import list_limits
 
     if as_json:
         _print_json([{"name": s.name, "title": s.title, "source": s.source} for s in list_limits()])
@@ -67,7 +67,7 @@ def _print_catalogue(as_json: bool) -> None:
 
 
 def _print_values(limits: LimitSet, frequency_mhz: float, as_json: bool) -> None:
-    from geoemf.jobs.limits import limits_at
+    from geoemf.exposure.api.limits import limits_at
 
     values = limits_at(limits, frequency_mhz)
     if as_json:
@@ -127,7 +127,7 @@ def _shown(value: float) -> str:
 
 
 def _print_judgement(name: str, measured: Path, encoding: str | None, as_json: bool) -> None:
-    from geoemf.jobs.limits import judge_readings
+    from geoemf.exposure.api.limits import judge_readings
 
     judgement = judge_readings(name, measured, encoding)
     if as_json:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
-from geoemf.exposure.sources import scaled
+from geoemf.exposure.field.sources import scaled
 from geoemf.exposure.zones.probe import Box, Probe
 
 _BLOCK = 4  # voxels along a block's edge

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from geoemf._core.geo.grid import Grid
 from geoemf._core.units import FloatArray
+from geoemf.exposure.field.sources import seen_along
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.sources import seen_along
 from geoemf.exposure.zones.probe import Box, Probe
 
 Window = tuple[float, float, float, float]  # least u, least v, greatest u, greatest v

@@ -7,9 +7,9 @@ import numpy as np
 
 from geoemf._core.run.parallel import map_threads, thread_count
 from geoemf._core.units import FloatArray
+from geoemf.exposure.field.sources import reach_m
 from geoemf.exposure.kernels.boxes import fill_bounds, fill_reaches_m
 from geoemf.exposure.kernels.records import Field
-from geoemf.exposure.sources import reach_m
 
 _EXTENT_SPLITS = 4000
 _EXTENT_TOLERANCE = 5e-4  # of the range that the zone could have

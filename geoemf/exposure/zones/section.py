@@ -8,8 +8,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geoemf._core.units import FloatArray
+from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.sources import Sources
 from geoemf.exposure.zones.outline import vertical_cut
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.zone import Zone, sectors

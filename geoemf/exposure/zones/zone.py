@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.sources import Sources
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.mesh import ZoneMesh, zone_mesh
 from geoemf.exposure.zones.probe import Box, Probe

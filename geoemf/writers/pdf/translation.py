@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from geoemf._core.notation import format_dms
 from geoemf._core.plain import plain
-from geoemf.outputs.exposure_tables import down, up
+from geoemf.exposure.outputs.tables import down, up
 from geoemf.writers import language
 from geoemf.writers.pdf.text import BLANK, Text, joined, marked_up, unstyled
 

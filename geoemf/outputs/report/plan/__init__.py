@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from geoemf.exposure.outputs.report import exposure_chapter
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.report.exposure import exposure_chapter
 from geoemf.outputs.report.plan import antenna, checking, compatibility, coverage, form, opening, people
 from geoemf.outputs.report.plan.draft import Draft
 from geoemf.writers.bundle import Bundle

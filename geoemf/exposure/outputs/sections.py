@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path as Outline
 
+from geoemf.exposure.outputs.layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
 from geoemf.exposure.zones.section import Section
-from geoemf.outputs.exposure_layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
 from geoemf.writers import palette
 from geoemf.writers.language import translate
 

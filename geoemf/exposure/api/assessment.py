@@ -17,28 +17,28 @@ from geoemf._core.run.provenance import recording
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
-from geoemf.exposure import caveats
+from geoemf.exposure import notices
+from geoemf.exposure.api.distance import site_setting
+from geoemf.exposure.bounds import CLEAR, EXCEEDS
 from geoemf.exposure.buildings import check_buildings
-from geoemf.exposure.cures import find_cures
 from geoemf.exposure.distance import approach_distance
 from geoemf.exposure.ground import Ground
+from geoemf.exposure.inputs.points import read_points
+from geoemf.exposure.mitigation import find_cures
 from geoemf.exposure.notes import note
 from geoemf.exposure.points import check_points
-from geoemf.exposure.proof import CLEAR, EXCEEDS
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import Surroundings
 from geoemf.exposure.zones.zone import describe_zone
-from geoemf.inputs.points import read_points
-from geoemf.jobs.distance import site_setting
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.terrain.inputs.site_terrain import site_terrain
 from geoemf.terrain.siting import site_ground_asl_m
 
-_WINDOW_KM = round(caveats.UNCHECKED_BEYOND_M / 1000)  # beyond the reach of the antennas
+_WINDOW_KM = round(notices.UNCHECKED_BEYOND_M / 1000)  # beyond the reach of the antennas
 _FARTHEST_MAST_KM = 100
 
 
@@ -90,9 +90,9 @@ def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAsse
     distance, frame = approach_distance(site, setting), setting.ground.frame
     notes, uses = list(distance.notes), list[str]()
     if has_zones or site.data.points or site.data.buildings:  # the distance alone depends on none of these
-        notes += caveats.ground_notes(setting)
-        notes += caveats.tilt_notes(setting.sources.antennas)
-        notes += caveats.azimuth_notes(site.antennas, setting.sources.antennas)
+        notes += notices.ground_notes(setting)
+        notes += notices.tilt_notes(setting.sources.antennas)
+        notes += notices.azimuth_notes(site.antennas, setting.sources.antennas)
     checked: list[list[Subjects]] = []
     points = buildings = None
     is_covered = True
@@ -101,7 +101,7 @@ def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAsse
         points, subjects = check_points(setting, listed)
         checked.append([subjects])
         uses += [point.use for point in listed]
-        notes += caveats.point_notes(setting, points)
+        notes += notices.point_notes(setting, points)
     if site.data.buildings:
         ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + setting.ranges_m
         radius_km = _WINDOW_KM + int(ranges_m.max() / 1000)
@@ -110,16 +110,16 @@ def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAsse
         checked.append(layers)
         uses += read["use"].tolist()
         notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
-        loneliest_m = caveats.loneliest_mast_m(setting, buildings)
-        notes += caveats.building_notes(setting, buildings, loneliest_m)
+        loneliest_m = notices.loneliest_mast_m(setting, buildings)
+        notes += notices.building_notes(setting, buildings, loneliest_m)
         # A layer with no building near a mast is most likely misplaced, which clear points cannot make up for.
-        is_covered = loneliest_m <= caveats.UNCHECKED_BEYOND_M
+        is_covered = loneliest_m <= notices.UNCHECKED_BEYOND_M
     else:
         notes.append(note("no-buildings"))
     tables = [table for table in (points, buildings) if table is not None]
-    notes += [*caveats.place_notes(tables), *caveats.point_source_notes(setting, checked)]
+    notes += [*notices.place_notes(tables), *notices.point_source_notes(setting, checked)]
     if uses:
-        notes += caveats.use_notes(setting.limits, setting.limits.names_for(uses))
+        notes += notices.use_notes(setting.limits, setting.limits.names_for(uses))
     needs_cure = any((table["quotient"] > 1).any() for table in tables)
     return ExposureAssessment(
         site=site,
@@ -162,7 +162,7 @@ def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAss
         buildable = Raster(
             underside.clearance.grid, np.maximum(underside.clearance.values - options.above_roof_m, 0)
         )
-    notes = caveats.zone_notes(setting, zones[0], assessment.distance.stated_distance_m)
+    notes = notices.zone_notes(setting, zones[0], assessment.distance.stated_distance_m)
     return replace(
         assessment,
         zones=tuple(zones),

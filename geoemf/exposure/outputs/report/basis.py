@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from geoemf.antenna.model import Antenna
+from geoemf.exposure.outputs.report.terms import class_name, limit_titles, quotient, sets_for_the_public
+from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
-from geoemf.outputs.exposure_tables import source_rows
-from geoemf.outputs.report.exposure.terms import class_name, limit_titles, quotient, sets_for_the_public
 from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
 from geoemf.writers.pdf.document import Column, Document, Table
 from geoemf.writers.pdf.text import Text, joined

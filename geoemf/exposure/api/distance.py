@@ -9,11 +9,11 @@ from geoemf._core.run.provenance import recording
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.distance import approach_distance
+from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
+from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.results import ApproachDistance
 from geoemf.exposure.setting import Setting, field_options
-from geoemf.exposure.sources import Sources
-from geoemf.inputs.limits import site_limit_classes
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 

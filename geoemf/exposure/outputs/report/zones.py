@@ -10,11 +10,11 @@ from geopandas import GeoDataFrame
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from geoemf.exposure.outputs.report.places import listed_buildings
+from geoemf.exposure.outputs.report.terms import class_name
+from geoemf.exposure.outputs.sections import sections_figure
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.section import Section
-from geoemf.outputs.exposure_sections import sections_figure
-from geoemf.outputs.report.exposure.places import listed_buildings
-from geoemf.outputs.report.exposure.terms import class_name
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.pdf.columns import Columns, grouped, tabulated

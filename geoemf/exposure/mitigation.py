@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
-from geoemf.exposure.proof import DECIDE, Findings
+from geoemf.exposure.bounds import DECIDE, Findings
 from geoemf.exposure.setting import Setting, Subjects
 
 _RAISE_STEP_M = 0.1

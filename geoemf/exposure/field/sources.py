@@ -12,10 +12,10 @@ from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import PatternMethod
 from geoemf.antenna.table import rotation_matrix
 from geoemf.errors import InputError
-from geoemf.exposure import near_field
+from geoemf.exposure.field import near_field
+from geoemf.exposure.field.pyramid import Pyramid, TableStore
 from geoemf.exposure.kernels.records import POINT_SOURCE, RADIATOR, Field, Records
 from geoemf.exposure.limits.far_field import Background, DensityLimit, LimitClass
-from geoemf.exposure.pyramid import Pyramid, TableStore
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geoemf.antenna.model import Antenna
+from geoemf.exposure.bounds import DECIDE
 from geoemf.exposure.classes import LimitClasses
+from geoemf.exposure.field.near_field import size_m
 from geoemf.exposure.kernels.records import POINT_SOURCE
-from geoemf.exposure.near_field import size_m
 from geoemf.exposure.notes import Note, listed, note
-from geoemf.exposure.proof import DECIDE
 from geoemf.exposure.setting import Setting, Subjects
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
 from geoemf.site.tables.antenna import AntennaSection

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from geoemf._core.run.provenance import Provenance, recording, warn
 from geoemf.errors import InputError
+from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.limits.model import QUANTITIES, LimitSet, Quantity
 from geoemf.exposure.limits.sums import SumResult, apply_sums
-from geoemf.inputs.limits import read_limits, read_readings
 from geoemf.site.tables.exposure import name_or_path
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from geoemf.exposure.notes import Note
+from geoemf.exposure.outputs.report.terms import limit_titles, quotient, sets_for_the_public
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M
-from geoemf.outputs.report.exposure.terms import limit_titles, quotient, sets_for_the_public
 from geoemf.writers.pdf.document import Document
 from geoemf.writers.pdf.shared_parts import signature
 from geoemf.writers.pdf.text import Text, joined, styled

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from geoemf.exposure.outputs.report import basis, conclusion, places, zones
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.outputs.report.exposure import basis, conclusion, places, zones
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 from geoemf.writers.pdf import shared_parts

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from geoemf.exposure.outputs import layers as layers
+from geoemf.exposure.outputs import tables as tables
+from geoemf.exposure.outputs.zone_model import write_zone_model
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.outputs import exposure_layers as layers
-from geoemf.outputs import exposure_tables as tables
-from geoemf.outputs.zone_model import write_zone_model
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 
@@ -57,7 +57,7 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
 
 
 def _write_report(assessment: ExposureAssessment, path: Path, bundle: Bundle, options: OutputOptions) -> None:
-    from geoemf.outputs.report.exposure import write_exposure_report  # loads Typst and matplotlib
+    from geoemf.exposure.outputs.report import write_exposure_report
 
     write_exposure_report(assessment, path, bundle, options)
 
@@ -91,11 +91,9 @@ def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
 
 def _files(assessment: ExposureAssessment, language: str) -> dict[str, Callable[[Path], object]]:
     def write_sections(path: Path) -> None:
-        from geoemf.outputs import exposure_sections
+        from geoemf.exposure.outputs import sections
 
-        exposure_sections.write_sections(
-            path, assessment.sections, language, assessment.site.data.notice or ""
-        )
+        sections.write_sections(path, assessment.sections, language, assessment.site.data.notice or "")
 
     files: dict[str, Callable[[Path], object]] = (
         {"sections.png": write_sections} if assessment.sections else {}

@@ -8,9 +8,9 @@ import numpy as np
 from geoemf._core.units import from_db
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import PatternMethod
+from geoemf.exposure.field.pyramid import TableStore
 from geoemf.exposure.kernels import records
 from geoemf.exposure.kernels.records import RADIATOR, Records
-from geoemf.exposure.pyramid import TableStore
 
 MODEL_NAMES = ("far-field", "far-field-too-close", "cylindrical", "element-sum", "aperture")
 

@@ -11,9 +11,9 @@ import shapely
 from geoemf._core.geo.grid import Grid
 from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
+from geoemf.exposure.outputs.tables import down, source_rows, up
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
-from geoemf.outputs.exposure_tables import down, source_rows, up
 from geoemf.writers import palette
 from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
 from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoemf.exposure.cures import Cures
+from geoemf.exposure.mitigation import Cures
+from geoemf.exposure.outputs import tables
+from geoemf.exposure.outputs.report.terms import quotient
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.outputs import exposure_tables
-from geoemf.outputs.report.exposure.terms import quotient
 from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
 from geoemf.writers.pdf.document import Column, Document, Table
 from geoemf.writers.pdf.text import Text, joined, styled
@@ -23,9 +23,9 @@ def listed_buildings(result: ExposureAssessment) -> pd.DataFrame:
     """Those not shown to be clear, then the most exposed others, with the `number` that the drawings show."""
     if result.buildings is None:
         return pd.DataFrame({"id": [], "number": []})
-    ranked = exposure_tables.ranked(result.buildings)
+    ranked = tables.ranked(result.buildings)
     count = min(max(int((ranked["verdict"] != "clear").sum()) + 3, _MOST_EXPOSED), _MOST_ROWS)
-    listed = exposure_tables.rounded(ranked.head(count))
+    listed = tables.rounded(ranked.head(count))
     return listed.assign(number=np.arange(1, len(listed) + 1))
 
 
@@ -59,7 +59,7 @@ def _counts(say: Wording, result: ExposureAssessment) -> Table:
     for name, table in (("buildings", result.buildings), ("points", result.points)):
         if table is not None:
             counts = [len(table), *(result.counts[name][verdict] for verdict in _VERDICTS)]
-            greatest = exposure_tables.rounded(table[["quotient"]])["quotient"].max()
+            greatest = tables.rounded(table[["quotient"]])["quotient"].max()
             rows.append([say(name), *map(say.number, counts), say.short(greatest, "", 9, "up")])
     return Table(say("counts_caption"), columns, rows)
 
@@ -134,7 +134,7 @@ def _height(say: Wording, building: Any) -> str:
 
 def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
     make = Columns(say)
-    found, table = _findings(make), exposure_tables.rounded(exposure_tables.ranked(points).head(_MOST_ROWS))
+    found, table = _findings(make), tables.rounded(tables.ranked(points).head(_MOST_ROWS))
     columns = [
         make.words("name", 1.9),
         *grouped(say("offset"), make.numbers("east_m", 1, "m"), make.numbers("north_m", 1, "m")),

@@ -6,8 +6,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoemf.exposure.bounds import DECIDE, prove
 from geoemf.exposure.limits.far_field import Background
-from geoemf.exposure.proof import DECIDE, prove
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.zones.probe import Probe
 from tests.exposure.support import SECTOR, SPHERE, antenna, field_of, plain_quotient, prism

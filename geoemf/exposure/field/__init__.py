@@ -1,0 +1,1 @@
+"""The sources of a field, and the models that hold near them."""

@@ -1,0 +1,1 @@
+"""The readers of exposure work: files in, plain models out."""
