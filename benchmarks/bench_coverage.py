@@ -22,10 +22,10 @@ from benchmarks.harness import (
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.ground import read_land
 from geoemf.coverage.predictor import Predictor
+from geoemf.coverage.raster import fill_grid, sweep
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sweep import fill_grid, sweep
+from geoemf.coverage.sweep.ground import read_land
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import viewshed
 

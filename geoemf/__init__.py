@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 _MODULES = {
     "errors": ("GeoemfError", "GeoemfWarning", "InputError", "MissingTerrainError", "OutputError"),
     "site.site_file": ("load_site",),
-    "jobs.coverage": ("compute_coverage",),
+    "coverage.api.raster": ("compute_coverage",),
     "exposure.api.distance": ("compute_distance",),
     "terrain.api.dtm": ("build_dtm",),
     "download.api": ("fetch_site_terrain", "fetch_terrain"),
@@ -24,7 +24,7 @@ _MODULES = {
     "jobs.optimise": ("optimise_plan",),
     "antenna.api": ("inspect_antenna", "inspect_pattern"),
     "jobs.plan": ("compute_plan",),
-    "jobs.profile": ("study_path",),
+    "coverage.api.profile": ("study_path",),
     "results": ("write_results",),
     "terrain.mosaic": ("Terrain",),
 }
@@ -37,6 +37,8 @@ def __dir__() -> list[str]:
 if TYPE_CHECKING:
     from geoemf.antenna.api import inspect_antenna as inspect_antenna
     from geoemf.antenna.api import inspect_pattern as inspect_pattern
+    from geoemf.coverage.api.profile import study_path as study_path
+    from geoemf.coverage.api.raster import compute_coverage as compute_coverage
     from geoemf.download.api import fetch_site_terrain as fetch_site_terrain
     from geoemf.download.api import fetch_terrain as fetch_terrain
     from geoemf.errors import GeoemfError as GeoemfError
@@ -47,12 +49,10 @@ if TYPE_CHECKING:
     from geoemf.exposure.api.assessment import assess_exposure as assess_exposure
     from geoemf.exposure.api.distance import compute_distance as compute_distance
     from geoemf.exposure.api.limits import judge_readings as judge_readings
-    from geoemf.jobs.coverage import compute_coverage as compute_coverage
     from geoemf.jobs.network import compute_network as compute_network
     from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
     from geoemf.jobs.optimise import optimise_plan as optimise_plan
     from geoemf.jobs.plan import compute_plan as compute_plan
-    from geoemf.jobs.profile import study_path as study_path
     from geoemf.results import write_results as write_results
     from geoemf.site.site_file import load_site as load_site
     from geoemf.terrain.api.dtm import build_dtm as build_dtm

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from geoemf.coverage.api.raster import Coverage
+from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.jobs.coverage import Coverage
 from geoemf.jobs.network import NetworkCoverage
 from geoemf.jobs.network_exposure import NetworkExposure
 from geoemf.jobs.optimise import Optimum
 from geoemf.jobs.plan import PlanResult
-from geoemf.outputs.coverage import coverage_bundle
 from geoemf.outputs.network import network_bundle
 from geoemf.outputs.network_exposure import network_exposure_bundle
 from geoemf.outputs.optimum import optimum_bundle

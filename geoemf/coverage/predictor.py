@@ -7,16 +7,16 @@ import numpy as np
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage import sampling
-from geoemf.coverage.beam import Beam
-from geoemf.coverage.lanes import Feed
-from geoemf.coverage.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
-from geoemf.coverage.p1546_cells import P1546Cells
-from geoemf.coverage.p1812_cells import P1812Cells
-from geoemf.coverage.places import Places
-from geoemf.coverage.sectors import SECTOR_RAYS, fill_cells
+from geoemf.coverage.cells.p1546_cells import P1546Cells
+from geoemf.coverage.cells.p1812_cells import P1812Cells
+from geoemf.coverage.cells.sight_cells import SightCells
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sight_cells import SightCells
+from geoemf.coverage.sweep import sampling
+from geoemf.coverage.sweep.batches import Feed
+from geoemf.coverage.sweep.beam import Beam
+from geoemf.coverage.sweep.critical_samples import Places
+from geoemf.coverage.sweep.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
+from geoemf.coverage.sweep.sectors import SECTOR_RAYS, fill_cells
 from geoemf.errors import InputError
 from geoemf.propagation.p1812.batch import LANES, POINT, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray, wavelength_m
-from geoemf.coverage.sight_cells import EARTH_RADIUS_KM
+from geoemf.coverage.cells.sight_cells import EARTH_RADIUS_KM
 
 
 @dataclass(frozen=True, kw_only=True)

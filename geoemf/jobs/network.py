@@ -14,9 +14,9 @@ from geoemf._core.geo.shapes import grid_bounds_deg
 from geoemf._core.run import memory, size_limits
 from geoemf._core.run.provenance import Provenance, record_input, recording, warn
 from geoemf._core.text_files import require_file
+from geoemf.coverage.inputs.site_inputs import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
-from geoemf.inputs.coverage import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
 from geoemf.inputs.transmitters import network_transmitters
 from geoemf.network import coverage_tables

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.raster import sweep
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sweep import sweep
 from geoemf.errors import InputError
 from geoemf.network.outcomes import Refusal, attempt
 from geoemf.network.runner import Shared

@@ -13,9 +13,9 @@ import shapely
 from geoemf._core.geo.geodesy import WGS84, destination, radial_azimuths_deg, transformer
 from geoemf._core.geo.grid import Raster
 from geoemf.coverage.outlines import outline
+from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.jobs.network import NetworkCoverage
-from geoemf.outputs.coverage_layers import RADIUS_CLASS, no_result_layer
 from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Blocks, Bundle, RasterLayer, VectorLayer

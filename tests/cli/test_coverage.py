@@ -10,9 +10,9 @@ import rasterio
 import shapely
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf.jobs.coverage import compute_coverage
-from geoemf.jobs.profile import study_path
-from geoemf.outputs.coverage import coverage_bundle
+from geoemf.coverage.api.profile import study_path
+from geoemf.coverage.api.raster import compute_coverage
+from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.terrain.mosaic import Terrain
 from geoemf.writers.language import translated
 from tests.coverage.reference import SUMMIT, hills, mast, p1546_field, p1812_field

@@ -2,7 +2,7 @@
 
 import pytest
 
-from geoemf.inputs.overlays import Rasters
+from geoemf.coverage.inputs.overlays import Rasters
 from geoemf.terrain.mosaic import Terrain
 from tests.exposure.support import write_site
 from tests.support import write_terrain

@@ -11,8 +11,8 @@ from pyproj import CRS
 from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf._core.geo.grid import Grid
 from geoemf.antenna.two_cuts import listed_pattern
+from geoemf.coverage.raster import sweep
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sweep import sweep
 from geoemf.errors import GeoemfWarning, InputError, MissingTerrainError
 from geoemf.propagation import p1546, p1812
 from geoemf.propagation.inputs.p1546_curves import read_curves

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf._core.geo.geodesy import LocalFrame
+from geoemf.coverage.inputs.measurements import read_measurements
 from geoemf.errors import InputError, OutputError
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.inputs.points import read_points
 from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.inputs.antenna_table import read_antenna_table
-from geoemf.inputs.measurements import read_measurements
 from geoemf.population.inputs.gazetteer import read_gazetteer
 from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.services.values import PlanningValues

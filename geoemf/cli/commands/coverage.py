@@ -11,7 +11,7 @@ from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, Time
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from geoemf.jobs.coverage import Coverage
+    from geoemf.coverage.api.raster import Coverage
 
 
 def coverage(
@@ -41,7 +41,7 @@ def coverage(
 ) -> None:
     """A raster of field strength or line of sight over the terrain. Options prevail over the site file."""
     options = output_options(crs, language, export, online_maps)
-    from geoemf.jobs.coverage import compute_coverage
+    from geoemf.coverage.api.raster import compute_coverage
 
     result = compute_coverage(
         site,
@@ -57,7 +57,7 @@ def coverage(
         rx_height_m=rx_height_m,
         exact=exact,
     )
-    from geoemf.outputs.coverage import coverage_bundle
+    from geoemf.coverage.outputs.bundle import coverage_bundle
     from geoemf.writers.write import write_bundle
 
     write_bundle(coverage_bundle(result, options.language), out, options)
@@ -66,7 +66,7 @@ def coverage(
 
 
 def _print_figures(result: "Coverage") -> None:
-    from geoemf.outputs.coverage_layers import area_label
+    from geoemf.coverage.outputs.layers import area_label
 
     rows = []
     for area in result.areas:

@@ -26,8 +26,8 @@ def profile(
     ] = None,
 ) -> None:
     """One path from the site to a receiver: its profile, its Fresnel zone and the field by each model."""
-    from geoemf.jobs.profile import study_path
-    from geoemf.outputs.profile import profile_lines, profile_summary, write_profile_chart
+    from geoemf.coverage.api.profile import study_path
+    from geoemf.coverage.outputs.profile import profile_lines, profile_summary, write_profile_chart
 
     study = study_path(
         site,

@@ -6,9 +6,9 @@ import numpy as np
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
-from geoemf.coverage.layout import SEA, Ends, Rays
-from geoemf.coverage.sampling import between_rays
+from geoemf.coverage.sweep.batches import Feed, empty_lanes, load_lanes
+from geoemf.coverage.sweep.layout import SEA, Ends, Rays
+from geoemf.coverage.sweep.sampling import between_rays
 from geoemf.propagation.p1546.curve_kernels import Signal
 from geoemf.propagation.p1546.path_kernels import (
     BUILT_UP,

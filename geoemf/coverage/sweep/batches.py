@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.beam import Beam, subtract_pattern
-from geoemf.coverage.layout import Ends, Land
-from geoemf.coverage.sampling import choose_points, sample_points
-from geoemf.coverage.sectors import fill_cells
+from geoemf.coverage.sweep.beam import Beam, subtract_pattern
+from geoemf.coverage.sweep.layout import Ends, Land
+from geoemf.coverage.sweep.sampling import choose_points, sample_points
+from geoemf.coverage.sweep.sectors import fill_cells
 from geoemf.propagation.p1812.batch import LANES, Records
 
 

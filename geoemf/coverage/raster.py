@@ -13,11 +13,11 @@ from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.predictor import Predictor
-from geoemf.coverage.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.warp import disc_points, fit_warp
+from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
+from geoemf.coverage.sweep.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
+from geoemf.coverage.sweep.warp import disc_points, fit_warp
 from geoemf.errors import InputError
 
 _RAY_SPACING_STEPS = 2.0  # at the rim

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from geoemf._core.run.provenance import warn
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.inputs.overlays import Rasters, section_clutter
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError, did_you_mean
-from geoemf.inputs.overlays import Rasters, section_clutter
 from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.site.model import Site
 from geoemf.terrain.inputs.site_terrain import require_terrain

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.grid import Raster
+from geoemf.coverage.api.raster import Coverage
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
+from geoemf.coverage.outputs import layers
 from geoemf.coverage.settings import MODEL_TITLES
-from geoemf.jobs.coverage import Coverage
-from geoemf.outputs import coverage_layers
 from geoemf.terrain.visibility import Sight
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, RasterLayer
@@ -48,7 +48,7 @@ def coverage_bundle(result: Coverage, language: str = "en") -> Bundle:
         notice=result.site.data.notice or "",
         credits=terrain.attributions,
         tables=tables,
-        layers=coverage_layers.layers(result, tables),
+        layers=layers.layers(result, tables),
         rasters=(_sight_layer(result) if result.settings.model == "los" else _field_layer(result),),
         terrain=terrain,
         site=result.frame,
@@ -118,7 +118,7 @@ def _measurements(comparison: Comparison) -> pd.DataFrame:
 
 
 def _write_comparison(result: Coverage, language: str, path: Path) -> None:
-    from geoemf.outputs.coverage_charts import comparison_figure
+    from geoemf.coverage.outputs.charts import comparison_figure
 
     assert result.comparison
     title = f"{result.site.location.name}, {MODEL_TITLES[result.settings.model]}"
@@ -137,7 +137,7 @@ def _facts(result: Coverage) -> tuple[tuple[str, str], ...]:
             ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
         ]
     at_least = "≥ " * area.is_cut_off
-    facts.append((coverage_layers.area_label(area), f"{at_least}{area.area_km2:,.1f} km²"))
+    facts.append((layers.area_label(area), f"{at_least}{area.area_km2:,.1f} km²"))
     if area.headcount and area.headcount.people is not None:
         facts.append(("People in it", f"{at_least}{area.headcount.people:,}"))
     return tuple(facts)

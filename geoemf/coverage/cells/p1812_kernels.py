@@ -6,9 +6,9 @@ import numpy as np
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import EARTH_RADIUS_M, FloatArray
-from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
-from geoemf.coverage.layout import Rays
-from geoemf.coverage.sampling import between_rays
+from geoemf.coverage.sweep.batches import Feed, empty_lanes, load_lanes
+from geoemf.coverage.sweep.layout import Rays
+from geoemf.coverage.sweep.sampling import between_rays
 from geoemf.propagation.p1812.batch import LANES, Radio, Records
 from geoemf.propagation.p1812.solver import solve
 from geoemf.propagation.p1812.totals import NO_COAST_KM, smooth_surface, zone_stretches

@@ -6,9 +6,9 @@ import numpy as np
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import EARTH_RADIUS_M
-from geoemf.coverage.lanes import Feed, empty_lanes, load_lanes
-from geoemf.coverage.layout import Ends, Rays
-from geoemf.coverage.places import Places, find_horizons
+from geoemf.coverage.sweep.batches import Feed, empty_lanes, load_lanes
+from geoemf.coverage.sweep.critical_samples import Places, find_horizons
+from geoemf.coverage.sweep.layout import Ends, Rays
 from geoemf.propagation.p1812.batch import LANES
 from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR
 

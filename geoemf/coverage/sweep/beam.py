@@ -8,7 +8,7 @@ import numpy as np
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.antenna.lookup import table_attenuation_db
-from geoemf.coverage.layout import Ends
+from geoemf.coverage.sweep.layout import Ends
 from geoemf.propagation.p1812.batch import LANES, Records
 from geoemf.propagation.vector_math import arctan2
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.layout import NEAR_POINTS, Ends, Rays
+from geoemf.coverage.sweep.layout import NEAR_POINTS, Ends, Rays
 
 Places = NDArray[np.int32]
 Singles = NDArray[np.float32]

@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 
 from geoemf._core.geo.geodesy import WGS84
+from geoemf.coverage.api.raster import Coverage
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle
-from geoemf.jobs.coverage import Coverage
 from geoemf.writers import palette
 from geoemf.writers.bundle import VectorLayer
 from geoemf.writers.style import Band, Category, Field, Style, Symbol

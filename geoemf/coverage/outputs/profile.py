@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from geoemf._core.plain import plain
+from geoemf.coverage.api.profile import PathStudy
 from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.errors import InputError
-from geoemf.jobs.profile import PathStudy
 from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
@@ -81,7 +81,7 @@ def profile_lines(study: PathStudy) -> list[str]:
 def write_profile_chart(study: PathStudy, path: Path) -> None:
     if path.suffix.lower() not in _CHART_TYPES:
         raise InputError(f"{path}: give the chart a name that ends in {', '.join(_CHART_TYPES)}.")
-    from geoemf.outputs.coverage_charts import profile_figure
+    from geoemf.coverage.outputs.charts import profile_figure
 
     title = f"{study.site.location.name[:50]} to {study.lat:.5f}, {study.lon:.5f}, {study.profile.frequency_mhz:g} MHz"
     subtitle = "     ".join(f"{label}: {value}" for label, value in _fields(study).items())

@@ -7,11 +7,11 @@ import numpy as np
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.lanes import Feed
-from geoemf.coverage.layout import SEA, Ends, Land, Rays
-from geoemf.coverage.p1546_kernels import RX_VIEW_KM, TX_VIEW_KM, fill_fields, integrate
-from geoemf.coverage.places import Places, find_clearances, find_horizons
+from geoemf.coverage.cells.p1546_kernels import RX_VIEW_KM, TX_VIEW_KM, fill_fields, integrate
 from geoemf.coverage.settings import Settings
+from geoemf.coverage.sweep.batches import Feed
+from geoemf.coverage.sweep.critical_samples import Places, find_clearances, find_horizons
+from geoemf.coverage.sweep.layout import SEA, Ends, Land, Rays
 from geoemf.propagation.p1546.curve_kernels import normal_deviate, prepare_signal
 from geoemf.propagation.p1546.curves import Curves, closed_form_curves
 from geoemf.propagation.p1546.prediction import SEA_AS_LAND_WARNING

@@ -13,13 +13,13 @@ from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import Provenance, recording, warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.layout import SEA, Land
+from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_settings, site_surroundings
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, Settings, Surroundings
+from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
+from geoemf.coverage.sweep.layout import SEA, Land
 from geoemf.errors import InputError, MissingTerrainError
-from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.terrain.siting import misplacement_hint

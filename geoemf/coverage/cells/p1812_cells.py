@@ -4,11 +4,11 @@ import numpy as np
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.lanes import Feed
-from geoemf.coverage.layout import Ends, Land, Rays
-from geoemf.coverage.p1812_kernels import carry_totals, fill_fields
-from geoemf.coverage.places import OBSTACLE_PLACES, Places, find_obstacles
+from geoemf.coverage.cells.p1812_kernels import carry_totals, fill_fields
 from geoemf.coverage.settings import Settings
+from geoemf.coverage.sweep.batches import Feed
+from geoemf.coverage.sweep.critical_samples import OBSTACLE_PLACES, Places, find_obstacles
+from geoemf.coverage.sweep.layout import Ends, Land, Rays
 from geoemf.propagation.p1812 import totals
 from geoemf.propagation.p1812.batch import PATH, WORK, Radio, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km, field_dbuvm

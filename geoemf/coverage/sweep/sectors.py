@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.warp import along_row, value_at
+from geoemf.coverage.sweep.warp import along_row, value_at
 from geoemf.propagation.p1812.batch import LANES, Records
 from geoemf.propagation.vector_math import arctan2
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.layout import HIGHEST_COASTAL_M, INLAND, NEAR_POINTS, NEAR_SEA, SEA, Land, Rays
-from geoemf.coverage.warp import DEGREE
+from geoemf.coverage.sweep.layout import HIGHEST_COASTAL_M, INLAND, NEAR_POINTS, NEAR_SEA, SEA, Land, Rays
+from geoemf.coverage.sweep.warp import DEGREE
 from geoemf.propagation.p1812.batch import LANES, Record, Records, rows
 
 # Scratch: each lane's path as polynomials in pixels, a row of lanes for each power, and one point on it.

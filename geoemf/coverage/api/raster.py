@@ -20,14 +20,19 @@ from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
 from geoemf.coverage.comparison import Comparison, Measurement, compare
-from geoemf.coverage.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.layout import Land
+from geoemf.coverage.inputs.measurements import read_measurements
+from geoemf.coverage.inputs.site_inputs import (
+    chosen_antennas,
+    site_settings,
+    site_surroundings,
+    warn_of_double_allowance,
+)
 from geoemf.coverage.predictor import Predictor
+from geoemf.coverage.raster import fill_grid
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.sweep import fill_grid
+from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
+from geoemf.coverage.sweep.layout import Land
 from geoemf.errors import InputError
-from geoemf.inputs.coverage import chosen_antennas, site_settings, site_surroundings, warn_of_double_allowance
-from geoemf.inputs.measurements import read_measurements
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.site.tables.coverage import MOST_THRESHOLDS, RANGES

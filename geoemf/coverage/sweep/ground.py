@@ -12,9 +12,9 @@ from geoemf._core.geo.grid import Grid
 from geoemf._core.run.parallel import map_threads
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.coverage.layout import INLAND, NEAR_SEA, SEA, Land
 from geoemf.coverage.settings import Settings, Surroundings
-from geoemf.coverage.warp import DEGREE, disc_points, fit_warp
+from geoemf.coverage.sweep.layout import INLAND, NEAR_SEA, SEA, Land
+from geoemf.coverage.sweep.warp import DEGREE, disc_points, fit_warp
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.reader import LatticeReader, Usage
 from geoemf.terrain.tiles import tile_corner

@@ -4,9 +4,9 @@ from affine import Affine
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid
+from geoemf.coverage.inputs.measurements import read_measurements
+from geoemf.coverage.inputs.overlays import section_clutter
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.inputs.measurements import read_measurements
-from geoemf.inputs.overlays import section_clutter
 from geoemf.site.tables.coverage import CoverageSection
 from tests.support import write_raster
 

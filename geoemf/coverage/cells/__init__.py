@@ -1,0 +1,1 @@
+"""The fast paths of the raster models, for batches of cells."""

@@ -1,0 +1,1 @@
+"""The readers of coverage rasters and profiles: files in, plain models out."""

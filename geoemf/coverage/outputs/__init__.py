@@ -1,0 +1,1 @@
+"""The results of coverage rasters and profiles as files."""

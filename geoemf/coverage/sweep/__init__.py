@@ -1,0 +1,1 @@
+"""The sweep along rays that every raster model shares."""
