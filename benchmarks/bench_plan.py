@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
 from geoemf._core.geo.geodesy import destination
-from geoemf.jobs.plan import compute_plan
+from geoemf.plan.api.plan import compute_plan
 
 LAT, LON, FREQUENCY_MHZ = 48.2475, 20.29, 95.1
 _DATA = SHARED_DATA.resolve().as_posix()

@@ -21,9 +21,9 @@ _MODULES = {
     "exposure.api.limits": ("judge_readings",),
     "jobs.network": ("compute_network",),
     "jobs.network_exposure": ("assess_network_exposure",),
-    "jobs.optimise": ("optimise_plan",),
+    "plan.api.optimise": ("optimise_plan",),
     "antenna.api": ("inspect_antenna", "inspect_pattern"),
-    "jobs.plan": ("compute_plan",),
+    "plan.api.plan": ("compute_plan",),
     "coverage.api.profile": ("study_path",),
     "results": ("write_results",),
     "terrain.mosaic": ("Terrain",),
@@ -51,8 +51,8 @@ if TYPE_CHECKING:
     from geoemf.exposure.api.limits import judge_readings as judge_readings
     from geoemf.jobs.network import compute_network as compute_network
     from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
-    from geoemf.jobs.optimise import optimise_plan as optimise_plan
-    from geoemf.jobs.plan import compute_plan as compute_plan
+    from geoemf.plan.api.optimise import optimise_plan as optimise_plan
+    from geoemf.plan.api.plan import compute_plan as compute_plan
     from geoemf.results import write_results as write_results
     from geoemf.site.site_file import load_site as load_site
     from geoemf.terrain.api.dtm import build_dtm as build_dtm

@@ -10,12 +10,12 @@ from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.jobs.network import NetworkCoverage
 from geoemf.jobs.network_exposure import NetworkExposure
-from geoemf.jobs.optimise import Optimum
-from geoemf.jobs.plan import PlanResult
 from geoemf.outputs.network import network_bundle
 from geoemf.outputs.network_exposure import network_exposure_bundle
-from geoemf.outputs.optimum import optimum_bundle
-from geoemf.outputs.plan import plan_bundle
+from geoemf.plan.api.optimise import Optimum
+from geoemf.plan.api.plan import PlanResult
+from geoemf.plan.outputs.bundle import plan_bundle
+from geoemf.plan.outputs.optimum import optimum_bundle
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 from geoemf.writers.write import write_bundle

@@ -10,8 +10,8 @@ from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.probe import Probe
 from geoemf.terrain.api.heff import effective_heights
-from tests.broadcast.sites import run
 from tests.exposure.support import SECTOR, SPHERE, antenna, field_of, write_site
+from tests.plan.sites import run
 from tests.support import write_terrain
 
 seeded = settings(derandomize=True, deadline=None, max_examples=8)

@@ -4,11 +4,11 @@ import textwrap
 
 import typer
 
-from geoemf.broadcast.check import RULES, Check, Finding
-from geoemf.broadcast.omissions import OMISSIONS
-from geoemf.broadcast.plan import Plan
 from geoemf.cli.terminal import print_table
-from geoemf.jobs.plan import PlanResult
+from geoemf.plan.api.plan import PlanResult
+from geoemf.plan.calculation import Plan
+from geoemf.plan.filing.check import RULES, Check, Finding
+from geoemf.plan.omissions import OMISSIONS
 
 _VERDICTS = {
     "passed": "passed",

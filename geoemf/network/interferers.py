@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoemf.broadcast.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
-from geoemf.broadcast.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.network.fields import Transmitter
+from geoemf.plan.contours.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
+from geoemf.plan.interference.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.propagation.p1546 import Curves
 from geoemf.services.planning import Planning
 from geoemf.services.protection import Emissions, protection_ratios

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.broadcast.summation_kernels import discrimination_share
+from geoemf.plan.interference.summation_kernels import discrimination_share
 
 Aim = tuple[float, float, float, float, float]
 

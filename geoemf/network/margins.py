@@ -9,11 +9,11 @@ import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray, from_db, to_db
-from geoemf.broadcast.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, Setting
-from geoemf.broadcast.surroundings import nuisances_at
 from geoemf.network.margin_kernels import add_nuisance
 from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.network.tiling import Plane, StoredRaster, in_pieces
+from geoemf.plan.contours.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, Setting
+from geoemf.plan.interference.surroundings import nuisances_at
 from geoemf.site.tables.plan import RADIALS
 
 _RINGS = 17

@@ -10,7 +10,7 @@ import pytest
 
 from geoemf._core.run import memory
 from geoemf.cli.terminal import reporting_to_terminal
-from tests.broadcast.sites import write_site, write_stations
+from tests.plan.sites import write_site, write_stations
 from tests.support import write_terrain
 
 # The real entry point, with a command that presses Ctrl-C while it is writing its results.

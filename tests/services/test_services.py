@@ -9,7 +9,7 @@ from geoemf.services.planning import Planning
 from geoemf.services.protection import Emissions, protection_ratios
 from geoemf.services.station import Station
 from geoemf.site.tables.plan import PlanSection
-from tests.broadcast.sites import run, station
+from tests.plan.sites import run, station
 
 NONE = (-np.inf, -np.inf)
 

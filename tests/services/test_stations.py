@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.services.inputs.stations import read_stations
-from tests.broadcast.sites import BEAM_DB, by_radial, station, write_stations
+from tests.plan.sites import BEAM_DB, by_radial, station, write_stations
 from tests.support import shared
 
 HEADER = "name,lat,lon,frequency_mhz,erp_w,heff_m"

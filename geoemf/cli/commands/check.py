@@ -12,8 +12,8 @@ BROKEN_RULE = 1
 def check(site: SiteFile, as_json: Json = False, threads: Threads = None) -> None:
     """The authority's check of a plan. Exit status 1 if a rule is broken."""
     from geoemf.cli.plan_text import print_check
-    from geoemf.jobs.plan import compute_plan
-    from geoemf.outputs.plan_summary import check_summary
+    from geoemf.plan.api.plan import compute_plan
+    from geoemf.plan.outputs.summary import check_summary
 
     result = compute_plan(site, threads=threads)
     if as_json:

@@ -12,7 +12,7 @@ from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMap
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from geoemf.jobs.optimise import Optimum
+    from geoemf.plan.api.optimise import Optimum
 
 
 def optimise(
@@ -34,8 +34,8 @@ def optimise(
     """The greatest ERP on each radial, and the antenna's best power and rotation."""
     options = output_options(crs, language, export, online_maps, no_report)
     from geoemf._core.plain import plain
-    from geoemf.jobs.optimise import optimise_plan
-    from geoemf.outputs.optimum import optimum_bundle, optimum_summary
+    from geoemf.plan.api.optimise import optimise_plan
+    from geoemf.plan.outputs.optimum import optimum_bundle, optimum_summary
     from geoemf.writers.write import write_bundle
 
     optimum = optimise_plan(site, threads=threads)
@@ -50,7 +50,7 @@ def optimise(
 
 def _print_optimum(optimum: "Optimum") -> None:
     from geoemf.cli.plan_text import print_plan
-    from geoemf.outputs.optimum import max_erp_table
+    from geoemf.plan.outputs.optimum import max_erp_table
 
     radials = max_erp_table(optimum).fillna("")
     rows = (

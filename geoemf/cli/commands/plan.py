@@ -19,8 +19,8 @@ def plan(
     """The broadcast plan: contours, people, interference, maps and forms."""
     options = output_options(crs, language, export, online_maps, no_report)
     from geoemf.cli.plan_text import print_plan
-    from geoemf.jobs.plan import compute_plan
-    from geoemf.outputs.plan import plan_bundle
+    from geoemf.plan.api.plan import compute_plan
+    from geoemf.plan.outputs.bundle import plan_bundle
     from geoemf.writers.write import write_bundle
 
     result = compute_plan(site, threads=threads)

@@ -5,12 +5,12 @@ from string import Formatter
 
 import pytest
 
-from geoemf.broadcast.check import RULES
-from geoemf.broadcast.omissions import OMISSIONS
 from geoemf.exposure import columns
 from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.notes import NOTE_TEXTS
+from geoemf.plan.filing.check import RULES
+from geoemf.plan.omissions import OMISSIONS
 from geoemf.services.planning import BANDS_MHZ
 from geoemf.services.values import Group, shipped_values
 from geoemf.writers.options import languages

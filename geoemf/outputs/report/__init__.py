@@ -1,1 +1,0 @@
-"""report.pdf: chapters fill a `Document` with text, tables and pictures, and Typst sets it."""

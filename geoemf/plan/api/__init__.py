@@ -1,0 +1,1 @@
+"""The public functions for a broadcast plan. They read and calculate, and write nothing."""

@@ -1,0 +1,1 @@
+"""The assigned station, what it permits, and the best use of that."""

@@ -1,0 +1,226 @@
+"""Every calculation of a broadcast plan, in the authority's order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoemf._core.geo import shapes
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.units import FloatArray
+from geoemf.antenna.model import Antenna
+from geoemf.plan.assignment.assigned import Assignment, assignment_of
+from geoemf.plan.assignment.comparison_points import PointTable, tabulate_points
+from geoemf.plan.contours.contour import CONTOUR_NAMES, Contour, outline
+from geoemf.plan.contours.crossings import lies_in
+from geoemf.plan.contours.field import at_heights
+from geoemf.plan.contours.heights import Heights, Target
+from geoemf.plan.contours.service_area import ServiceArea, service_area
+from geoemf.plan.contours.shadow import Shadow, find_shadow
+from geoemf.plan.filing.reference_points import LEAST_POINTS, ReferencePoint, Survey
+from geoemf.plan.interference.intermodulation import Intermodulation, find_products, site_carriers
+from geoemf.plan.interference.spectrum import Spectrum, without_repeats
+from geoemf.plan.interference.to_others import AffectedStation, affected_stations
+from geoemf.plan.planned import PlanInputs, area_target, coverage_target, plan_heights, planned_station
+from geoemf.population.census import Census
+from geoemf.population.headcount import TargetShare
+from geoemf.population.model import Population
+from geoemf.services.planning import Service
+from geoemf.services.station import Station
+from geoemf.services.values import Group
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Arrays of 36 follow `station.AZIMUTHS_DEG`. A part that the data did not allow is None.
+
+    `station` has heff15 as its heights. `contours` has emin and service; urban and city where the service
+    defines them; and service_without_image where an image channel is in use. `value_groups` holds the
+    tables of planning values that the results rest on.
+    """
+
+    inputs: PlanInputs
+    service: Service
+    station: Station
+    heights: Heights
+    assignment: Assignment | None
+    test_points: PointTable
+    contours: dict[str, Contour]
+    service_area: ServiceArea
+    service_area_without_image: ServiceArea | None
+    affected: tuple[AffectedStation, ...] | None
+    intermodulation: Intermodulation
+    population: Population | None
+    target_share: TargetShare | None
+    shadow: Shadow | None
+    reference_points: tuple[ReferencePoint, ...]
+    value_groups: dict[str, Group]
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """Keys of `omissions.OMISSIONS`."""
+        inputs, points = self.inputs, self.reference_points
+        lacks = {
+            "no_terrain": inputs.terrain is None,
+            "heffd_incomplete": inputs.terrain is not None and np.isnan(self.heights.heffd_m).any(),
+            "no_population": self.population is None,
+            "no_target_area": inputs.target_area is None,
+            "no_border": inputs.border is None,
+            "outside_border": self.test_points.is_outside_border,
+            "co_channel_antennas": inputs.has_co_channel_antennas,
+            "no_assignment": self.assignment is None,
+            "no_stations": self.affected is None,
+            "no_urban_fields": not {"urban", "city"} <= set(self.contours),
+            "no_image_ratio": self.service_area.lacks_image_ratio,
+            "stations_lack_heights": not all(entry.is_complete for entry in self.affected or ()),
+            "no_intermodulation_levels": any(hit.margin_db is None for hit in self.intermodulation.hits),
+            "shadow_incomplete": self.shadow and self.shadow.unknown_share,
+            "few_reference_points": len(points) < LEAST_POINTS,
+            "no_roads": any(point.is_proposed and point.road is None for point in points),
+        }
+        return tuple(code for code, is_lacking in lacks.items() if is_lacking)
+
+    @property
+    def antenna(self) -> Antenna:
+        return self.inputs.antenna
+
+    @property
+    def frame(self) -> LocalFrame:
+        return LocalFrame(self.station.lat, self.station.lon)
+
+    def field_dbuvm(self, azimuth_deg: FloatArray, distance_km: FloatArray) -> FloatArray:
+        """The wanted field, at 50 % of time and locations. Arrays broadcast."""
+        covering = at_heights(self.station, self.heights.coverage_m)
+        return self.inputs.model.field_dbuvm(covering, azimuth_deg, distance_km)
+
+
+def assignment_for(inputs: PlanInputs, station: Station) -> Assignment | None:
+    stated = inputs.planning.choices.assigned
+    return None if stated is None else assignment_of(stated, station, inputs.location, inputs.terrain)
+
+
+def spectrum_for(inputs: PlanInputs, station: Station, assignment: Assignment | None) -> Spectrum:
+    own = [station, assignment.station] if assignment else [station]
+    others = without_repeats(inputs.stations or (), own, inputs.planning)
+    return Spectrum.of(others, own, inputs.planning, inputs.terrain, inputs.model.curves.tables())
+
+
+def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
+    station = planned_station(inputs)
+    frame = LocalFrame(station.lat, station.lon)
+    service = inputs.planning.service(inputs.planning.choices.service, station.frequency_mhz)
+    heights = plan_heights(inputs, station, coverage_target(inputs, station, area_target(inputs, station)))
+    covering = at_heights(station, heights.coverage_m)
+    assignment = assignment_for(inputs, station)
+    test_points = tabulate_points(
+        station, assignment.station if assignment else None, inputs.border, inputs.model
+    )
+
+    spectrum = spectrum_for(inputs, station, assignment)
+    served, without_image = _service_areas(covering, spectrum)
+    edges = _edges(inputs, covering, service, {"service": served, "service_without_image": without_image})
+    window = window_around(frame, max(km.max() for _, km in edges.values()), heights.target)
+    population = inputs.population_in(window)
+    census = population.in_crs(frame.crs) if population else None
+    contours = _counted(edges, census)
+    emin, terrain = contours["emin"], inputs.terrain
+    shadow = find_shadow(terrain, station, emin.polygon, threads) if terrain else None
+    carriers = site_carriers(inputs, station, spectrum.stations[: spectrum.others])
+    return Plan(
+        inputs=inputs,
+        service=service,
+        station=station,
+        heights=heights,
+        assignment=assignment,
+        test_points=test_points,
+        contours=contours,
+        service_area=served,
+        service_area_without_image=without_image,
+        affected=affected_stations(spectrum, threads) if spectrum.others else None,
+        intermodulation=find_products(carriers, inputs.planning),
+        population=population,
+        target_share=_target_share(inputs, contours["service"], census, frame),
+        shadow=shadow,
+        reference_points=_reference_points(
+            inputs, Survey(covering, emin, inputs.model, terrain), shadow, window
+        ),
+        value_groups=_value_groups(inputs, service, spectrum, len(carriers)),
+    )
+
+
+def _service_areas(covering: Station, spectrum: Spectrum) -> tuple[ServiceArea, ServiceArea | None]:
+    """With every station whose protection ratio is known, and without those on an image channel."""
+    ratios = spectrum.ratios(covering)
+    counts_image = (ratios.is_image & ratios.interferes)[: spectrum.others].any()
+    without_image = (
+        service_area(covering, spectrum, ratios.without(ratios.is_image)) if counts_image else None
+    )
+    return service_area(covering, spectrum, ratios), without_image
+
+
+def _reference_points(
+    inputs: PlanInputs, survey: Survey, shadow: Shadow | None, window: shapes.Bounds
+) -> tuple[ReferencePoint, ...]:
+    given = inputs.planning.choices.reference_points
+    if given or shadow is None:
+        return survey.verify(given)
+    station, border = survey.station, inputs.border
+    is_home = border is not None and lies_in(border, np.array(station.lat), np.array(station.lon))
+    return survey.propose(shadow, inputs.roads_in(window), border if is_home else None)
+
+
+def window_around(frame: LocalFrame, reach_km: float, target: Target | None) -> shapes.Bounds:
+    """The window that holds a contour and the target area."""
+    return shapes.bounds_around(
+        frame.lat, frame.lon, 1000 * max(reach_km, target.farthest_km if target else 0) + 100
+    )
+
+
+def _edges(
+    inputs: PlanInputs, covering: Station, service: Service, areas: dict[str, ServiceArea | None]
+) -> dict[str, tuple[float, FloatArray]]:
+    thresholds = {"emin": service.emin_dbuvm, "urban": service.urban_dbuvm, "city": service.city_dbuvm}
+    by_noise = {
+        name: (at, inputs.model.range_km(covering, at)) for name, at in thresholds.items() if at is not None
+    }
+    return by_noise | {name: (service.emin_dbuvm, area.edges_km) for name, area in areas.items() if area}
+
+
+def _counted(edges: dict[str, tuple[float, FloatArray]], census: Census | None) -> dict[str, Contour]:
+    contours: dict[str, Contour] = {}
+    for name, (threshold_dbuvm, edges_km) in edges.items():
+        if twin := next((c for c in contours.values() if np.array_equal(c.edges_km, edges_km)), None):
+            headcount = twin.headcount
+        else:
+            headcount = census.count(outline(edges_km), CONTOUR_NAMES[name]) if census else None
+        contours[name] = Contour(threshold_dbuvm, edges_km, headcount)
+    return contours
+
+
+def _target_share(
+    inputs: PlanInputs, served: Contour, census: Census | None, frame: LocalFrame
+) -> TargetShare | None:
+    if inputs.target_area is None:
+        return None
+    target = shapes.mended(np.array([shapes.reproject(inputs.target_area, WGS84, frame.crs)]))[0]
+    if census:
+        return census.target(served.polygon, target)
+    served_m2 = target.intersection(served.polygon).area
+    return TargetShare(target.area / 1e6, served_m2 / 1e6, served_m2 / target.area, None, None, None, 1.0)
+
+
+def _value_groups(
+    inputs: PlanInputs, service: Service, spectrum: Spectrum, carriers: int
+) -> dict[str, Group]:
+    """A noise-limited plan does not rest on protection ratios."""
+    names = list(service.value_groups)
+    if len(spectrum.relevant):
+        victims = (inputs.planning.service_of(spectrum.stations[rows[0]]) for rows in spectrum.victims)
+        names += [name for victim in victims if victim for name in victim.value_groups] + [
+            "interference_caused"
+        ]
+    else:
+        of_interference = ("_protection", "_directivity", "summation", "cross_polar")
+        names = [name for name in names if not name.endswith(of_interference)]
+    if carriers > 1:
+        names.append("aeronautical_band")
+    return {name: getattr(inputs.planning.values, name) for name in names}

@@ -1,0 +1,1 @@
+"""Effective heights, fields and the contours that they give."""

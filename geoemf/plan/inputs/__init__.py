@@ -1,0 +1,1 @@
+"""The readers of a broadcast plan: files in, plain models out."""

@@ -1,0 +1,82 @@
+"""All that a site file gives for a broadcast plan."""
+
+import functools
+from collections.abc import Sequence
+
+from geoemf._core.run.provenance import warn
+from geoemf.antenna.inputs.antennas import load_antennas
+from geoemf.antenna.model import Antenna
+from geoemf.errors import InputError, did_you_mean
+from geoemf.plan.contours.field import Propagation
+from geoemf.plan.planned import PlanInputs
+from geoemf.population.inputs.settlements import site_population
+from geoemf.propagation.inputs.p1546_curves import site_curves
+from geoemf.readers.vector.layer import read_area, read_roads
+from geoemf.services.inputs.planning import site_planning
+from geoemf.services.inputs.stations import read_stations
+from geoemf.services.planning import BANDS_MHZ, in_band
+from geoemf.services.station import Station
+from geoemf.site.model import Site
+from geoemf.site.tables.antenna import AntennaSection
+from geoemf.terrain.inputs.site_terrain import site_terrain
+
+
+def read_plan_inputs(site: Site) -> PlanInputs:
+    data, antennas = site.data, load_antennas(site)
+    index = planned_antenna_index(site, antennas)
+    stations = read_stations(data.stations, data.encoding).require_sound() if data.stations else None
+    _warn_of_assumed_polarization(site.antennas[index], antennas[index], stations or ())
+    return PlanInputs(
+        location=site.location,
+        antenna=antennas[index],
+        antennas=antennas,
+        planning=site_planning(site),
+        model=Propagation(site_curves(site)),
+        terrain=site_terrain(site),
+        stations=stations,
+        border=read_area(data.border, what="border") if data.border else None,
+        target_area=read_area(data.target_area, what="target area") if data.target_area else None,
+        population_in=functools.partial(site_population, site),
+        roads_in=lambda bounds: read_roads(data.roads, bounds) if data.roads else None,
+    )
+
+
+def _warn_of_assumed_polarization(
+    section: AntennaSection, antenna: Antenna, stations: Sequence[Station]
+) -> None:
+    """A default must not earn cross-polar discrimination unseen."""
+    assumed = antenna.polarization
+    if section.polarization is None and any(
+        {assumed, other.polarization} == {"H", "V"} for other in stations
+    ):
+        warn(
+            f"'{antenna.name}' states no polarization and is taken as {assumed}, which counts against stations "
+            "of the other one. Give polarization in its [[antenna]]."
+        )
+
+
+def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
+    """The antenna that [plan] names, or else the first in the service's band."""
+    choices, names = site.plan, [antenna.name for antenna in antennas]
+    if choices.antenna is not None and choices.antenna not in names:
+        advice = did_you_mean(choices.antenna, names)
+        raise InputError(
+            f"{site.source}: [plan] antenna = '{choices.antenna}' names no [[antenna]]. {advice}"
+        )
+    named = [index for index, name in enumerate(names) if choices.antenna in (None, name)]
+    fitting = [index for index in named if in_band(choices.service, antennas[index].frequency_mhz)]
+    if not fitting:
+        low_mhz, high_mhz = BANDS_MHZ[choices.service]
+        raise InputError(
+            f"{site.source}: frequency_mhz = {antennas[named[0]].frequency_mhz:g} is outside the band of service = "
+            f'"{choices.service}", {low_mhz} to {high_mhz} MHz. Correct it, or set [plan] service to one of '
+            f"{', '.join(BANDS_MHZ)}."
+        )
+    if not choices.service.startswith("fm"):  # television's band spans FM's
+        fitting.sort(key=lambda index: in_band("fm-stereo", antennas[index].frequency_mhz))
+    if len(fitting) > 1:
+        warn(
+            f"The plan is for the antenna '{names[fitting[0]]}'. The others count only for intermodulation and "
+            "exposure. Name another as [plan] antenna, or describe the panels of one transmitter as [antenna.array]."
+        )
+    return fitting[0]

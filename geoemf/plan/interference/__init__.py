@@ -1,0 +1,1 @@
+"""Interference to and from other stations."""

@@ -1,0 +1,149 @@
+"""The point layers of a plan: stations, reference points and test points."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geoemf._core.geo.geodesy import WGS84
+from geoemf.plan.calculation import Plan
+from geoemf.writers import palette
+from geoemf.writers.bundle import VectorLayer
+from geoemf.writers.style import Category, Field, Style, Symbol
+
+FIELD_UNIT = "dB(µV/m)"
+
+
+def _points(table: pd.DataFrame) -> GeoDataFrame:
+    return GeoDataFrame(
+        table.copy(), geometry=shapely.points(table[["lon", "lat"]].to_numpy(float)), crs=WGS84
+    )
+
+
+def site_layer(plan: Plan) -> VectorLayer:
+    stations = {"planned": plan.station}
+    if plan.assignment and not plan.assignment.is_at_planned_site:
+        stations["assigned"] = plan.assignment.station
+    rows = [
+        (s.name, role, s.lat, s.lon, s.frequency_mhz, round(s.erp_dbw, 2), s.height_agl_m)
+        for role, s in stations.items()
+    ]
+    table = pd.DataFrame(
+        rows, columns=["name", "role", "lat", "lon", "frequency_mhz", "erp_dbw", "height_agl_m"]
+    )
+    classes = (
+        Category(
+            "planned",
+            "Planned station",
+            Symbol(palette.WHITE, palette.VERMILION, marker="triangle", size_px=16),
+        ),
+        Category(
+            "assigned", "Assigned station", Symbol(palette.INK, palette.WHITE, marker="triangle", size_px=13)
+        ),
+    )
+    tooltip = (
+        Field("frequency_mhz", "Frequency", "MHz", 3),
+        Field("erp_dbw", "ERP", "dBW", 2),
+        Field("height_agl_m", "Above the ground", "m", 1),
+    )
+    style = Style(column="role", classes=classes[: len(rows)], title_column="name", tooltip=tooltip)
+    return VectorLayer("site", "Site", "point", _points(table), style)
+
+
+def reference_layer(table: pd.DataFrame) -> VectorLayer:
+    tooltip = (
+        Field("lat_dms", "Latitude"),
+        Field("lon_dms", "Longitude"),
+        Field("field_dbuvm", "Expected field", FIELD_UNIT, 1),
+        Field("in_sight", "In sight"),
+        Field("settlement", "Settlement"),
+    )
+    symbol = Symbol(palette.INK, palette.YELLOW, marker="diamond", size_px=12)
+    style = Style(symbol, label_column="name", title_column="name", tooltip=tooltip)
+    return VectorLayer("reference_points", "Reference points", "point", _points(table), style)
+
+
+def stations_layer(plan: Plan) -> VectorLayer | None:
+    """Those that limit the service, and those that the plan affects."""
+    limiting = [station for station in plan.service_area.limiting if station]
+    changes_db = {entry.station: round(entry.worst_change_db, 2) + 0.0 for entry in plan.affected or ()}
+    rows = [
+        (
+            s.name,
+            s.lat,
+            s.lon,
+            s.frequency_mhz,
+            round(s.erp_dbw, 2),
+            limiting.count(s),
+            changes_db.get(s, math.nan),
+        )
+        for s in dict.fromkeys([*limiting, *changes_db])
+    ]
+    if not rows:
+        return None
+    columns = ["name", "lat", "lon", "frequency_mhz", "erp_dbw", "radials_limited", "change_db"]
+    tooltip = (
+        Field("frequency_mhz", "Frequency", "MHz", 3),
+        Field("erp_dbw", "ERP", "dBW", 1),
+        Field("radials_limited", "Radials that it limits", decimals=0),
+        Field("change_db", "Change of its usable field", "dB", 2),
+    )
+    style = Style(
+        Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=11),
+        title_column="name",
+        tooltip=tooltip,
+    )
+    return VectorLayer(
+        "stations",
+        "Other stations",
+        "point",
+        _points(pd.DataFrame(rows, columns=columns)),
+        style,
+        frames_view=False,
+    )
+
+
+def comparison_layer(table: pd.DataFrame) -> VectorLayer:
+    is_above = table["margin_db"] < 0
+    verdicts = np.select(
+        [table["margin_db"].isna(), is_above & table["advisory"], is_above],
+        ["", "advisory", "broken"],
+        "passed",
+    )
+    classes = (
+        Category(
+            "passed", "Within the assigned field", Symbol(palette.WHITE, palette.GREEN, width_px=1, size_px=7)
+        ),
+        Category(
+            "advisory", "Above it, advisory", Symbol(palette.WHITE, palette.ORANGE, width_px=1, size_px=8)
+        ),
+        Category(
+            "broken",
+            "Above the assigned field",
+            Symbol(palette.WHITE, palette.VERMILION, width_px=1, marker="square"),
+        ),
+    )
+    tooltip = (
+        Field("azimuth_deg", "Bearing", "°", 0),
+        Field("distance_km", "Distance", "km", 2),
+        Field("assigned_dbuvm", "Assigned field", FIELD_UNIT, 2),
+        Field("planned_dbuvm", "Planned field", FIELD_UNIT, 2),
+        Field("margin_db", "Margin", "dB", 2),
+    )
+    style = Style(
+        Symbol(palette.WHITE, palette.GREY, width_px=1, size_px=7),
+        column="verdict",
+        classes=tuple(entry for entry in classes if entry.value in verdicts),
+        other_label="Not compared",
+        tooltip=tooltip,
+    )
+    return VectorLayer(
+        "test_points",
+        "Test points",
+        "point",
+        _points(table.assign(verdict=verdicts)),
+        style,
+        frames_view=False,
+    )
