@@ -19,8 +19,8 @@ _MODULES = {
     "exposure.api.assessment": ("assess_exposure",),
     "terrain.api.heff": ("effective_heights",),
     "exposure.api.limits": ("judge_readings",),
-    "jobs.network": ("compute_network",),
-    "jobs.network_exposure": ("assess_network_exposure",),
+    "network.api.coverage": ("compute_network",),
+    "network.api.exposure": ("assess_network_exposure",),
     "plan.api.optimise": ("optimise_plan",),
     "antenna.api": ("inspect_antenna", "inspect_pattern"),
     "plan.api.plan": ("compute_plan",),
@@ -49,8 +49,8 @@ if TYPE_CHECKING:
     from geoemf.exposure.api.assessment import assess_exposure as assess_exposure
     from geoemf.exposure.api.distance import compute_distance as compute_distance
     from geoemf.exposure.api.limits import judge_readings as judge_readings
-    from geoemf.jobs.network import compute_network as compute_network
-    from geoemf.jobs.network_exposure import assess_network_exposure as assess_network_exposure
+    from geoemf.network.api.coverage import compute_network as compute_network
+    from geoemf.network.api.exposure import assess_network_exposure as assess_network_exposure
     from geoemf.plan.api.optimise import optimise_plan as optimise_plan
     from geoemf.plan.api.plan import compute_plan as compute_plan
     from geoemf.results import write_results as write_results

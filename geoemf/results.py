@@ -8,10 +8,10 @@ from geoemf.coverage.api.raster import Coverage
 from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.jobs.network import NetworkCoverage
-from geoemf.jobs.network_exposure import NetworkExposure
-from geoemf.outputs.network import network_bundle
-from geoemf.outputs.network_exposure import network_exposure_bundle
+from geoemf.network.api.coverage import NetworkCoverage
+from geoemf.network.api.exposure import NetworkExposure
+from geoemf.network.outputs.coverage import network_bundle
+from geoemf.network.outputs.exposure import network_exposure_bundle
 from geoemf.plan.api.optimise import Optimum
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.outputs.bundle import plan_bundle

@@ -9,7 +9,7 @@ import typer
 from geoemf.errors import InputError
 
 if TYPE_CHECKING:
-    from geoemf.network.outcomes import Fault, Parts
+    from geoemf.network.parts.outcomes import Fault, Parts
 
 _OWN_PARTS = ".parts"
 
@@ -39,8 +39,8 @@ def parts_folder(out: Path, chosen: Path | None) -> Path:
 
 def finish(out: Path, chosen: Path | None, parts: "Parts", faults: Sequence["Fault"]) -> None:
     """Close a run whose results are written. A folder that the user chose may serve other runs, and keeps all."""
-    from geoemf.network.outcomes import first_messages
-    from geoemf.network.store import PartStore
+    from geoemf.network.parts.outcomes import first_messages
+    from geoemf.network.parts.store import PartStore
 
     if chosen is None:
         PartStore(out / _OWN_PARTS).keep_only(parts.keys)

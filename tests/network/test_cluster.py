@@ -14,10 +14,10 @@ import rasterio.shutil
 from benchmarks.local_cluster import local_cluster
 from geoemf.cli.main import main
 from geoemf.errors import InputError
-from geoemf.jobs.network import compute_network
-from geoemf.network import cluster as cluster_module
-from geoemf.network.runner import open_runner
-from geoemf.network.store import PartStore
+from geoemf.network.api.coverage import compute_network
+from geoemf.network.parts import cluster as cluster_module
+from geoemf.network.parts.runner import open_runner
+from geoemf.network.parts.store import PartStore
 from tests.loopback import serving
 from tests.network.tables import PANEL, antenna, square, station, write_layer, write_table
 from tests.support import write_terrain

@@ -10,9 +10,9 @@ import rasterio
 from pyproj import CRS
 
 from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
-from geoemf.jobs.network import compute_network
-from geoemf.network.tiling import common_crs
-from geoemf.outputs.network import network_bundle
+from geoemf.network.api.coverage import compute_network
+from geoemf.network.coverage.tiling import common_crs
+from geoemf.network.outputs.coverage import network_bundle
 from geoemf.propagation import p1546, p1812
 from tests.network.tables import at, square, station, write_layer, write_table
 from tests.support import write_terrain

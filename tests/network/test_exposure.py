@@ -10,8 +10,8 @@ import shapely
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.exposure.api.assessment import assess_exposure
-from geoemf.jobs.network_exposure import assess_network_exposure
-from geoemf.network import areas
+from geoemf.network.api.exposure import assess_network_exposure
+from geoemf.network.exposure import areas
 from tests.network.tables import PANEL, antenna, at, square, write_layer, write_table
 from tests.support import write_terrain
 

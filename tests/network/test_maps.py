@@ -3,8 +3,8 @@
 import pytest
 
 import geoemf
-from geoemf.outputs.network import network_bundle
-from geoemf.outputs.network_exposure import network_exposure_bundle
+from geoemf.network.outputs.coverage import network_bundle
+from geoemf.network.outputs.exposure import network_exposure_bundle
 from geoemf.writers import language
 from tests.network.tables import antenna, at, square, station, write_layer, write_table
 from tests.support import write_terrain

@@ -14,7 +14,7 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.inputs.points import read_points
 from geoemf.exposure.limits.far_field import LimitClass
-from geoemf.inputs.antenna_table import read_antenna_table
+from geoemf.network.inputs.antenna_table import read_antenna_table
 from geoemf.population.inputs.gazetteer import read_gazetteer
 from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.services.values import PlanningValues

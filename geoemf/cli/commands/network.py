@@ -12,7 +12,7 @@ from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from geoemf.jobs.network import NetworkCoverage
+    from geoemf.network.api.coverage import NetworkCoverage
 
 
 def network(
@@ -44,8 +44,8 @@ def network(
 ) -> None:
     """Map many stations together: strongest field, best server, interference, people served."""
     options = output_options(crs, language, export, online_maps, no_report=True)
-    from geoemf.jobs.network import compute_network
-    from geoemf.outputs.network import network_bundle
+    from geoemf.network.api.coverage import compute_network
+    from geoemf.network.outputs.coverage import network_bundle
     from geoemf.writers.write import write_bundle
 
     result = compute_network(

@@ -40,8 +40,8 @@ def network_exposure(
 ) -> None:
     """Check a country's buildings against a table of antennas, and rank them."""
     options = output_options(crs, language, export, online_maps, no_report=True)
-    from geoemf.jobs.network_exposure import assess_network_exposure
-    from geoemf.outputs.network_exposure import network_exposure_bundle
+    from geoemf.network.api.exposure import assess_network_exposure
+    from geoemf.network.outputs.exposure import network_exposure_bundle
     from geoemf.writers.write import write_bundle
 
     result = assess_network_exposure(

@@ -10,8 +10,8 @@ import shapely
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
 from geoemf._core.units import FloatArray
-from geoemf.network.coverage_run import Coverage
-from geoemf.network.servers import ALONE, BEST, PROTECTED, SERVED, STATES, UNKNOWN, Tile, with_bit
+from geoemf.network.coverage.run import Coverage
+from geoemf.network.coverage.servers import ALONE, BEST, PROTECTED, SERVED, STATES, UNKNOWN, Tile, with_bit
 from geoemf.population.cells import CellCensus
 from geoemf.population.census import Census
 from geoemf.population.model import Population

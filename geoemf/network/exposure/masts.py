@@ -15,7 +15,7 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field import near_field
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.setting import background_of
-from geoemf.network.store import key_of
+from geoemf.network.parts.store import key_of
 from geoemf.site.tables.exposure import ExposureSection
 
 # At r metres beyond `guard_m`, an antenna adds at most power_m2 / r² to the sum of powers, and

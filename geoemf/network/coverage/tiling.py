@@ -14,7 +14,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf._core.run import size_limits
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
-from geoemf.network.store import PartStore
+from geoemf.network.parts.store import PartStore
 from geoemf.terrain.sampling import refine_lattice
 
 TILE_CELLS = 512

@@ -7,7 +7,7 @@ from typing import Literal
 
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.network.store import Arrays, Note, PartStore, Receipt
+from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt
 
 _FAULTS_SHOWN = 10
 _NUMBER_OR_LIST = re.compile(r"-?\d[\d.,]*|\([^)]*\)")

@@ -14,7 +14,7 @@ from distributed import Client, KilledWorker
 
 from geoemf import __version__
 from geoemf.errors import GeoemfError, InputError
-from geoemf.network.store import PartStore, code_digest
+from geoemf.network.parts.store import PartStore, code_digest
 
 CONNECT_SECONDS = 10.0
 WORKERS_WAIT_SECONDS = 120.0

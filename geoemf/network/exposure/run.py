@@ -15,8 +15,8 @@ from geoemf._core.geo.shapes import widened
 from geoemf._core.units import FloatArray
 from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
 from geoemf.exposure.columns import NO_FOOTPRINT
-from geoemf.network import area_check
-from geoemf.network.area_check import (
+from geoemf.network.exposure import area_check
+from geoemf.network.exposure.area_check import (
     LISTED_WHOLE,
     AreaTask,
     Rules,
@@ -24,12 +24,12 @@ from geoemf.network.area_check import (
     listed_buildings,
     needs_listing,
 )
-from geoemf.network.areas import NEAR_M, Area, Neighbourhoods, areas_around
-from geoemf.network.fingerprints import TerrainMarks
-from geoemf.network.masts import Masts
-from geoemf.network.outcomes import Fault, Ledger
-from geoemf.network.runner import Runner, Shared
-from geoemf.network.store import PartStore, Receipt, key_of
+from geoemf.network.exposure.areas import NEAR_M, Area, Neighbourhoods, areas_around
+from geoemf.network.exposure.masts import Masts
+from geoemf.network.parts.fingerprints import TerrainMarks
+from geoemf.network.parts.outcomes import Fault, Ledger
+from geoemf.network.parts.runner import Runner, Shared
+from geoemf.network.parts.store import PartStore, Receipt, key_of
 from geoemf.terrain.siting import misplacement_hint
 
 _LEAST_REACH_M = 5000.0

@@ -8,9 +8,9 @@ from geoemf.exposure.classes import PUBLIC
 from geoemf.exposure.outputs.bundle import PASSED_LABELS
 from geoemf.exposure.outputs.layers import REASON_LABELS, VERDICT_COLOURS, VERDICT_LABELS
 from geoemf.exposure.outputs.tables import ranked, rounded, up
-from geoemf.jobs.network_exposure import NetworkExposure
-from geoemf.network.area_check import ANTENNA_LEFT_OUT
-from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
+from geoemf.network.api.exposure import NetworkExposure
+from geoemf.network.exposure.area_check import ANTENNA_LEFT_OUT
+from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.style import Category, Field, Style, Symbol

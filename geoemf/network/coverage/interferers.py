@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geoemf.network.fields import Transmitter
+from geoemf.network.coverage.fields import Transmitter
 from geoemf.plan.contours.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
 from geoemf.plan.interference.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.propagation.p1546 import Curves

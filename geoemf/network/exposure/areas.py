@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import LocalFrame, transformer
 from geoemf._core.geo.shapes import Bounds, widened
 from geoemf._core.units import EARTH_RADIUS_M, FloatArray
-from geoemf.network.masts import Masts, added_at_most
+from geoemf.network.exposure.masts import Masts, added_at_most
 
 NEAR_M = 2000.0
 

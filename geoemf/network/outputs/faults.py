@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from geoemf.network.outcomes import Fault
+from geoemf.network.parts.outcomes import Fault
 
 
 def fault_table(faults: Sequence[Fault]) -> dict[str, pd.DataFrame]:

@@ -17,17 +17,17 @@ from geoemf._core.text_files import require_file
 from geoemf.coverage.inputs.site_inputs import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
-from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
-from geoemf.inputs.transmitters import network_transmitters
-from geoemf.network import coverage_tables
-from geoemf.network.coverage_run import Coverage, CoverageRun
-from geoemf.network.fields import Transmitter
-from geoemf.network.fingerprints import file_mark, local_files
-from geoemf.network.outcomes import Fault, Ledger, Parts
-from geoemf.network.people import People, count_people
-from geoemf.network.runner import open_runner
-from geoemf.network.servers import TiledRaster
-from geoemf.network.store import PartStore
+from geoemf.network.coverage import tables
+from geoemf.network.coverage.fields import Transmitter
+from geoemf.network.coverage.people import People, count_people
+from geoemf.network.coverage.run import Coverage, CoverageRun
+from geoemf.network.coverage.servers import TiledRaster
+from geoemf.network.inputs.settings import NetworkSettings, Places, load_settings
+from geoemf.network.inputs.transmitters import network_transmitters
+from geoemf.network.parts.fingerprints import file_mark, local_files
+from geoemf.network.parts.outcomes import Fault, Ledger, Parts
+from geoemf.network.parts.runner import open_runner
+from geoemf.network.parts.store import PartStore
 from geoemf.population.inputs.settlements import site_population
 from geoemf.readers.vector.kind import some_of
 from geoemf.services.inputs.planning import site_planning
@@ -108,17 +108,17 @@ def compute_network(
             raise ledger.nothing_done_error(stations, "station")
         population = site_population(site, grid_bounds_deg(coverage.rasters["field"].grid))
         people = count_people(coverage, population, threads) if population else None
-        figures = coverage_tables.service_figures(coverage, people)
-        table = coverage_tables.station_table(coverage, figures, sweep_settings.model)
+        figures = tables.service_figures(coverage, people)
+        table = tables.station_table(coverage, figures, sweep_settings.model)
         _warn_of_limits(coverage, people, sweep_settings.radius_km)
         return NetworkCoverage(
             name=Path(stations).stem,
             settings=sweep_settings,
             rasters=coverage.rasters,
             stations=table,
-            settlements=people and coverage_tables.settlement_table(people),
-            station_settlements=people and coverage_tables.station_settlement_table(people, table),
-            totals=coverage_tables.network_totals(figures, people),
+            settlements=people and tables.settlement_table(people),
+            station_settlements=people and tables.station_settlement_table(people, table),
+            totals=tables.network_totals(figures, people),
             faults=tuple(ledger.faults),
             terrain=surroundings.terrain,
             notice=site.data.notice or "",

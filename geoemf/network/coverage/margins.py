@@ -9,9 +9,9 @@ import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray, from_db, to_db
-from geoemf.network.margin_kernels import add_nuisance
-from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
-from geoemf.network.tiling import Plane, StoredRaster, in_pieces
+from geoemf.network.coverage.margin_kernels import add_nuisance
+from geoemf.network.coverage.tiling import Plane, StoredRaster, in_pieces
+from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.plan.contours.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, Setting
 from geoemf.plan.interference.surroundings import nuisances_at
 from geoemf.site.tables.plan import RADIALS

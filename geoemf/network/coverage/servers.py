@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.geo.grid import Grid, Raster
-from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
-from geoemf.network.tiling import Plane, StoredRaster, Window
+from geoemf.network.coverage.tiling import Plane, StoredRaster, Window
+from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
 
 NO_RESULT: dict[str, Any] = {
     "field": np.float32(np.nan),

@@ -15,8 +15,8 @@ from geoemf._core.geo.grid import Raster
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
 from geoemf.coverage.settings import MODEL_TITLES
-from geoemf.jobs.network import NetworkCoverage
-from geoemf.outputs.network_faults import fault_table, with_incomplete_notice
+from geoemf.network.api.coverage import NetworkCoverage
+from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Blocks, Bundle, RasterLayer, VectorLayer
 from geoemf.writers.style import Band, Field, Ramp, Step, Style, Symbol

@@ -17,7 +17,7 @@ from typing import Any, Generic, TypeVar
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import thread_count, thread_pool
 from geoemf.errors import InputError
-from geoemf.network.store import PartStore
+from geoemf.network.parts.store import PartStore
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -90,7 +90,7 @@ def open_runner(
     if not scheduler.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler is empty. Give the address that 'dask scheduler' prints.")
     try:
-        from geoemf.network.cluster import connected
+        from geoemf.network.parts.cluster import connected
     except ImportError as error:
         raise InputError(
             '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'

@@ -24,12 +24,12 @@ from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.notes import listed
 from geoemf.exposure.setting import Setting, field_options
-from geoemf.network.areas import NEAR_M, Area
-from geoemf.network.masts import REACH, added_at_most
-from geoemf.network.outcomes import Refusal, attempt
-from geoemf.network.runner import Shared
-from geoemf.network.screening import Circles
-from geoemf.network.store import Arrays, Note, PartStore, Receipt
+from geoemf.network.exposure.areas import NEAR_M, Area
+from geoemf.network.exposure.masts import REACH, added_at_most
+from geoemf.network.exposure.screening import Circles
+from geoemf.network.parts.outcomes import Refusal, attempt
+from geoemf.network.parts.runner import Shared
+from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import may_be_above_sea_level

@@ -11,15 +11,15 @@ from pyproj import CRS
 from geoemf._core.geo.shapes import bounds_around
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
-from geoemf.network.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
-from geoemf.network.fingerprints import TerrainMarks
-from geoemf.network.interferers import Interferers, find_interferers
-from geoemf.network.margins import MarginTask, Neighbour, margin_part
-from geoemf.network.outcomes import Fault, Ledger
-from geoemf.network.runner import Runner, Shared
-from geoemf.network.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
-from geoemf.network.store import PartStore, Receipt, key_of
-from geoemf.network.tiling import Plane, StoredRaster, Window, common_crs
+from geoemf.network.coverage.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
+from geoemf.network.coverage.interferers import Interferers, find_interferers
+from geoemf.network.coverage.margins import MarginTask, Neighbour, margin_part
+from geoemf.network.coverage.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
+from geoemf.network.coverage.tiling import Plane, StoredRaster, Window, common_crs
+from geoemf.network.parts.fingerprints import TerrainMarks
+from geoemf.network.parts.outcomes import Fault, Ledger
+from geoemf.network.parts.runner import Runner, Shared
+from geoemf.network.parts.store import PartStore, Receipt, key_of
 from geoemf.propagation.p1546 import closed_form_curves
 from geoemf.services.planning import Planning
 

@@ -14,10 +14,10 @@ from geoemf.antenna.model import Antenna
 from geoemf.coverage.raster import sweep
 from geoemf.coverage.settings import Settings, Surroundings
 from geoemf.errors import InputError
-from geoemf.network.outcomes import Refusal, attempt
-from geoemf.network.runner import Shared
-from geoemf.network.store import Arrays, Note, PartStore, Receipt, key_of
-from geoemf.network.tiling import Plane, Window, in_pieces
+from geoemf.network.coverage.tiling import Plane, Window, in_pieces
+from geoemf.network.parts.outcomes import Refusal, attempt
+from geoemf.network.parts.runner import Shared
+from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.propagation import p1546
 from geoemf.services.planning import Service
 from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.geodesy import WGS84
-from geoemf.network.coverage_run import Coverage
-from geoemf.network.people import People
-from geoemf.network.servers import ALONE, BEST, PROTECTED, SERVED, UNKNOWN, with_bit
+from geoemf.network.coverage.people import People
+from geoemf.network.coverage.run import Coverage
+from geoemf.network.coverage.servers import ALONE, BEST, PROTECTED, SERVED, UNKNOWN, with_bit
 
 _KINDS = {"served": SERVED, "alone": ALONE, "best": BEST, "protected": PROTECTED}
 

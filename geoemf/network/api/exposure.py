@@ -21,15 +21,15 @@ from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.notes import Note, note
 from geoemf.exposure.setting import Setting, field_options
-from geoemf.inputs.antenna_table import read_antenna_table
-from geoemf.inputs.network_settings import NetworkSettings, Places, load_settings
-from geoemf.network.area_check import Rules
-from geoemf.network.exposure_run import Checked, ExposureRun, site_table
-from geoemf.network.fingerprints import file_mark, local_files
-from geoemf.network.masts import Masts
-from geoemf.network.outcomes import Fault, Ledger, Parts
-from geoemf.network.runner import Shared, open_runner
-from geoemf.network.store import PartStore
+from geoemf.network.exposure.area_check import Rules
+from geoemf.network.exposure.masts import Masts
+from geoemf.network.exposure.run import Checked, ExposureRun, site_table
+from geoemf.network.inputs.antenna_table import read_antenna_table
+from geoemf.network.inputs.settings import NetworkSettings, Places, load_settings
+from geoemf.network.parts.fingerprints import file_mark, local_files
+from geoemf.network.parts.outcomes import Fault, Ledger, Parts
+from geoemf.network.parts.runner import Shared, open_runner
+from geoemf.network.parts.store import PartStore
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.exposure import ExposureSection

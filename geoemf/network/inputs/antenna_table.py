@@ -15,8 +15,8 @@ from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.errors import InputError
 from geoemf.exposure.classes import LimitClasses
-from geoemf.network.masts import Mounted
-from geoemf.network.outcomes import Fault
+from geoemf.network.exposure.masts import Mounted
+from geoemf.network.parts.outcomes import Fault
 from geoemf.readers.tables.table import Row, read_table
 from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.antenna import AntennaSection

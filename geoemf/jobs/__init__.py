@@ -1,1 +1,0 @@
-"""One function a command: reads the inputs, runs the engines, writes nothing."""

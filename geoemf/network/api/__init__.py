@@ -1,0 +1,1 @@
+"""The public functions for a network. They read and calculate, and write nothing."""

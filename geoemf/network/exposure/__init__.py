@@ -1,0 +1,1 @@
+"""A country's buildings against all its antennas."""

@@ -1,0 +1,1 @@
+"""The readers of a network: files in, plain models out."""

@@ -1,1 +1,0 @@
-"""Plain results in, files out."""
