@@ -20,6 +20,10 @@ class OutputError(GeoemfError):
     """Results could not be written. Earlier results are intact."""
 
 
+class Cancelled(GeoemfError):
+    """The caller set the job's `cancel` event. Earlier results and finished parts are intact."""
+
+
 class GeoemfWarning(UserWarning):
     """The result stands, but rests on something that the user should know."""
 

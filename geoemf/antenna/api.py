@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf._core.run.provenance import Provenance, recording, warn
+from geoemf._core.run.job import running
+from geoemf._core.run.provenance import JobResult, Provenance, warn
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.inputs.patterns.checks import check_frequency, check_gain
@@ -18,7 +19,7 @@ from geoemf.site.tables.antenna_pattern import HorizontalConvention, VerticalCon
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatternFacts:
+class PatternFacts(JobResult):
     """A file's angles are from boresight. A site's antenna is as mounted: from true north, with its tilts."""
 
     name: str
@@ -60,7 +61,7 @@ def inspect_pattern(
     if frequency_mhz is not None and not 0 < frequency_mhz <= 300_000:
         raise InputError(f"frequency_mhz = {frequency_mhz:g}: give a value above 0 and up to 300000.")
     path = Path(path)
-    with recording() as record:
+    with running() as record:
         file = read_pattern_file(path, Conventions(vertical_convention, horizontal_convention), encoding)
         pattern = file.nearest(frequency_mhz)
         if frequency_mhz:
@@ -84,7 +85,7 @@ def inspect_pattern(
 
 def inspect_antenna(site: Site | str | Path, name: str | None = None) -> PatternFacts:
     """The site's antenna of this name, or its first."""
-    with recording() as record:
+    with running() as record:
         site = as_site(site)
         antenna = _named(load_antennas(site), name, site)
         vertical = antenna.vertical_cut() if antenna.pattern.has_vertical else None

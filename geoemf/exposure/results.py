@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from geoemf._core.run.provenance import Provenance
+from geoemf._core.run.provenance import JobResult, Provenance
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.limits.far_field import DensityLimit, LimitClass
 from geoemf.exposure.notes import Note
@@ -37,7 +37,7 @@ class SourceLine:
 
 
 @dataclass(frozen=True)
-class ApproachDistance:
+class ApproachDistance(JobResult):
     """The range at which the limits are met if all main beams coincide, from the nearest antenna.
 
     `limits` is the class that keeps the public farthest away. `classes` and `by_class_m` hold every class by
@@ -61,7 +61,7 @@ class ApproachDistance:
 
 
 @dataclass(frozen=True)
-class ExposureAssessment:
+class ExposureAssessment(JobResult):
     """The whole check. docs/exposure.md lists the columns of `points` and `buildings`.
 
     `passed` is False if anything exceeds, True if something was checked and all of it is clear, else None.

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,10 +12,12 @@ from typing import Any
 import rasterio
 from affine import Affine
 from pyproj import CRS
-from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.errors import CRSError, RasterioError
 
 from geoemf._core.geo.geodesy import parse_crs, stale_proj_hint
+from geoemf._core.geo.grid import RESULT_TAG
 from geoemf._core.run import size_limits
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.errors import InputError, did_you_mean
 
 # In a folder, a file of these kinds that fails to open is damaged; any other is just not terrain.
@@ -37,7 +38,6 @@ _SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
 
 SURFACE_TAG = "SURFACE_MODEL"
 ATTRIBUTION_TAG = "TIFFTAG_COPYRIGHT"
-RESULT_TAG = "GEOEMF_RESULT"  # results may be written beside the rasters that they came from
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,12 @@ def open_raster(uri: str) -> Iterator[Any]:
 
 def is_result(path: Path) -> bool:
     """Whether geoemf wrote this raster into a folder of results."""
-    with warnings.catch_warnings(), suppress(RasterioError, UnicodeDecodeError):
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        with open_raster(str(path)) as raster:
-            return RESULT_TAG in raster.tags()
+    with (
+        library_warnings_hidden(),
+        suppress(RasterioError, UnicodeDecodeError),
+        open_raster(str(path)) as raster,
+    ):
+        return RESULT_TAG in raster.tags()
     return False
 
 
@@ -93,8 +95,7 @@ def find_sources(location: str | Path, crs: str | None, unit: str | None) -> lis
     _check_proj_data()
     sources = []
     known_systems: dict[str, CRS] = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    with library_warnings_hidden():
         for uri, file, must_open in _candidates(location):
             try:
                 with open_raster(uri) as raster:

@@ -1,6 +1,6 @@
 """What a command hands to the writers. Every file is made from one bundle, so their figures agree.
 
-Write titles and labels in English: `language.translated` looks them up in the catalogue of a language.
+Titles and labels are phrases of the catalogue, which `language.translated` words in the reader's language.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from numpy.typing import NDArray
 
@@ -23,7 +23,11 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
-    from geoemf.terrain.mosaic import Terrain
+
+class Relief(Protocol):
+    """A terrain model, as far as maps need one."""
+
+    def on_grid(self, grid: Grid) -> Raster: ...
 
 
 @dataclass(frozen=True)
@@ -138,7 +142,7 @@ class Bundle:
     tables: Mapping[str, DataFrame] = field(default_factory=dict)  # <name>.csv, and a sheet each
     layers: tuple[VectorLayer, ...] = ()
     rasters: tuple[RasterLayer, ...] = ()
-    terrain: Terrain | Raster | None = None  # for the hillshade; a Terrain is read over the map's extent
+    terrain: Relief | Raster | None = None  # for the hillshade; a model is read over the map's extent
     site: LocalFrame | None = None  # a click reads out distance and bearing from here
     readouts: tuple[RadialReadout, ...] = ()
     scene: Scene | None = None  # scene.html, and the solids of the KMZ

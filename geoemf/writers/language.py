@@ -1,17 +1,14 @@
-"""Titles, labels and numbers in the reader's language. A catalogue maps English phrases to their translations."""
+"""A bundle's titles, labels and values in the reader's language."""
 
 from __future__ import annotations
 
-import functools
 import math
-import re
-import tomllib
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from geoemf._core.locale.catalogue import in_language, local_digits, phrase
 from geoemf._core.plain import plain
 from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer
-from geoemf.writers.options import CATALOGUES
 from geoemf.writers.style import Category, Field
 
 if TYPE_CHECKING:
@@ -19,43 +16,13 @@ if TYPE_CHECKING:
 
     from geoemf.writers.style import Style
 
-# Digits that belong to a name, as in P.1546 or heff15, are no number.
-_NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
-_WORD = re.compile("[A-Za-z]{3,}")
-_UNIT_WORDS = {"dBW", "dBi", "dBd", "dBm", "MHz", "GHz", "kHz", "EIRP", "ERP", "ITU"}
 NO_RESULT = "–"
 
 
-@functools.cache
-def _catalogue(language: str) -> dict[str, Any]:
-    if language == "en":
-        return {"decimal_mark": ".", "thousands_mark": ",", "phrases": {}}
-    return tomllib.loads((CATALOGUES / f"{language}.toml").read_text(encoding="utf-8"))
-
-
-@functools.cache
-def _marks(language: str) -> dict[int, str]:
-    catalogue = _catalogue(language)
-    return {ord("."): catalogue["decimal_mark"], ord(","): catalogue["thousands_mark"]}
-
-
-def decimal_mark(language: str) -> str:
-    return _catalogue(language)["decimal_mark"]
-
-
-def translation(text: str, language: str) -> str | None:
-    """A phrase in another language, if its catalogue has it. Figures with units need no entry."""
-    pattern = _NUMBER.sub("{}", text)
-    found = _catalogue(language)["phrases"].get(pattern)
-    if found is None and set(_WORD.findall(text)) - _UNIT_WORDS:
-        return None
-    if found is None:
-        return _NUMBER.sub(lambda number: number[0].translate(_marks(language)), text)
-    return found.format(*(number.translate(_marks(language)) for number in _NUMBER.findall(text)))
-
-
-def translate(text: str, language: str) -> str:
-    return translation(text, language) or text
+def site_notice(text: str, language: str) -> str:
+    """A site's own notice stays as typed, but that of the bundled sample is ours."""
+    sample = phrase("label.sample_notice")
+    return in_language(sample if text == sample else text, language)
 
 
 def shown(value: Any, field: Field, language: str) -> str:
@@ -66,17 +33,17 @@ def shown(value: Any, field: Field, language: str) -> str:
     if value is None or value == "":
         return "" if field.optional else NO_RESULT
     if isinstance(value, bool):
-        return translate("yes" if value else "no", language)
+        return in_language(phrase("label.yes" if value else "label.no"), language)
     if not isinstance(value, int | float):
         text = str(value)
-        return translate(field.labels[text], language) if text in field.labels else text
+        return in_language(field.labels[text], language) if text in field.labels else text
     if field.decimals is not None:
         grouping = "" if field.unit == "MHz" else ","
         number = f"{value:z{grouping}.{field.decimals}f}"
     else:
         number = f"{value:.4g}" if abs(value) < 1000 else str(round(value))
     gap = " " if field.unit not in ("", "°") else ""
-    return number.translate(_marks(language)) + gap + field.unit
+    return local_digits(number, language) + gap + field.unit
 
 
 def _category_labels(style: Style) -> dict[Any, str]:
@@ -119,26 +86,22 @@ def titles(features: DataFrame, style: Style) -> list[str]:
 
 
 def _labelled(items: tuple[Any, ...], language: str) -> tuple[Any, ...]:
-    return tuple(replace(item, label=translate(item.label, language)) for item in items)
+    return tuple(replace(item, label=in_language(item.label, language)) for item in items)
 
 
 def _vector(layer: VectorLayer, language: str) -> VectorLayer:
     style = replace(
         layer.style,
         classes=_labelled(layer.style.classes, language),
-        other_label=translate(layer.style.other_label, language),
+        other_label=in_language(layer.style.other_label, language),
         tooltip=_labelled(layer.style.tooltip, language),
     )
-    return replace(layer, title=translate(layer.title, language), style=style)
+    return replace(layer, title=in_language(layer.title, language), style=style)
 
 
 def _raster(layer: RasterLayer, language: str) -> RasterLayer:
-    ramp = (
-        layer.ramp
-        if layer.ramp.has_names
-        else replace(layer.ramp, steps=_labelled(layer.ramp.steps, language))
-    )
-    return replace(layer, title=translate(layer.title, language), ramp=ramp)
+    ramp = replace(layer.ramp, steps=_labelled(layer.ramp.steps, language))
+    return replace(layer, title=in_language(layer.title, language), ramp=ramp)
 
 
 def _scene(scene: Scene, language: str) -> Scene:
@@ -152,11 +115,11 @@ def translated(bundle: Bundle, language: str) -> Bundle:
         return bundle
     return replace(
         bundle,
-        subtitle=translate(bundle.subtitle, language),
+        subtitle=in_language(bundle.subtitle, language),
         facts=tuple(
-            (translate(label, language), translate(value, language)) for label, value in bundle.facts
+            (in_language(label, language), in_language(value, language)) for label, value in bundle.facts
         ),
-        notice=translate(bundle.notice, language),
+        notice=site_notice(bundle.notice, language),
         layers=tuple(_vector(layer, language) for layer in bundle.layers),
         rasters=tuple(_raster(layer, language) for layer in bundle.rasters),
         readouts=_labelled(bundle.readouts, language),

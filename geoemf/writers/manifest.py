@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+from geoemf._core.atomic_files import replacing
 from geoemf.errors import OutputError
 
 RECORD_NAME = ".geoemf-files.json"
@@ -32,12 +33,8 @@ class Ownership:
             return cls()
 
     def write(self, folder: Path) -> None:
-        partial = folder / f"{RECORD_NAME}.part"
-        try:
+        with replacing(folder / RECORD_NAME) as partial:
             partial.write_text(json.dumps({"format": _FORMAT, **vars(self)}, indent=1), encoding="utf-8")
-            partial.replace(folder / RECORD_NAME)
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 def _inside_only(checksums: dict[str, list[str]]) -> dict[str, list[str]]:

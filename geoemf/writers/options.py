@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 from pyproj import CRS
 
 from geoemf._core.geo.geodesy import parse_crs
+from geoemf._core.locale.catalogue import languages
 from geoemf.errors import InputError, did_you_mean
 
 EXPORTS = ("kmz", "geojson", "shp")
-CATALOGUES = Path(__file__).with_name("languages")
-
-
-def languages() -> list[str]:
-    """English, and each language that has a catalogue."""
-    return ["en", *sorted(path.stem for path in CATALOGUES.glob("*.toml"))]
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.writers import palette
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ class Style:
     symbol: Symbol = Symbol()
     column: str | None = None
     classes: tuple[Category, ...] | tuple[Band, ...] = ()
-    other_label: str = "No result"
+    other_label: str = phrase("label.no_result")
     label_column: str | None = None
     title_column: str | None = None
     tooltip: tuple[Field, ...] = ()
@@ -136,7 +137,6 @@ class Ramp:
 
     steps: tuple[Step, ...]
     is_categorical: bool = False
-    has_names: bool = False  # the labels are the user's own, and so never translated
 
     @classmethod
     def stepped(cls, edges: Sequence[float], colours: tuple[str, ...] = palette.SIGNAL) -> Ramp:
@@ -144,8 +144,8 @@ class Ramp:
 
         def label(low: float, high: float) -> str:
             if low == -math.inf:
-                return f"< {high:g}"
-            return f"≥ {low:g}" if high == math.inf else f"{low:g} – {high:g}"
+                return figures("< {:g}", high)
+            return figures("≥ {:g}", low) if high == math.inf else figures("{:g} – {:g}", low, high)
 
         spans = zip(edges, [*edges[1:], math.inf], palette.spread(colours, len(edges)), strict=True)
         return cls(tuple(Step(low, label(low, high), colour) for low, high, colour in spans))
@@ -154,7 +154,7 @@ class Ramp:
     def categorical(cls, labels: Mapping[int, str]) -> Ramp:
         """A distinct colour for each of the user's numbered names."""
         coloured = zip(sorted(labels), palette.distinct(len(labels)), strict=True)
-        return cls(tuple(Step(value, labels[value], colour) for value, colour in coloured), True, True)
+        return cls(tuple(Step(value, labels[value], colour) for value, colour in coloured), True)
 
     def step_indices(self, values: NDArray[Any]) -> NDArray[np.intp]:
         """For each value its place in `steps`, or -1."""

@@ -19,6 +19,7 @@ def summary_document(bundle: Bundle) -> dict[str, Any]:
         "credits": bundle.credits,
         "models": bundle.summary.get("models", bundle.models),
         "warnings": bundle.provenance.warnings,
+        "notices": bundle.provenance.notices,
         "inputs": bundle.provenance.inputs,
     }
     return plain({**head, **bundle.summary, **basis})

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from pyproj import CRS
 
-from geoemf._core.geo.grid import Raster
+from geoemf._core.geo.grid import RESULT_TAG, Raster
 from geoemf._core.run.parallel import thread_pool
-from geoemf.terrain.sources import RESULT_TAG
 from geoemf.writers import hillshade, placement
 from geoemf.writers.bundle import Bundle, RasterLayer
 from geoemf.writers.gis import qml

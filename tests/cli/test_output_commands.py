@@ -13,9 +13,10 @@ from PIL import Image
 
 from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf.cli.main import main
-from geoemf.writers import language, write
+from geoemf.writers import write
 from tests.support import ROOT, shared
 from tests.writers import viewers
+from tests.writers.bundles import untranslated_labels
 from tests.writers.viewers import click_map, number, opened, readouts, scene_pixel
 
 SAMPLE = ROOT / "geoemf" / "sample"
@@ -157,11 +158,4 @@ def test_qgis_finds_every_layer_of_every_command_valid_and_styled(results, tmp_p
 @pytest.mark.parametrize("name", ["plan", "exposure", "coverage"])
 def test_every_title_and_label_has_its_hungarian(results, monkeypatch, name):
     results(name)
-    asked = []
-    monkeypatch.setattr(language, "translate", lambda text, _: asked.append(text) or text)
-    bundle = results.bundles[name]
-    language.translated(bundle, "hu")
-    asked += [
-        text for layer in bundle.layers for field in layer.style.tooltip for text in field.labels.values()
-    ]
-    assert {text for text in asked if text and not language.translation(text, "hu")} <= {"hu-63-2004"}
+    assert untranslated_labels(results.bundles[name], monkeypatch) == set()

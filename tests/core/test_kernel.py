@@ -20,7 +20,7 @@ def test_relaxed_kernels_still_see_missing_data():
 def test_the_cache_is_used_announced_and_follows_a_callee_in_another_file(tmp_path):
     package = tmp_path / "geoemf"
     package.mkdir()
-    for name in ("__init__.py", "_core"):
+    for name in ("__init__.py", "__init__.pyi", "errors.py", "_core"):
         (shutil.copytree if name == "_core" else shutil.copy)(ROOT / "geoemf" / name, package / name)
     head = "from geoemf._core.jit.kernel import kernel\n"
     caller = f"{head}from geoemf.inner import inner\n@kernel\ndef outer(x):\n    return inner(x)\n"

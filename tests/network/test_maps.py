@@ -5,10 +5,10 @@ import pytest
 import geoemf
 from geoemf.network.outputs.coverage import network_bundle
 from geoemf.network.outputs.exposure import network_exposure_bundle
-from geoemf.writers import language
 from tests.network.tables import antenna, at, square, station, write_layer, write_table
 from tests.support import write_terrain
 from tests.writers import viewers
+from tests.writers.bundles import untranslated_labels
 
 NAME = "<img src=x>{{7*7}}"
 
@@ -48,15 +48,5 @@ def test_a_click_names_the_best_server_and_the_main_source(network, exposure, tm
 
 
 def test_every_label_has_its_hungarian(network, exposure, monkeypatch):
-    asked = []
-    monkeypatch.setattr(language, "translate", lambda text, _: asked.append(text) or text)
     for bundle in (network_bundle(network), network_exposure_bundle(exposure)):
-        language.translated(bundle, "hu")
-        asked += [
-            text for layer in bundle.layers for field in layer.style.tooltip for text in field.labels.values()
-        ]
-    assert {text for text in asked if text and not language.translation(text, "hu")} <= {
-        "hu-63-2004",
-        "West",
-        NAME,
-    }
+        assert untranslated_labels(bundle, monkeypatch) <= {"West", NAME}

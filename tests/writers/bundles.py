@@ -1,6 +1,7 @@
 """A small bundle with every kind of layer, whose values can be worked out by hand."""
 
 import math
+import re
 
 import geopandas
 import numpy as np
@@ -10,8 +11,10 @@ import trimesh
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.locale.catalogue import Phrase, figures, phrase
+from geoemf._core.run.notices import Notice
 from geoemf._core.run.provenance import Provenance
-from geoemf.writers import palette
+from geoemf.writers import language, palette
 from geoemf.writers.bundle import Bundle, Mast, Mesh, RadialReadout, RasterLayer, Scene, VectorLayer
 from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
 
@@ -60,7 +63,10 @@ def towns_layer(frame):
             Category(False, "Not served", Symbol(palette.ORANGE, palette.ORANGE, 0.5)),
         ),
         label_column="name",
-        tooltip=(Field("population", "Population", decimals=0), Field("share", "Share", decimals=2)),
+        tooltip=(
+            Field("population", phrase("label.population"), decimals=0),
+            Field("share", "Share", decimals=2),
+        ),
     )
     count = len(AWKWARD)
     return layer(
@@ -92,9 +98,9 @@ def map_bundle(frame=OZD):
         command="plan",
         title=AWKWARD[0] + AWKWARD[3],
         summary={"area_km2": np.float64(12.5), "missing": math.nan, "counts": np.arange(2)},
-        provenance=Provenance((AWKWARD[4],), {"site.toml": "sha256:00"}),
+        provenance=Provenance((Notice("uncoded", {"text": AWKWARD[4]}),), {"site.toml": "sha256:00"}),
         models=("a plane",),
-        facts=(("Area", "12.5 km²"),),
+        facts=((phrase("label.area"), figures("{} km²", 12.5)),),
         notice=AWKWARD[1] + AWKWARD[4],
         credits=(AWKWARD[4],),
         tables={"settlements": pd.DataFrame(towns.features.drop(columns="geometry")).assign(margin_db=-1.5)},
@@ -156,3 +162,14 @@ def scene_bundle(frame=OZD, is_flat=False):
     mast = Mast(AWKWARD[4], 0, 0, GROUND_M, GROUND_M + 25, 120)
     scene = Scene(GROUND_M if is_flat else hills(frame, 100, 5), 100, (mast,), (zone,), buildings)
     return Bundle("exposure", AWKWARD[3], {}, Provenance(), layers=(buildings,), site=frame, scene=scene)
+
+
+def untranslated_labels(bundle, monkeypatch):
+    """Titles and labels that have words or decimals, and are no phrases of the catalogue."""
+    asked = [
+        text for layer in bundle.layers for field in layer.style.tooltip for text in field.labels.values()
+    ]
+    monkeypatch.setattr(language, "in_language", lambda text, _: asked.append(text) or text)
+    language.translated(bundle, "hu")
+    plain = {text for text in asked if not isinstance(text, Phrase)}
+    return {text for text in plain if re.search(r"[a-z]{3}|\d[.,]\d", text)}

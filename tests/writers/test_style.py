@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from geoemf._core.locale.catalogue import catalogue, figures, in_language, phrase
 from geoemf.writers import palette
-from geoemf.writers.language import shown, translate, translated, translation
+from geoemf.writers.language import shown, translated
 from geoemf.writers.style import Field, Ramp
 from geoemf.writers.web.page import WORDS
 from tests.writers.bundles import OZD, field_layer, map_bundle, scene_bundle
@@ -65,13 +66,13 @@ def test_values_are_shown_in_the_readers_language(value, decimals, english, hung
 
 
 def test_every_word_of_the_pages_is_translated_and_unknown_text_is_left():
-    assert [word for word in WORDS if not translation(word, "hu")] == []
-    assert translate("1,064.6 km²", "hu") == "1\xa0064,6 km²"
-    assert translate("Radio {0} 95.1", "hu") == "Radio {0} 95.1"
+    assert [word for word in WORDS if f"label.{word}" not in catalogue("hu")] == []
+    assert in_language(figures("{:,.1f} km²", 1064.6), "hu") == "1\xa0064,6 km²"
+    assert in_language("Radio {0} 95.1", "hu") == "Radio {0} 95.1"
 
 
 def test_codes_get_their_words_and_an_optional_line_may_be_empty():
-    field = Field("verdict", "Verdict", labels={"clear": "Clear"}, optional=True)
+    field = Field("verdict", "Verdict", labels={"clear": phrase("label.clear")}, optional=True)
     assert [shown(value, field, "hu") for value in ("clear", "other", None)] == ["Megfelel", "other", ""]
 
 

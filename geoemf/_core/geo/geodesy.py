@@ -2,7 +2,6 @@
 
 import functools
 import os
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
 from geoemf._core.run.provenance import warn
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 
@@ -127,8 +127,7 @@ def projected_to_lat_lon(x: float, y: float, crs: CRS) -> tuple[float, float]:
 @functools.lru_cache(maxsize=256)
 def transformer(source: CRS | str, target: CRS | str) -> Transformer:
     """From x, y (or longitude, latitude) to x, y, whatever axis order the systems declare."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # of optional datum grids, which move by under a metre
+    with library_warnings_hidden():
         return Transformer.from_crs(source, target, always_xy=True)
 
 

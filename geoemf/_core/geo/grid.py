@@ -13,6 +13,8 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run import size_limits
 from geoemf._core.units import FloatArray
 
+RESULT_TAG = "GEOEMF_RESULT"  # marks a raster as a result, which may lie beside the terrain that it came from
+
 
 @dataclass(frozen=True)
 class Grid:

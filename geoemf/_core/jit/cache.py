@@ -12,7 +12,7 @@ import os
 import pickle
 import re
 import sys
-import uuid
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -24,8 +24,10 @@ from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
 import geoemf
+from geoemf._core.atomic_files import replacing
 
 _PACKAGE = Path(geoemf.__path__[0])
+_KEPT_SECONDS = 30 * 86400  # other versions of a kernel, once it has been compiled anew
 _IMPORT = re.compile(r"^from (geoemf[\w.]*) import (\([^)]*\)|.*)|^import (geoemf[\w.]*)", re.MULTILINE)
 
 
@@ -91,13 +93,15 @@ class KernelCache(caching.NullCache):
         folder = _cache_folder()
         key = repr((signature, codegen.magic_tuple(), numba.__version__, sys.version_info[:2]))
         key += str(numba.config.BOUNDSCHECK)  # type: ignore[attr-defined]
-        return folder and folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.bin"
+        # Each version of the source has its own file, since installations may share the folder.
+        digest = hashlib.sha256(key.encode() + self._stamp).hexdigest()[:16]
+        return folder and folder / f"{self._name}-{digest}.bin"
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         # Loading needs only the runtime. A full refresh imports all of Numba's compiler, and compiling does it.
-        rtsys.initialize(target_context)
-        path = self._path(signature, target_context.codegen())
-        with suppress(OSError):
+        with suppress(OSError, AttributeError):
+            rtsys.initialize(target_context)
+            path = self._path(signature, target_context.codegen())
             stored = path.read_bytes() if path else b""
             payload = stored[32:]
             if stored[:32] == hashlib.sha256(self._stamp + payload).digest():
@@ -106,14 +110,13 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        path = self._path(signature, result.codegen)
-        if path is None or result.lifted or result.library.has_dynamic_globals:
-            return
-        payload = serialize.dumps(result._reduce())
-        partial = path.with_suffix(f".{uuid.uuid4().hex}.part")
-        with suppress(OSError):
-            try:
+        with suppress(OSError, AttributeError):
+            path = self._path(signature, result.codegen)
+            if path is None or result.lifted or result.library.has_dynamic_globals:
+                return
+            payload = serialize.dumps(result._reduce())
+            with replacing(path) as partial:
                 partial.write_bytes(hashlib.sha256(self._stamp + payload).digest() + payload)
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
+            for other in path.parent.glob(f"{self._name}-*.bin"):
+                if time.time() - other.stat().st_mtime > _KEPT_SECONDS:
+                    other.unlink()

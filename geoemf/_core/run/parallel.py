@@ -2,13 +2,14 @@
 
 import contextvars
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
 from geoemf._core.run import size_limits
+from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.errors import InputError
 
 Item = TypeVar("Item")
@@ -27,12 +28,8 @@ def thread_count(threads: int | None) -> int:
 
 @contextmanager
 def thread_pool(count: int) -> Iterator[ThreadPoolExecutor]:
-    """Threads that leave the warning filters as they were.
-
-    rasterio sets them to "ignore" for a moment, and two threads that do so at once can leave them so.
-    """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Dataset has no geotransform")  # what rasterio meant to hide
+    """Threads that leave the warning filters as they were."""
+    with library_warnings_hidden():
         pool = ThreadPoolExecutor(count)
         try:
             yield pool
@@ -43,10 +40,15 @@ def thread_pool(count: int) -> Iterator[ThreadPoolExecutor]:
 def map_threads(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
 ) -> list[Result]:
-    """Results in the order of the items. Workers report to the caller's journal."""
+    """Results in the order of the items. Workers report to the caller's journal, and heed its cancel."""
+
+    def unless_cancelled(item: Item) -> Result:
+        check_cancel()
+        return work(item)
+
     count = thread_count(threads)
     if count == 1:
-        return [work(item) for item in items]
+        return [unless_cancelled(item) for item in items]
     with thread_pool(count) as pool:
-        futures = [pool.submit(contextvars.copy_context().run, work, item) for item in items]
+        futures = [pool.submit(contextvars.copy_context().run, unless_cancelled, item) for item in items]
         return [future.result() for future in futures]

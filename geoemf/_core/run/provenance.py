@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from geoemf._core.run.notices import Notice
 from geoemf.errors import GeoemfWarning
 
 _WHOLE_FILE_BYTES = 256 * 2**20
@@ -17,23 +18,41 @@ _SAMPLES = 64
 
 @dataclass(frozen=True)
 class Provenance:
-    """The warnings of a run, and a checksum for each input path."""
+    """The notices of a run, and a checksum of each input."""
 
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notices in English."""
+        return tuple(notice.text() for notice in self.notices)
+
+
+class JobResult:
+    """What the result of every public function has."""
+
+    provenance: Provenance
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """One for each warning of the run."""
+        return self.provenance.notices
 
 
 class Journal:
-    """Collects while a job runs. Dictionaries serve as ordered sets."""
+    """Collects while a job runs. Notices are kept by their English text, and so once each."""
 
     def __init__(self, *, is_silent: bool = False) -> None:
         self.is_silent = is_silent
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[str, Notice] = {}
         self.paths: dict[Path, None] = {}
+        self.objects: dict[str, str] = {}
 
     def provenance(self) -> Provenance:
         """Everything collected so far."""
-        return Provenance(tuple(self.warnings), {str(path): checksum(path) for path in sorted(self.paths)})
+        files = {str(path): checksum(path) for path in sorted(self.paths)}
+        return Provenance(tuple(self.warnings.values()), files | self.objects)
 
 
 _open_journals: ContextVar[tuple[Journal, ...]] = ContextVar("geoemf_journals", default=())
@@ -59,19 +78,34 @@ def _opened(*journals: Journal) -> Iterator[Journal]:
 
 
 def warn(message: str) -> None:
-    """Tell the user, once a run, something that bears on the result."""
-    journals = _open_journals.get()
+    notify("uncoded", text=message)
+
+
+def notify(code: str, /, **values: object) -> None:
+    """Tell the user, once a run, something that bears on the result. Its text is `notice.<code>` in the catalogue."""
+    give(Notice(code, values))
+
+
+def give(notice: Notice) -> None:
+    """As `notify`, for a notice that is already made."""
+    journals, message = _open_journals.get(), notice.text()
     is_new = not journals or not (journals[0].is_silent or message in journals[0].warnings)
     for journal in journals:
-        journal.warnings[message] = None
+        journal.warnings[message] = notice
     if is_new:
-        warnings.warn(message, GeoemfWarning, stacklevel=2)
+        warnings.warn(message, GeoemfWarning, stacklevel=3)
 
 
 def record_input(path: Path) -> None:
     """Note that the result depends on this file."""
     for journal in _open_journals.get():
         journal.paths[path] = None
+
+
+def record_object(name: str, digest: str) -> None:
+    """Note that the result depends on an object in memory, whose content has this SHA-256 digest."""
+    for journal in _open_journals.get():
+        journal.objects[name] = f"sha256:{digest}"
 
 
 def checksum(path: Path) -> str:

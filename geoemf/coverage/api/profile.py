@@ -10,7 +10,8 @@ import numpy as np
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.notation import parse_latitude, parse_longitude
 from geoemf._core.run import size_limits
-from geoemf._core.run.provenance import Provenance, recording, warn
+from geoemf._core.run.job import running
+from geoemf._core.run.provenance import JobResult, Provenance, warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_settings, site_surroundings
@@ -28,7 +29,7 @@ _SHORTEST_M = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathStudy:
+class PathStudy(JobResult):
     """`fields_dbuvm` has `free_space`, `p1812` and `p1546`; a model that does not reach the case has None."""
 
     site: Site
@@ -52,7 +53,7 @@ def study_path(
     **overrides: Any,
 ) -> PathStudy:
     """Of several sectors, the strongest toward the receiver. `overrides` are as for `compute_coverage`."""
-    with recording() as record:
+    with running() as record:
         site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
         surroundings = site_surroundings(site, "a profile")
         antennas = chosen_antennas(site, surroundings.terrain, antenna)

@@ -14,8 +14,10 @@ from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run import memory
+from geoemf._core.run.job import running
 from geoemf._core.run.parallel import map_threads, thread_count
-from geoemf._core.run.provenance import Provenance, recording, recording_silently, warn
+from geoemf._core.run.progress import Cancel, Progress
+from geoemf._core.run.provenance import JobResult, Provenance, recording_silently, warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
@@ -47,7 +49,7 @@ _MOST_GAP_POINTS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coverage:
+class Coverage(JobResult):
     """`raster` is float32 dB(µV/m), the strongest of the `antennas`; for line of sight it is 1 and 0.
 
     NaN is no result. `areas` rise by threshold.
@@ -76,10 +78,12 @@ def compute_coverage(
     thresholds_dbuvm: Sequence[float] = (),
     measurements: str | Path | None = None,
     threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **overrides: Any,
 ) -> Coverage:
     """What is given here prevails over [coverage]. `overrides` are fields of `coverage.settings.Settings`."""
-    with recording() as record:
+    with running(progress, cancel) as record:
         site, threads = as_site(site), thread_count(threads)
         settings, surroundings = site_settings(site, overrides), site_surroundings(site, "a coverage raster")
         antennas = chosen_antennas(site, surroundings.terrain, antenna)

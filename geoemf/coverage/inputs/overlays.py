@@ -1,6 +1,5 @@
 """Rasters that lie over the terrain: clutter heights, land-cover classes and a sea mask."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +8,13 @@ import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from rasterio._err import CPLE_BaseError
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 from rasterio.warp import Resampling, reproject
 
 from geoemf._core.geo.geodesy import parse_crs
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.site.tables.coverage import TALLEST_CLUTTER_M, CoverageSection
@@ -81,7 +81,7 @@ def _read(path: Path, grid: Grid) -> NDArray[np.float32]:
     values = np.full(grid.shape, np.nan, np.float32)
     try:
         with (
-            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+            library_warnings_hidden(),
             open_raster(str(path)) as file,
         ):
             if not file.crs or file.transform.is_identity:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.grid import Raster
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.api.raster import Coverage
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
@@ -40,7 +41,9 @@ def coverage_bundle(result: Coverage, language: str = "en") -> Bundle:
     return Bundle(
         command="coverage",
         title=result.site.location.name,
-        subtitle="Line of sight" if result.settings.model == "los" else "Field strength over terrain",
+        subtitle=phrase("label.line_of_sight")
+        if result.settings.model == "los"
+        else phrase("label.field_strength_over_terrain"),
         summary=_summary(result),
         provenance=result.provenance,
         models=(MODEL_TITLES[result.settings.model],),
@@ -127,19 +130,24 @@ def _write_comparison(result: Coverage, language: str, path: Path) -> None:
 
 def _facts(result: Coverage) -> tuple[tuple[str, str], ...]:
     settings, antenna, area = result.settings, result.antennas[0], result.areas[0]
-    facts = [("Receiver height", f"{settings.rx_height_m:g} m")]
+    facts: list[tuple[str, str]] = [
+        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m))
+    ]
     if settings.model != "los":
         facts = [
-            ("Model", MODEL_TITLES[settings.model]),
-            ("Frequency", f"{antenna.frequency_mhz:g} MHz"),
-            ("ERP", f"{max(one.erp_dbw for one in result.antennas):.1f} dBW"),
+            (phrase("label.model"), MODEL_TITLES[settings.model]),
+            (phrase("label.frequency"), figures("{:g} MHz", antenna.frequency_mhz)),
+            ("ERP", figures("{:.1f} dBW", max(one.erp_dbw for one in result.antennas))),
             *facts,
-            ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
+            (
+                phrase("label.time_locations"),
+                figures("{:g} %, {:g} %", settings.time_percent, settings.location_percent),
+            ),
         ]
     at_least = "≥ " * area.is_cut_off
-    facts.append((layers.area_label(area), f"{at_least}{area.area_km2:,.1f} km²"))
+    facts.append((layers.area_label(area), figures("{}{:,.1f} km²", at_least, area.area_km2)))
     if area.headcount and area.headcount.people is not None:
-        facts.append(("People in it", f"{at_least}{area.headcount.people:,}"))
+        facts.append((phrase("label.people_in_it"), figures("{}{:,}", at_least, area.headcount.people)))
     return tuple(facts)
 
 
@@ -162,7 +170,13 @@ def _field_layer(result: Coverage) -> RasterLayer:
         edges.append((round(edges[-1] / _RAMP_STEP_DB) + 1) * _RAMP_STEP_DB)
     ramp = Ramp.stepped(edges)
     return RasterLayer(
-        "field", "Field strength", result.raster, ramp, _FIELD_UNIT, decimals=1, tags=_tags(result)
+        "field",
+        phrase("label.field_strength"),
+        result.raster,
+        ramp,
+        _FIELD_UNIT,
+        decimals=1,
+        tags=_tags(result),
     )
 
 
@@ -170,10 +184,10 @@ def _sight_layer(result: Coverage) -> RasterLayer:
     values = result.raster.values
     sight = np.where(np.isnan(values), np.float32(Sight.UNKNOWN), values).astype(np.uint8)
     steps = (
-        Step(Sight.HIDDEN.value, "Hidden", None),
-        Step(Sight.VISIBLE.value, "In line of sight", palette.GREEN),
+        Step(Sight.HIDDEN.value, phrase("label.hidden"), None),
+        Step(Sight.VISIBLE.value, phrase("label.in_line_of_sight"), palette.GREEN),
     )
     raster, ramp = Raster(result.raster.grid, sight), Ramp(steps, is_categorical=True)
     return RasterLayer(
-        "visible", "Line of sight", raster, ramp, nodata=Sight.UNKNOWN.value, tags=_tags(result)
+        "visible", phrase("label.line_of_sight"), raster, ramp, nodata=Sight.UNKNOWN.value, tags=_tags(result)
     )

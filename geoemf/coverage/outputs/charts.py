@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from geoemf._core.locale.catalogue import figures, in_language, phrase
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.profile import Profile
 from geoemf.writers import palette
-from geoemf.writers.language import translate
 
 _GROUND = "#cdbf9f"
 _GROUND_LINE = "#7a6a45"
@@ -72,14 +72,14 @@ def profile_figure(profile: Profile, title: str, subtitle: str) -> Figure:
 
 def comparison_figure(comparison: Comparison, title: str, language: str = "en") -> Figure:
     """Prediction against measurement, and the error against distance."""
-    say: Callable[[str], str] = functools.partial(translate, language=language)
-    figures = [
-        ("Measurements", f"{comparison.compared:,}"),
-        ("Mean error", f"{comparison.mean_error_db:+.1f} dB"),
+    say: Callable[[str], str] = functools.partial(in_language, language=language)
+    facts = [
+        (phrase("label.measurements"), figures("{:,}", comparison.compared)),
+        (phrase("label.mean_error"), figures("{:+.1f} dB", comparison.mean_error_db)),
     ]
     if comparison.deviation_db is not None:
-        figures.append(("Standard deviation", f"{comparison.deviation_db:.1f} dB"))
-    figure = _figure(title, "     ".join(f"{say(label)}: {say(value)}" for label, value in figures))
+        facts.append((phrase("label.standard_deviation"), figures("{:.1f} dB", comparison.deviation_db)))
+    figure = _figure(title, "     ".join(f"{say(label)}: {say(value)}" for label, value in facts))
     fields, errors = figure.subplots(1, 2, width_ratios=(2, 3))
     dots = {"s": 16 if comparison.compared < 500 else 4, "color": palette.BLUE, "alpha": 0.7, "linewidths": 0}
 
@@ -90,15 +90,19 @@ def comparison_figure(comparison: Comparison, title: str, language: str = "en") 
     fields.plot(limits, limits, color=palette.INK, linewidth=0.8)
     fields.scatter(*both, **dots)
     fields.set(xlim=limits, ylim=limits)
-    _label(fields, f"{say('Measured')}, dB(µV/m)", f"{say('Predicted')}, dB(µV/m)")
+    _label(
+        fields, f"{say(phrase('label.measured'))}, dB(µV/m)", f"{say(phrase('label.predicted'))}, dB(µV/m)"
+    )
 
     mean_db, deviation_db = comparison.mean_error_db, comparison.deviation_db or 0.0
-    band = {"facecolor": palette.ORANGE, "alpha": 0.18, "label": say("Standard deviation")}
+    band = {"facecolor": palette.ORANGE, "alpha": 0.18, "label": say(phrase("label.standard_deviation"))}
     errors.axhspan(mean_db - deviation_db, mean_db + deviation_db, **band)
-    errors.axhline(mean_db, color=palette.VERMILION, linewidth=1.2, label=say("Mean error"))
+    errors.axhline(mean_db, color=palette.VERMILION, linewidth=1.2, label=say(phrase("label.mean_error")))
     errors.axhline(0, color=palette.INK, linewidth=0.8)
     errors.scatter(comparison.distance_km, comparison.error_db, **dots)
     errors.set_xlim(left=0)
     errors.legend(fontsize=8, frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
-    _label(errors, f"{say('Distance')}, km", f"{say('Predicted less measured')}, dB")
+    _label(
+        errors, f"{say(phrase('label.distance'))}, km", f"{say(phrase('label.predicted_less_measured'))}, dB"
+    )
     return figure

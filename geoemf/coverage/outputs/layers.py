@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.api.raster import Coverage
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle
@@ -17,17 +18,23 @@ from geoemf.writers.bundle import VectorLayer
 from geoemf.writers.style import Band, Category, Field, Style, Symbol
 
 _ERROR_BANDS = (
-    Band(-6, "Predicted over 6 dB too low", Symbol(fill=palette.BLUE, width_px=1)),
-    Band(6, "Within 6 dB", Symbol(fill=palette.WHITE, width_px=1)),
-    Band(math.inf, "Predicted over 6 dB too high", Symbol(fill=palette.VERMILION, width_px=1)),
+    Band(-6, phrase("label.predicted_over_6_db_too_low"), Symbol(fill=palette.BLUE, width_px=1)),
+    Band(6, phrase("label.within_6_db"), Symbol(fill=palette.WHITE, width_px=1)),
+    Band(math.inf, phrase("label.predicted_over_6_db_too_high"), Symbol(fill=palette.VERMILION, width_px=1)),
 )
 
 
-RADIUS_CLASS = Category("radius", "End of the calculation", Symbol(palette.INK, width_px=1, dashed=True))
+RADIUS_CLASS = Category(
+    "radius", phrase("label.end_of_the_calculation"), Symbol(palette.INK, width_px=1, dashed=True)
+)
 
 
 def area_label(area: ServedArea) -> str:
-    return "In line of sight" if area.threshold_dbuvm is None else f"≥ {area.threshold_dbuvm:g} dB(µV/m)"
+    return (
+        phrase("label.in_line_of_sight")
+        if area.threshold_dbuvm is None
+        else figures("≥ {:g} dB(µV/m)", area.threshold_dbuvm)
+    )
 
 
 def layers(result: Coverage, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorLayer, ...]:
@@ -50,19 +57,25 @@ def _site(result: Coverage) -> VectorLayer:
     )
     symbol = Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=14)
     return VectorLayer(
-        "site", "Site", "point", features, Style(symbol, label_column="name", title_column="name")
+        "site",
+        phrase("label.site"),
+        "point",
+        features,
+        Style(symbol, label_column="name", title_column="name"),
     )
 
 
 def _measurements(table: pd.DataFrame) -> VectorLayer:
     features = gpd.GeoDataFrame(table, geometry=shapely.points(table["lon"], table["lat"]), crs=WGS84)
     tooltip = (
-        Field("measured_dbuvm", "Measured", "dB(µV/m)", 1),
-        Field("predicted_dbuvm", "Predicted", "dB(µV/m)", 1),
-        Field("error_db", "Error", "dB", 1),
+        Field("measured_dbuvm", phrase("label.measured"), "dB(µV/m)", 1),
+        Field("predicted_dbuvm", phrase("label.predicted"), "dB(µV/m)", 1),
+        Field("error_db", phrase("label.error"), "dB", 1),
     )
     style = Style(Symbol(fill=palette.GREY), "error_db", _ERROR_BANDS, title_column="name", tooltip=tooltip)
-    return VectorLayer("measurements", "Measurements", "point", features, style, frames_view=False)
+    return VectorLayer(
+        "measurements", phrase("label.measurements"), "point", features, style, frames_view=False
+    )
 
 
 def _edge(result: Coverage) -> VectorLayer:
@@ -71,12 +84,16 @@ def _edge(result: Coverage) -> VectorLayer:
     if result.areas[0].rim_share:
         lines["cut_off"] = result.areas[0].rim_arcs
         classes.append(
-            Category("cut_off", "Cut off: coverage goes on", Symbol(palette.VERMILION, width_px=4))
+            Category(
+                "cut_off", phrase("label.cut_off_coverage_goes_on"), Symbol(palette.VERMILION, width_px=4)
+            )
         )
     features = gpd.GeoDataFrame(
         {"kind": list(lines)}, geometry=list(lines.values()), crs=result.raster.grid.crs
     )
-    return VectorLayer("edge", "Edge", "line", features, Style(column="kind", classes=tuple(classes)))
+    return VectorLayer(
+        "edge", phrase("label.edge"), "line", features, Style(column="kind", classes=tuple(classes))
+    )
 
 
 def _gap(result: Coverage) -> VectorLayer:
@@ -89,7 +106,9 @@ def _gap(result: Coverage) -> VectorLayer:
 
 def no_result_layer(features: gpd.GeoDataFrame) -> VectorLayer:
     symbol = Symbol(palette.VERMILION, palette.GREY, fill_opacity=0.55, width_px=1, dashed=True)
-    return VectorLayer("no_result", "No result: data missing", "polygon", features, Style(symbol))
+    return VectorLayer(
+        "no_result", phrase("label.no_result_data_missing"), "polygon", features, Style(symbol)
+    )
 
 
 def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
@@ -106,10 +125,13 @@ def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
         label_column="name",
         label_rank_column="population",
         title_column="name",
-        tooltip=(Field("population", "Population", decimals=0), Field("served", "People served", decimals=0)),
+        tooltip=(
+            Field("population", phrase("label.population"), decimals=0),
+            Field("served", phrase("label.people_served"), decimals=0),
+        ),
     )
     kind = "point" if are_points.any() else "polygon"
-    return VectorLayer("settlements", "Settlements", kind, features, style, frames_view=False)  # type: ignore[arg-type]
+    return VectorLayer("settlements", phrase("label.settlements"), kind, features, style, frames_view=False)  # type: ignore[arg-type]
 
 
 def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
@@ -121,6 +143,9 @@ def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
         Category(label, label, Symbol(colour, colour, fill_opacity=0.5, width_px=0.5))
         for label, colour in zip(labels, colours, strict=True)
     )
-    tooltip = (Field("area_km2", "Area", "km²", 1), Field("population", "Population", decimals=0))
+    tooltip = (
+        Field("area_km2", phrase("label.area"), "km²", 1),
+        Field("population", phrase("label.population"), decimals=0),
+    )
     style = Style(column="name", classes=classes, title_column="name", tooltip=tooltip, hidden=True)
-    return VectorLayer("areas", "Served areas", "polygon", features, style)
+    return VectorLayer("areas", phrase("label.served_areas"), "polygon", features, style)

@@ -12,8 +12,8 @@ import pandas as pd
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Raster
 from geoemf._core.geo.shapes import bounds_around
-from geoemf._core.run import progress
-from geoemf._core.run.provenance import recording
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress, tracking
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
@@ -48,13 +48,15 @@ def assess_exposure(
     zones: bool = True,
     antennas: Sequence[Antenna] | None = None,
     threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> ExposureAssessment:
     """Check the site's points and buildings against its limits.
 
     With `zones` false there are no meshes, outlines, sections or rasters, which take most of the time.
     `antennas` take the place of the site file's.
     """
-    with recording() as record:
+    with running(progress, cancel) as record:
         site = as_site(site)
         antennas = antennas or load_antennas(site)
         _refuse_distant_masts(site, antennas)
@@ -150,7 +152,7 @@ def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAss
     names = sorted(setting.fields, key=lambda name: name != setting.governing)
     probes = {name: Probe(setting.fields[name], setting.threads, name != setting.governing) for name in names}
     zones = []
-    with progress.tracking("Zones", len(names) + 1) as advance:
+    with tracking("Zones", len(names) + 1) as advance:
         for name in names:
             zones.append(describe_zone(name, probes[name], setting.sources, setting.ground, options.slices_m))
             advance(1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import recording
+from geoemf._core.run.job import running
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.distance import approach_distance
@@ -20,7 +20,7 @@ from geoemf.site.site_file import as_site
 
 def compute_distance(site: Site | str | Path) -> ApproachDistance:
     """The main-beam distance beyond which the limits hold. It needs no terrain and no buildings."""
-    with recording() as record:
+    with running() as record:
         site = as_site(site)
         ground = Ground(LocalFrame(site.location.lat, site.location.lon), 0.0)
         distance = approach_distance(site, site_setting(site, load_antennas(site), ground))

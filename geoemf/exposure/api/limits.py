@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf._core.run.provenance import Provenance, recording, warn
+from geoemf._core.run.job import running
+from geoemf._core.run.provenance import JobResult, Provenance, warn
 from geoemf.errors import InputError
 from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
@@ -30,7 +31,7 @@ class JudgedPlace:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Judgement(JobResult):
     limits: LimitSet
     places: tuple[JudgedPlace, ...]
     passed: bool
@@ -65,7 +66,7 @@ def limits_at(limits: LimitSet, frequency_mhz: float) -> list[LimitValue]:
 
 def judge_readings(limits: str | Path, table: str | Path, encoding: str | None = None) -> Judgement:
     """Apply every summation rule to a table of measured or supplied values, place by place."""
-    with recording() as record:
+    with running() as record:
         limit_set = load_limits(limits)
         if stricter := limit_set.sensitive or limit_set.stricter_for_homes:
             stricter = bundled_limits(stricter).sensitive or stricter

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf.exposure.kernels.lean import inlined, lean_kernel
+from geoemf._core.jit.kernel import kernel
 from geoemf.exposure.kernels.records import NEAREST_M, Cell, Record
 
 _ON_AXIS_M = 0.001  # straight above and below there is no azimuth, so the worst one counts
@@ -28,7 +28,7 @@ class View(NamedTuple):
     half_width_rad: float
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _angle_rad(y: float, x: float) -> float:
     """atan2 to 1e-11, at a third of the library's cost: the series, after folding into a sixteenth of a turn."""
     small, large = min(abs(x), abs(y)), max(abs(x), abs(y), 1e-300)
@@ -43,13 +43,13 @@ def _angle_rad(y: float, x: float) -> float:
     return math.copysign(math.pi - angle if x < 0 else angle, y)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def half_extent_m(cell: Cell, east: float, north: float, up: float) -> float:
     """How far a box reaches from its centre along a unit vector."""
     return abs(east) * cell[3] + abs(north) * cell[4] + abs(up) * cell[5]
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def squared_gap_m2(radiator: Record, cell: Cell, sign: float) -> float:
     """The squared distance to the nearest point of a box (sign -1) or its farthest (sign 1)."""
     east = max(abs(cell[0] - radiator.position_m[0]) + sign * cell[3], 0.0)
@@ -58,7 +58,7 @@ def squared_gap_m2(radiator: Record, cell: Cell, sign: float) -> float:
     return east * east + north * north + up * up
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def view_of(radiator: Record, cell: Cell) -> View:
     """Encloses the box in one that is aligned with the radiator's axis and the direction to the box."""
     turn, position = radiator.rotation, radiator.position_m
@@ -100,7 +100,7 @@ def view_of(radiator: Record, cell: Cell) -> View:
     )
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def elevations_rad(view: View) -> tuple[float, float]:
     """The lowest and the highest in the view."""
     if view.nearest_m < NEAREST_M:
@@ -111,7 +111,7 @@ def elevations_rad(view: View) -> tuple[float, float]:
     return lowest, _angle_rad(view.high_m, view.inner_m if view.high_m > 0 else view.outer_m)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _span(first: float, last: float, steps: int) -> tuple[float, float]:
     """A short range of nodes as it is; a long one as the few blocks of the pyramid that cover it."""
     first, last = min(max(first, 0.0), steps), min(max(last, 0.0), steps)
@@ -124,7 +124,7 @@ def _span(first: float, last: float, steps: int) -> tuple[float, float]:
     return float(offset + low), float(offset + high)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _bilinear(tables: NDArray[np.float32], start: int, stride: int, y: float, x: float) -> float:
     row, column = int(y), int(x)
     at, one = np.uint64(start + row * stride + column), np.uint64(1)  # unsigned indices are not wrapped
@@ -134,7 +134,7 @@ def _bilinear(tables: NDArray[np.float32], start: int, stride: int, y: float, x:
     return below + (y - row) * (above - below)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _least_in(
     tables: NDArray[np.float32],
     start: int,
@@ -157,7 +157,7 @@ def _least_in(
         y = min(int(y) + 1.0, rows[1])
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def least_attenuation_db(
     radiator: Record, tables: NDArray[np.float32], start: int, view: View, elevations: tuple[float, float]
 ) -> float:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import (
     View,
@@ -13,7 +14,6 @@ from geoemf.exposure.kernels.angles import (
     least_attenuation_db,
     view_of,
 )
-from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import (
     APERTURE,
     CYLINDER,
@@ -28,13 +28,13 @@ from geoemf.exposure.kernels.records import (
 _LOG_PER_DB = -math.log(10) / 10
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _edge_taper(outside_m: float, range_m: float, wavelength_m: float) -> float:
     """The share that diffraction carries past the edge of a beam: the envelope of a knife edge's shadow."""
     return 1 / (1 + (2 * math.pi * outside_m) ** 2 / (wavelength_m * max(range_m, NEAREST_M)))
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical: float) -> float:
     """The spatial peak of IEC 62232's cylindrical model, in a beam as tall as the panel."""
     least, most = source.beam_slopes[0], source.beam_slopes[1]
@@ -52,7 +52,7 @@ def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical
     return density if most_off_m <= source.half_size_m else max(density, spherical)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _aperture(source: Record, cell: Cell, view: View) -> float:
     """Close to a dish the beam is a tube as wide as the dish, which a point source would miss."""
     axis, position = source.rotation[1], source.position_m
@@ -67,7 +67,7 @@ def _aperture(source: Record, cell: Cell, view: View) -> float:
     return in_tube * _edge_taper(max(outside_m, 0.0), farthest_ahead_m, source.wavelength_m)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _path_difference_m(
     source: Record, element: Record, cell: Cell, nearest_m: tuple[float, float]
 ) -> tuple[float, float]:
@@ -92,7 +92,7 @@ def _path_difference_m(
     return own_m - centre_m, change_m
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def _element_sum(
     source: Record, elements: Records, tables: NDArray[np.float32], cell: Cell, nearest_m: float
 ) -> float:
@@ -121,7 +121,7 @@ def _element_sum(
     return max(power, deepest_null)
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def density_bound_wm2(
     source: Record, field: Field, cell: Cell, view: View, elevations: tuple[float, float]
 ) -> float:
@@ -139,7 +139,7 @@ def density_bound_wm2(
     return source.strength_w * (near if view.farthest_m < source.near_field_m else max(near, spherical))
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _is_mounted_alike(first: Record, second: Record) -> bool:
     """As the bands of one panel are. The forward and up axes settle the third."""
     for axis in range(3):
@@ -152,7 +152,7 @@ def _is_mounted_alike(first: Record, second: Record) -> bool:
     return True
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def quotient_bound(field: Field, cell: Cell) -> float:
     """The most that all the sources cause in a box, over their limits."""
     heating, stimulation = field.background_heating, field.background_stimulation
@@ -169,6 +169,6 @@ def quotient_bound(field: Field, cell: Cell) -> float:
     return max(heating, stimulation * stimulation)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def cell_at(cells: FloatArray, row: int) -> Cell:
     return cells[row, 0], cells[row, 1], cells[row, 2], cells[row, 3], cells[row, 4], cells[row, 5]

@@ -2,10 +2,10 @@
 
 import math
 
+from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import half_extent_m
 from geoemf.exposure.kernels.density import cell_at, quotient_bound
-from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import Cell, Field, Goal
 
 Point = tuple[float, float, float]
@@ -17,7 +17,7 @@ _SMALLEST_HALF_M = 2e-5
 _HEIGHT_WEIGHT = 2.0  # beams are mostly narrower in elevation than in azimuth
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _push(queue: FloatArray, size: int, cell: Cell, priority: float) -> int:
     row = size
     while row > 0 and queue[(row - 1) >> 1, _PRIORITY] < priority:
@@ -30,7 +30,7 @@ def _push(queue: FloatArray, size: int, cell: Cell, priority: float) -> int:
     return size + 1
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _drop_first(queue: FloatArray, size: int) -> int:
     size, row = size - 1, 0
     while 2 * row + 1 < size:
@@ -47,7 +47,7 @@ def _drop_first(queue: FloatArray, size: int) -> int:
     return size
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _half(cell: Cell, side: float) -> Cell:
     """One half of a box that is cut across its longest edge."""
     east, north, up, half_east, half_north, half_up = cell
@@ -58,7 +58,7 @@ def _half(cell: Cell, side: float) -> Cell:
     return east, north + side * half_north / 2, up, half_east, half_north / 2, half_up
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def nearest_on_outline(outline: FloatArray, east: float, north: float) -> tuple[float, float, float, bool]:
     """The nearest point of a footprint's outline, its distance, and whether the given point lies inside.
 
@@ -81,7 +81,7 @@ def nearest_on_outline(outline: FloatArray, east: float, north: float) -> tuple[
     return best_east, best_north, math.sqrt(best_m2), is_inside
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _sample(outline: FloatArray, cell: Cell, top_m: float) -> tuple[bool, Point]:
     """Whether a box may meet the solid, and a point of the solid there: on a wall or the top, if near."""
     up = top_m if cell[2] + cell[5] >= top_m - 1e-9 else cell[2]
@@ -93,7 +93,7 @@ def _sample(outline: FloatArray, cell: Cell, top_m: float) -> tuple[bool, Point]
     return is_inside, (cell[0], cell[1], up)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def is_settled(goal: Goal, found: float, bound: float, allowance: float) -> bool:
     """Whether the verdict is certain and the figures close. `allowance` is 1 less what others may add."""
     if found > goal.settle_above:
@@ -104,7 +104,7 @@ def is_settled(goal: Goal, found: float, bound: float, allowance: float) -> bool
     return bound <= max(goal.settle_below, found * tolerance)
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def greatest(
     field: Field,
     solid: tuple[Cell, FloatArray],
@@ -144,7 +144,7 @@ def greatest(
     return found, best, max(found, unsplit, queue[0, _PRIORITY] if size else 0.0)
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def farthest(field: Field, box: Cell, toward: Point, tolerance_m: float, queue: FloatArray) -> float:
     """How far along a unit vector the zone can reach within a box; minus infinity if it is not in the box."""
     east, north, up = toward

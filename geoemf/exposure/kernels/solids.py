@@ -10,7 +10,6 @@ from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import elevations_rad, squared_gap_m2, view_of
 from geoemf.exposure.kernels.density import cell_at, density_bound_wm2
-from geoemf.exposure.kernels.lean import inlined, lean_kernel
 from geoemf.exposure.kernels.records import (
     FAR_FIELD,
     NEAREST_M,
@@ -43,7 +42,7 @@ class Nearby(NamedTuple):
     indices: NDArray[np.int64]
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _nearest_point(source: Record, box: Cell, outline: FloatArray) -> tuple[Point, float]:
     """The solid's point nearest to a source, and the level distance to it."""
     east, north, up = source.position_m[0], source.position_m[1], source.position_m[2]
@@ -52,7 +51,7 @@ def _nearest_point(source: Record, box: Cell, outline: FloatArray) -> tuple[Poin
     return ((east, north, up), 0.0) if is_inside else ((wall_east, wall_north, up), distance_m)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _is_reactive(source: Record, box: Cell, outline: FloatArray) -> bool:
     """Whether the solid comes within a wavelength of the antenna's body."""
     point, level_m = _nearest_point(source, box, outline)
@@ -61,7 +60,7 @@ def _is_reactive(source: Record, box: Cell, outline: FloatArray) -> bool:
     return aside_m**2 + over_m**2 < source.wavelength_m**2
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _is_convex(outline: FloatArray) -> bool:
     left = right = False
     corners = len(outline) - 1
@@ -74,7 +73,7 @@ def _is_convex(outline: FloatArray) -> bool:
     return not (left and right)
 
 
-@inlined
+@kernel(inline=True, refcounts=False)
 def _share_passed(source: Record, box: Cell, outline: FloatArray, wall: float, roof: float) -> float:
     """The loss that every ray from the source into the solid is sure to meet."""
     _, _, distance_m, is_inside = nearest_on_outline(outline, source.position_m[0], source.position_m[1])
@@ -89,7 +88,7 @@ def _share_passed(source: Record, box: Cell, outline: FloatArray, wall: float, r
     return roof if is_over_roof and _is_convex(outline) else max(wall, roof)
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def _gather(
     field: Field, prisms: Prisms, row: int, faint: float, nearby: Nearby, finding: Record
 ) -> tuple[int, int, float, float]:
@@ -126,7 +125,7 @@ def _gather(
     return count, strongest, max(heating, stimulation * stimulation), distant
 
 
-@lean_kernel
+@kernel(refcounts=False)
 def _describe(
     field: Field, indices: NDArray[np.int64], point: Point, finding: Record, shares: FloatArray
 ) -> None:

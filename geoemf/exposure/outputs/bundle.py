@@ -6,14 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from geoemf.exposure.outputs import layers as layers
-from geoemf.exposure.outputs import tables as tables
+from geoemf._core.locale.catalogue import figures, phrase
+from geoemf._core.rounding import down
+from geoemf.exposure.outputs import layers, tables
 from geoemf.exposure.outputs.zone_model import write_zone_model
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 
-PASSED_LABELS = {True: "All clear", False: "The limit is exceeded", None: "Not shown to be clear"}
+PASSED_LABELS = {
+    True: phrase("label.all_clear"),
+    False: phrase("label.the_limit_is_exceeded"),
+    None: phrase("label.not_shown_to_be_clear"),
+}
 
 
 def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bundle:
@@ -35,7 +40,7 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
         summary=tables.exposure_summary(assessment),
         provenance=assessment.provenance,
         models=_models(assessment),
-        subtitle="Exposure check",
+        subtitle=phrase("label.exposure_check"),
         facts=_facts(assessment),
         notice=site.data.notice or "",
         credits=terrain.attributions if terrain else (),
@@ -74,18 +79,20 @@ def _models(assessment: ExposureAssessment) -> tuple[str, ...]:
 
 def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
     facts = [
-        ("Result", PASSED_LABELS[assessment.passed]),
-        ("Limits", assessment.distance.limits.governing.name),
-        ("Approach distance", f"{assessment.distance.stated_distance_m} m"),
+        (phrase("label.result"), PASSED_LABELS[assessment.passed]),
+        (phrase("label.limits"), assessment.distance.limits.governing.name),
+        (phrase("label.approach_distance"), figures("{} m", assessment.distance.stated_distance_m)),
     ]
     if assessment.zones and assessment.zones[0].lowest_agl_m is not None:
         facts.append(
-            ("Lowest point above the ground", f"{tables.down(assessment.zones[0].lowest_agl_m, 2):.2f} m")
+            (
+                phrase("label.lowest_point_above_the_ground"),
+                figures("{:.2f} m", down(assessment.zones[0].lowest_agl_m, 2)),
+            )
         )
-    for label, table in (("Points", assessment.points), ("Buildings", assessment.buildings)):
+    for kind, table in (("points", assessment.points), ("buildings", assessment.buildings)):
         if table is not None:
-            exceeds, unknown, clear = assessment.counts[label.lower()].values()
-            facts.append((label, f"{exceeds:,} over the limit, {unknown:,} unknown, {clear:,} clear"))
+            facts.append((phrase(f"label.{kind}"), phrase("label.verdict_counts", **assessment.counts[kind])))
     return tuple(facts)
 
 

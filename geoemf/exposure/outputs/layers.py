@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
@@ -9,9 +10,11 @@ import pandas as pd
 import shapely
 
 from geoemf._core.geo.grid import Grid
+from geoemf._core.locale.catalogue import figures, phrase
+from geoemf._core.rounding import down, up
 from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
-from geoemf.exposure.outputs.tables import down, source_rows, up
+from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
 from geoemf.writers import palette
@@ -19,48 +22,56 @@ from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
 from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
 
 VERDICT_COLOURS = {"exceeds": palette.VERMILION, "unknown": palette.YELLOW, "clear": palette.SKY}
-VERDICT_LABELS = {"exceeds": "Exceeds the limit", "unknown": "Unknown", "clear": "Clear"}
+VERDICT_LABELS = {
+    "exceeds": phrase("label.exceeds_the_limit"),
+    "unknown": phrase("label.unknown"),
+    "clear": phrase("label.clear"),
+}
 
 _ZONE_LOOKS = {
-    PUBLIC: ("Public zone", palette.PURPLE),
-    SENSITIVE: ("Zone for sensitive places", "#a01a58"),  # not blue, which means clear
-    OCCUPATIONAL: ("Occupational zone", "#5e3c99"),
+    PUBLIC: (phrase("label.public_zone"), palette.PURPLE),
+    SENSITIVE: (phrase("label.zone_for_sensitive_places"), "#a01a58"),  # not blue, which means clear
+    OCCUPATIONAL: (phrase("label.occupational_zone"), "#5e3c99"),
 }
 _LEAST_VIEW_M = 80.0
 _VIEW_IN_ZONES = 3.0
 _SCENE_GROUND_CELLS = 60  # from the middle to the edge
 _QUOTIENT_EDGES = (0.01, 0.1, 0.5, 1.0, math.inf)
-_QUOTIENT_LABELS = ("≤ 0.01", "0.01 – 0.1", "0.1 – 0.5", "0.5 – 1", "> 1")
+_QUOTIENT_LABELS = (
+    figures("≤ {}", _QUOTIENT_EDGES[0]),
+    *(figures("{} – {}", *span) for span in pairwise(_QUOTIENT_EDGES[:-1])),
+    "> 1",
+)
 _QUOTIENT_COLOURS = ("#f1f4f7", "#cfe6f5", palette.SKY, "#fec44f", "#b3261e")
 REASON_LABELS = {
-    columns.HEIGHT_ASSUMED: "Height assumed",
-    columns.FOOTPRINT_ASSUMED: "Outline assumed",
-    columns.NO_FOOTPRINT: "No outline",
-    columns.OUTSIDE_DTM: "Outside the DTM",
-    columns.REACTIVE: "In the reactive near field",
-    columns.TOO_CLOSE_TO_CALL: "Too close to the limit to prove",
+    columns.HEIGHT_ASSUMED: phrase("label.height_assumed"),
+    columns.FOOTPRINT_ASSUMED: phrase("label.outline_assumed"),
+    columns.NO_FOOTPRINT: phrase("label.no_outline"),
+    columns.OUTSIDE_DTM: phrase("label.outside_the_dtm"),
+    columns.REACTIVE: phrase("label.in_the_reactive_near_field"),
+    columns.TOO_CLOSE_TO_CALL: phrase("label.too_close_to_the_limit_to_prove"),
 }
 _SOLID = Extrusion("base_m", "roof_m")
 _FINDING_FIELDS = (
-    Field("verdict", "Verdict", labels=VERDICT_LABELS),
-    Field("quotient", "Quotient"),
-    Field("field_vm", "Field", "V/m", 2),
-    Field("main_source", "Main source"),
-    Field("height_agl_m", "Above the ground", "m", 1),
+    Field("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
+    Field("quotient", phrase("label.quotient")),
+    Field("field_vm", phrase("label.field"), "V/m", 2),
+    Field("main_source", phrase("label.main_source")),
+    Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
 )
 _BUILDING_FIELDS = (
     *_FINDING_FIELDS[:2],
-    Field("quotient_bound", "Upper bound"),
-    Field("main_source", "Main source"),
-    Field("height_m", "Height", "m", 1),
-    Field("entry_height_m", "Enters the zone at", "m", 1, optional=True),
-    Field("reason", "Reason", labels=REASON_LABELS, optional=True),
+    Field("quotient_bound", phrase("label.upper_bound")),
+    Field("main_source", phrase("label.main_source")),
+    Field("height_m", phrase("label.height"), "m", 1),
+    Field("entry_height_m", phrase("label.enters_the_zone_at"), "m", 1, optional=True),
+    Field("reason", phrase("label.reason"), labels=REASON_LABELS, optional=True),
 )
 
 
 def zone_look(name: str) -> tuple[str, str]:
     """A zone's label and colour."""
-    return _ZONE_LOOKS.get(name, ("Zone for another use", palette.GREEN))
+    return _ZONE_LOOKS.get(name, (phrase("label.zone_for_another_use"), palette.GREEN))
 
 
 def view_radius_m(assessment: ExposureAssessment) -> float:
@@ -94,14 +105,18 @@ def antenna_layer(assessment: ExposureAssessment) -> VectorLayer:
         source_rows(assessment.distance), geometry=places, crs=assessment.ground.frame.crs
     )
     tooltip = (
-        Field("frequency_mhz", "Frequency", "MHz"),
+        Field("frequency_mhz", phrase("label.frequency"), "MHz"),
         Field("eirp_w", "EIRP", "W"),
-        Field("height_agl_m", "Above the ground", "m", 1),
-        Field("azimuth_deg", "Azimuth", "°", 0),
+        Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
+        Field("azimuth_deg", phrase("label.azimuth"), "°", 0),
     )
     symbol = Symbol(colour=palette.WHITE, fill=palette.INK, marker="triangle", size_px=13)
     return VectorLayer(
-        "antennas", "Antennas", "point", features, Style(symbol, title_column="name", tooltip=tooltip)
+        "antennas",
+        phrase("label.antennas"),
+        "point",
+        features,
+        Style(symbol, title_column="name", tooltip=tooltip),
     )
 
 
@@ -109,7 +124,7 @@ def point_layer(assessment: ExposureAssessment, points: pd.DataFrame) -> VectorL
     places = shapely.points(points[["east_m", "north_m"]].to_numpy())
     features = gpd.GeoDataFrame(points, geometry=places, crs=assessment.ground.frame.crs)
     style = Style(column="verdict", classes=_verdict_classes(), label_column="name", tooltip=_FINDING_FIELDS)
-    return VectorLayer("points", "Points", "point", features, style)
+    return VectorLayer("points", phrase("label.points"), "point", features, style)
 
 
 def _zone_row(assessment: ExposureAssessment, zone: Zone, outline: shapely.Geometry) -> dict[str, object]:
@@ -146,14 +161,18 @@ def zone_layer(assessment: ExposureAssessment) -> VectorLayer:
         column="zone",
         classes=_zone_classes(assessment, fill_opacity=0.2, width_px=2),
         tooltip=(
-            Field("limits", "Limits"),
-            Field("area_m2", "Area", "m²", 0),
-            Field("lowest_agl_m", "Lowest point above the ground", "m", 2),
+            Field("limits", phrase("label.limits")),
+            Field("area_m2", phrase("label.area"), "m²", 0),
+            Field("lowest_agl_m", phrase("label.lowest_point_above_the_ground"), "m", 2),
         ),
         extrusion=Extrusion("base_m", "top_m"),
     )
     return VectorLayer(
-        "zones", "Zones", "polygon", _polygons(assessment, rows, "lowest_agl_m", "base_m", "top_m"), style
+        "zones",
+        phrase("label.zones"),
+        "polygon",
+        _polygons(assessment, rows, "lowest_agl_m", "base_m", "top_m"),
+        style,
     )
 
 
@@ -167,10 +186,17 @@ def slice_layer(assessment: ExposureAssessment) -> VectorLayer:
     style = Style(
         column="zone",
         classes=_zone_classes(assessment, fill_opacity=0.1, dashed=True),
-        tooltip=(Field("height_m", "Height", "m", 1), Field("area_m2", "Area", "m²", 0)),
+        tooltip=(
+            Field("height_m", phrase("label.height"), "m", 1),
+            Field("area_m2", phrase("label.area"), "m²", 0),
+        ),
     )
     return VectorLayer(
-        "slices", "Slices of the zones", "polygon", _polygons(assessment, rows, "kind", "height_m"), style
+        "slices",
+        phrase("label.slices_of_the_zones"),
+        "polygon",
+        _polygons(assessment, rows, "kind", "height_m"),
+        style,
     )
 
 
@@ -185,7 +211,7 @@ def building_layer(assessment: ExposureAssessment, buildings: gpd.GeoDataFrame |
         tooltip=_BUILDING_FIELDS,
         extrusion=_SOLID,
     )
-    return VectorLayer("buildings", "Buildings", "polygon", buildings, style, frames_view=False)
+    return VectorLayer("buildings", phrase("label.buildings"), "polygon", buildings, style, frames_view=False)
 
 
 def buildable_layers(assessment: ExposureAssessment) -> tuple[RasterLayer, ...]:
@@ -199,7 +225,13 @@ def buildable_layers(assessment: ExposureAssessment) -> tuple[RasterLayer, ...]:
     ramp = Ramp.stepped(edges_m.tolist())
     return (
         RasterLayer(
-            "buildable_height", "Height up to which one may build", raster, ramp, "m", 2, hidden=True
+            "buildable_height",
+            phrase("label.height_up_to_which_one_may_build"),
+            raster,
+            ramp,
+            "m",
+            2,
+            hidden=True,
         ),
     )
 
@@ -238,7 +270,7 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
         symbol=Symbol(fill=palette.GREY),
         column="shade",
         classes=bands,
-        other_label="Unknown",
+        other_label=phrase("label.unknown"),
     )
     grid = Grid.around(ground.frame, radius_m, radius_m / _SCENE_GROUND_CELLS)
     return Scene(
@@ -246,7 +278,7 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
         radius_m=radius_m,
         masts=tuple(masts),
         zones=tuple(meshes),
-        buildings=replace(buildings, title="Quotient", features=shown, style=style)
+        buildings=replace(buildings, title=phrase("label.quotient"), features=shown, style=style)
         if len(features)
         else None,
     )

@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path as Outline
 
+from geoemf._core.locale.catalogue import in_language, phrase
 from geoemf.exposure.outputs.layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
 from geoemf.exposure.zones.section import Section
 from geoemf.writers import palette
-from geoemf.writers.language import translate
+from geoemf.writers.language import site_notice
 
 _WIDTH_IN = 9.0
 _MARGINS_IN = (0.75, 0.2, 0.55, 0.35)  # left, right, below and above each chart
@@ -47,14 +48,16 @@ def draw_section(axes: Axes, section: Section, language: str = "en") -> None:
                 edgecolor=palette.INK,
                 linewidth=0.6,
                 hatch="//" if building.is_height_assumed else None,
-                label=translate(
-                    "Height assumed" if building.is_height_assumed else VERDICT_LABELS[building.verdict],
+                label=in_language(
+                    phrase("label.height_assumed")
+                    if building.is_height_assumed
+                    else VERDICT_LABELS[building.verdict],
                     language,
                 ),
             )
         )
         over_roof = (building.from_m, building.roof_m), width_m, building.top_m - building.roof_m
-        label = translate("Checked above the roof", language)
+        label = in_language(phrase("label.checked_above_the_roof"), language)
         axes.add_patch(Rectangle(*over_roof, fill=False, linestyle=":", linewidth=0.7, label=label))
     for name, cut in section.zones.items():
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(cut)))
@@ -65,7 +68,7 @@ def draw_section(axes: Axes, section: Section, language: str = "en") -> None:
             label, colour = zone_look(name)
             axes.add_patch(
                 PathPatch(
-                    outline, facecolor=(colour, 0.4), edgecolor=colour, label=translate(label, language)
+                    outline, facecolor=(colour, 0.4), edgecolor=colour, label=in_language(label, language)
                 )
             )
     axes.fill_between(section.distances_m, section.ground_m, low_m, color=_GROUND_COLOUR, zorder=3)
@@ -76,10 +79,13 @@ def draw_section(axes: Axes, section: Section, language: str = "en") -> None:
         )
     axes.set(xlim=section.distances_m[[0, -1]], ylim=(low_m, high_m))
     axes.set_title(
-        translate(f"Section toward {section.azimuth_deg:g}°", language), fontsize=10, loc="left", y=1
+        in_language(phrase("label.section_toward", azimuth_deg=section.azimuth_deg), language),
+        fontsize=10,
+        loc="left",
+        y=1,
     )
-    axes.set_xlabel(translate("Distance", language) + " (m)")
-    axes.set_ylabel(translate("Height", language) + " (m)")
+    axes.set_xlabel(in_language(phrase("label.distance"), language) + " (m)")
+    axes.set_ylabel(in_language(phrase("label.height"), language) + " (m)")
 
 
 def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure:
@@ -107,6 +113,6 @@ def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure
 
 def write_sections(path: Path, sections: Sequence[Section], language: str, notice: str) -> None:
     figure = sections_figure(sections, language)
-    note = translate(notice, language)
+    note = site_notice(notice, language)
     figure.text(0.98, 0.995, note, ha="right", va="top", fontsize=8, color=palette.GREY, parse_math=False)
     figure.savefig(path, dpi=110)

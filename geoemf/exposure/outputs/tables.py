@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from geoemf._core.rounding import down, up
 from geoemf.exposure.notes import Note
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
 
@@ -20,15 +21,6 @@ _DECIMALS = {"lat": 7, "lon": 7} | dict.fromkeys(
     ("east_m", "north_m", "up_m", "height_agl_m", "height_m", "base_m", "roof_m", "top_m"), 3
 )
 _VERDICT_ORDER = {"exceeds": 0, "unknown": 1, "clear": 2}
-
-
-def up(values: Any, decimals: Any) -> Any:
-    """Rounded up, but for the last bits of a float."""
-    return np.ceil(values * 10.0**decimals - 1e-7) / 10.0**decimals + 0.0
-
-
-def down(values: Any, decimals: Any) -> Any:
-    return 0.0 - up(-values, decimals)
 
 
 def _decimals_for(values: Any, digits: int) -> Any:

@@ -11,8 +11,11 @@ from pyproj import CRS
 
 from geoemf._core.geo.geodesy import parse_crs
 from geoemf._core.geo.shapes import grid_bounds_deg
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run import memory, size_limits
-from geoemf._core.run.provenance import Provenance, record_input, recording, warn
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress
+from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
 from geoemf._core.text_files import require_file
 from geoemf.coverage.inputs.site_inputs import site_settings, site_surroundings, warn_of_double_allowance
 from geoemf.coverage.settings import Settings, Surroundings
@@ -29,7 +32,6 @@ from geoemf.network.parts.outcomes import Fault, Ledger, Parts
 from geoemf.network.parts.runner import open_runner
 from geoemf.network.parts.store import PartStore
 from geoemf.population.inputs.settlements import site_population
-from geoemf.readers.vector.kind import some_of
 from geoemf.services.inputs.planning import site_planning
 from geoemf.services.inputs.stations import read_stations
 from geoemf.terrain.mosaic import Terrain
@@ -47,7 +49,7 @@ _OVERLAY_KEYS = {
 
 
 @dataclass(frozen=True)
-class NetworkCoverage:
+class NetworkCoverage(JobResult):
     """`rasters` are field, best_server, servers and margin. The settlement tables are None with no population data.
 
     `totals` has the network's areas and people, NaN where they are not known.
@@ -81,13 +83,15 @@ def compute_network(
     crs: CRS | str | None = None,
     scheduler: str | None = None,
     threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **overrides: Any,
 ) -> NetworkCoverage:
     """Keeps finished parts in the folder `parts`, and writes nothing else.
 
     `overrides` are keys of [coverage], such as `radius_km`, `resolution_m` and `model`.
     """
-    with recording() as record:
+    with running(progress, cancel) as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", settlements=settlements)
         sweep_settings, surroundings = _sweep_inputs(site, overrides, is_local=scheduler is None)
         planning, listed = site_planning(site), read_stations(Path(stations), site.data.encoding)

@@ -9,7 +9,10 @@ import geopandas as gpd
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import Provenance, record_input, recording, warn
+from geoemf._core.locale.catalogue import some_of
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress
+from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure import notices
@@ -31,7 +34,6 @@ from geoemf.network.parts.outcomes import Fault, Ledger, Parts
 from geoemf.network.parts.runner import Shared, open_runner
 from geoemf.network.parts.store import PartStore
 from geoemf.readers.buildings.layer import read_buildings
-from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.layer import LayerSource
 from geoemf.terrain.inputs.site_terrain import site_terrain
@@ -42,7 +44,7 @@ _SLOW_TO_SCAN_BYTES = 20e6
 
 
 @dataclass(frozen=True)
-class NetworkExposure:
+class NetworkExposure(JobResult):
     """`buildings` lists those that are not clear or above `list_above`; or all, if there are at most 1,000.
 
     `counts` are of all that were read: every building within `checked_within_m` of an antenna.
@@ -80,11 +82,13 @@ def assess_network_exposure(
     settings: str | Path | None = None,
     scheduler: str | None = None,
     threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> NetworkExposure:
     """Keeps finished parts in the folder `parts`, and writes nothing else."""
     if not 0 <= list_above <= 1:
         raise InputError(f"list_above = {list_above:g} is out of range: give a quotient from 0 to 1.")
-    with recording() as record:
+    with running(progress, cancel) as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", buildings=buildings)
         site = site.overridden("exposure", limits=limits)
         layer, terrain, classes = _buildings_layer(site), site_terrain(site), _public_classes(site)

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
@@ -18,7 +19,6 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.network.exposure.masts import Mounted
 from geoemf.network.parts.outcomes import Fault
 from geoemf.readers.tables.table import Row, read_table
-from geoemf.readers.vector.kind import some_of
 from geoemf.site.tables.antenna import AntennaSection
 
 _POWERS = ("erp_w", "erp_kw", "erp_dbw", "eirp_w", "power_w", "power_dbm")

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.network.coverage.fields import Transmitter
 from geoemf.network.parts.outcomes import Fault
-from geoemf.readers.vector.kind import some_of
 from geoemf.services.planning import Planning, Service, in_band
 from geoemf.services.station import Station
 from geoemf.site.tables.antenna import AntennaSection

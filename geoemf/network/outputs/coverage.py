@@ -12,6 +12,7 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84, destination, radial_azimuths_deg, transformer
 from geoemf._core.geo.grid import Raster
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
 from geoemf.coverage.settings import MODEL_TITLES
@@ -39,12 +40,12 @@ _STATION_STYLE = Style(
     label_rank_column="erp_dbw",
     title_column="name",
     tooltip=(
-        Field("frequency_mhz", "Frequency", "MHz"),
+        Field("frequency_mhz", phrase("label.frequency"), "MHz"),
         Field("erp_dbw", "ERP", "dBW", 1),
-        Field("served_km2", "Area served", "km²", 1),
-        Field("served_people", "People served", decimals=0),
-        Field("alone_people", "By one station alone", decimals=0),
-        Field("protected_people", "Above interference", decimals=0),
+        Field("served_km2", phrase("label.area_served"), "km²", 1),
+        Field("served_people", phrase("label.people_served"), decimals=0),
+        Field("alone_people", phrase("label.by_one_station_alone"), decimals=0),
+        Field("protected_people", phrase("label.above_interference"), decimals=0),
     ),
 )
 
@@ -52,7 +53,7 @@ _STATION_STYLE = Style(
 def network_bundle(result: NetworkCoverage) -> Bundle:
     stations = _rounded(result.stations)
     tables = {"stations": pd.DataFrame(stations.drop(columns="geometry"))}
-    layers = [VectorLayer("stations", "Stations", "point", stations, _STATION_STYLE)]
+    layers = [VectorLayer("stations", phrase("label.stations"), "point", stations, _STATION_STYLE)]
     rasters = _rasters(result)
     layers += _limit_layers(result, rasters[0].raster)
     if result.settlements is not None and result.station_settlements is not None:
@@ -64,7 +65,7 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
     return Bundle(
         command="network",
         title=result.name,
-        subtitle="Network coverage",
+        subtitle=phrase("label.network_coverage"),
         summary={
             "complete": result.is_complete,
             "faults": result.faults,
@@ -100,14 +101,17 @@ def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, 
     at_least = "≥ " if result.stations["cut_off"].any() or not result.is_complete else ""
     settings = result.settings
     facts = [
-        ("Stations", f"{len(result.stations):,}"),
-        ("Model", MODEL_TITLES[settings.model]),
-        ("Receiver height", f"{settings.rx_height_m:g} m"),
-        ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
-        ("Area served", f"{at_least}{totals['served_km2']:,.0f} km²"),
+        (phrase("label.stations"), figures("{:,}", len(result.stations))),
+        (phrase("label.model"), MODEL_TITLES[settings.model]),
+        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m)),
+        (
+            phrase("label.time_locations"),
+            figures("{:g} %, {:g} %", settings.time_percent, settings.location_percent),
+        ),
+        (phrase("label.area_served"), figures("{}{:,.0f} km²", at_least, totals["served_km2"])),
     ]
     if "served_people" in totals:
-        facts.append(("People served", f"{at_least}{totals['served_people']:,}"))
+        facts.append((phrase("label.people_served"), figures("{}{:,}", at_least, totals["served_people"])))
     return tuple(facts)
 
 
@@ -119,7 +123,9 @@ def _limit_layers(result: NetworkCoverage, field: Raster) -> list[VectorLayer]:
     rims = np.stack(transformer(WGS84, grid.crs).transform(rim_lon, rim_lat), axis=-1)
     within = shapely.union_all(shapely.polygons(rims))
     edge = gpd.GeoDataFrame({"kind": [RADIUS_CLASS.value]}, geometry=[within.boundary], crs=grid.crs)
-    layers = [VectorLayer("edge", "Edge", "line", edge, Style(column="kind", classes=(RADIUS_CLASS,)))]
+    layers = [
+        VectorLayer("edge", phrase("label.edge"), "line", edge, Style(column="kind", classes=(RADIUS_CLASS,)))
+    ]
     if not result.stations["complete"].all():
         inner = within.buffer(-grid.resolution_m)  # a cell on the rim may fall either way
         is_missing = np.isnan(field.values) & shapely.contains_xy(inner, grid.x_m, grid.y_m[:, None])
@@ -133,10 +139,10 @@ def _limit_layers(result: NetworkCoverage, field: Raster) -> list[VectorLayer]:
 def _settlement_layers(settlements: Any) -> list[VectorLayer]:
     """Polygons and points go in layers of their own."""
     labels = {
-        0.0: "Not served",
-        0.5: "Under half served",
-        0.95: "Over half served",
-        math.inf: "Over 95 % served",
+        0.0: phrase("label.not_served"),
+        0.5: phrase("label.under_half_served"),
+        0.95: phrase("label.over_half_served"),
+        math.inf: phrase("label.over_95_served"),
     }
     colours = (palette.VERMILION, palette.ORANGE, palette.SKY, palette.BLUE)
     style = Style(
@@ -148,10 +154,10 @@ def _settlement_layers(settlements: Any) -> list[VectorLayer]:
         ),
         title_column="name",
         tooltip=(
-            Field("population", "Population", decimals=0),
-            Field("served", "People served", decimals=0),
-            Field("alone", "By one station alone", decimals=0),
-            Field("unserved", "Not served", decimals=0),
+            Field("population", phrase("label.population"), decimals=0),
+            Field("served", phrase("label.people_served"), decimals=0),
+            Field("alone", phrase("label.by_one_station_alone"), decimals=0),
+            Field("unserved", phrase("label.not_served"), decimals=0),
         ),
         hidden=True,
     )
@@ -159,11 +165,15 @@ def _settlement_layers(settlements: Any) -> list[VectorLayer]:
     layers = []
     if not is_point.all():
         layers.append(
-            VectorLayer("settlements", "Settlements", "polygon", settlements[~is_point], style, False)
+            VectorLayer(
+                "settlements", phrase("label.settlements"), "polygon", settlements[~is_point], style, False
+            )
         )
     if is_point.any():
         name = "settlement_points" if layers else "settlements"
-        layers.append(VectorLayer(name, "Settlements", "point", settlements[is_point], style, False))
+        layers.append(
+            VectorLayer(name, phrase("label.settlements"), "point", settlements[is_point], style, False)
+        )
     return layers
 
 
@@ -189,15 +199,18 @@ def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
 
     return (
         layer(
-            "field", "Strongest field", Ramp.stepped(_field_edges(stations["threshold_dbuvm"])), "dB(µV/m)"
+            "field",
+            phrase("label.strongest_field"),
+            Ramp.stepped(_field_edges(stations["threshold_dbuvm"])),
+            "dB(µV/m)",
         ),
         layer(
             "best_server",
-            "Best server",
+            phrase("label.best_server"),
             Ramp.categorical(dict(zip(stations["number"], stations["name"], strict=True))),
         ),
-        layer("servers", "Number of servers", _SERVERS),
-        layer("margin", "Margin over interference", _MARGIN, "dB"),
+        layer("servers", phrase("label.number_of_servers"), _SERVERS),
+        layer("margin", phrase("label.margin_over_interference"), _MARGIN, "dB"),
     )
 
 

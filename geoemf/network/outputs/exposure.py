@@ -4,10 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from geoemf._core.locale.catalogue import figures, phrase
+from geoemf._core.rounding import up
 from geoemf.exposure.classes import PUBLIC
 from geoemf.exposure.outputs.bundle import PASSED_LABELS
 from geoemf.exposure.outputs.layers import REASON_LABELS, VERDICT_COLOURS, VERDICT_LABELS
-from geoemf.exposure.outputs.tables import ranked, rounded, up
+from geoemf.exposure.outputs.tables import ranked, rounded
 from geoemf.network.api.exposure import NetworkExposure
 from geoemf.network.exposure.area_check import ANTENNA_LEFT_OUT
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
@@ -16,22 +18,22 @@ from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.style import Category, Field, Style, Symbol
 
 _BUILDING_FIELDS = (
-    Field("verdict", "Verdict", labels=VERDICT_LABELS),
-    Field("quotient", "Quotient"),
-    Field("quotient_bound", "Upper bound"),
-    Field("main_source", "Main source"),
-    Field("height_m", "Height", "m", 1),
+    Field("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
+    Field("quotient", phrase("label.quotient")),
+    Field("quotient_bound", phrase("label.upper_bound")),
+    Field("main_source", phrase("label.main_source")),
+    Field("height_m", phrase("label.height"), "m", 1),
     Field(
         "reason",
-        "Reason",
-        labels=REASON_LABELS | {ANTENNA_LEFT_OUT: "An antenna was left out"},
+        phrase("label.reason"),
+        labels=REASON_LABELS | {ANTENNA_LEFT_OUT: phrase("label.an_antenna_was_left_out")},
         optional=True,
     ),
 )
 _SITE_FIELDS = (
-    Field("antennas", "Antennas", decimals=0),
-    Field("approach_distance_m", "Approach distance", "m", 2),
-    Field("quotient", "Quotient", optional=True),
+    Field("antennas", phrase("label.antennas"), decimals=0),
+    Field("approach_distance_m", phrase("label.approach_distance"), "m", 2),
+    Field("quotient", phrase("label.quotient"), optional=True),
     Field("exceeds", VERDICT_LABELS["exceeds"], decimals=0),
     Field("unknown", VERDICT_LABELS["unknown"], decimals=0),
 )
@@ -46,7 +48,7 @@ def network_exposure_bundle(result: NetworkExposure) -> Bundle:
     return Bundle(
         command="network-exposure",
         title=result.name,
-        subtitle="Exposure check",
+        subtitle=phrase("label.exposure_check"),
         summary=_summary(result, buildings),
         provenance=result.provenance,
         models=(
@@ -54,10 +56,10 @@ def network_exposure_bundle(result: NetworkExposure) -> Bundle:
             "Near field: by the antenna's length_m or diameter_m",
         ),
         facts=(
-            ("Result", PASSED_LABELS[result.passed]),
-            ("Limits", limits),
-            ("Sites", f"{len(sites):,}"),
-            *((label, f"{counts[verdict]:,}") for verdict, label in VERDICT_LABELS.items()),
+            (phrase("label.result"), PASSED_LABELS[result.passed]),
+            (phrase("label.limits"), limits),
+            (phrase("label.sites"), figures("{:,}", len(sites))),
+            *((label, figures("{:,}", counts[verdict])) for verdict, label in VERDICT_LABELS.items()),
         ),
         notice=with_incomplete_notice(result.notice, result.faults),
         credits=result.terrain.attributions if result.terrain else (),
@@ -99,7 +101,11 @@ def _site_layer(sites: Any) -> VectorLayer:
         .mask(sites["unknown"] > 0, "unknown")
         .mask(sites["exceeds"] > 0, "exceeds")
     )
-    labels = {"exceeds": "A building exceeds", "unknown": "A building is unknown", "clear": "Other sites"}
+    labels = {
+        "exceeds": phrase("label.a_building_exceeds"),
+        "unknown": phrase("label.a_building_is_unknown"),
+        "clear": phrase("label.other_sites"),
+    }
     classes = tuple(
         Category(
             verdict, label, Symbol(palette.INK, VERDICT_COLOURS[verdict], width_px=0.8, marker="triangle")
@@ -107,7 +113,7 @@ def _site_layer(sites: Any) -> VectorLayer:
         for verdict, label in labels.items()
     )
     style = Style(column="worst", classes=classes, title_column="site", tooltip=_SITE_FIELDS)
-    return VectorLayer("sites", "Sites", "point", sites.assign(worst=worst)[::-1], style)
+    return VectorLayer("sites", phrase("label.sites"), "point", sites.assign(worst=worst)[::-1], style)
 
 
 def _building_layer(buildings: Any) -> VectorLayer:
@@ -116,4 +122,4 @@ def _building_layer(buildings: Any) -> VectorLayer:
         for verdict, colour in VERDICT_COLOURS.items()
     )
     style = Style(column="verdict", classes=classes, title_column="id", tooltip=_BUILDING_FIELDS)
-    return VectorLayer("buildings", "Buildings", "polygon", buildings, style, frames_view=False)
+    return VectorLayer("buildings", phrase("label.buildings"), "polygon", buildings, style, frames_view=False)

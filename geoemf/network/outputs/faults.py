@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.network.parts.outcomes import Fault
 
 
@@ -13,4 +14,6 @@ def fault_table(faults: Sequence[Fault]) -> dict[str, pd.DataFrame]:
 
 
 def with_incomplete_notice(notice: str, faults: Sequence[Fault]) -> str:
-    return " ".join(filter(None, ["INCOMPLETE: see faults.csv." if faults else "", notice]))
+    if not faults:
+        return notice
+    return figures("{} {}", phrase("label.incomplete"), notice) if notice else phrase("label.incomplete")

@@ -10,7 +10,6 @@ import hashlib
 import json
 import re
 import time
-import uuid
 import zipfile
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -24,6 +23,7 @@ from pydantic import BaseModel
 from pyproj import CRS
 
 import geoemf
+from geoemf._core.atomic_files import replacing
 from geoemf._core.run.provenance import recording_silently
 from geoemf.errors import OutputError
 
@@ -140,19 +140,14 @@ class PartStore:
         return self.folder / f"{key}.npz"
 
     def _write(self, key: str, arrays: Arrays, note: str) -> None:
-        unfinished = self.folder / f"{key}.{uuid.uuid4().hex}.unfinished"
         try:
-            with zipfile.ZipFile(unfinished, "w") as part:
+            with replacing(self._path(key)) as unfinished, zipfile.ZipFile(unfinished, "w") as part:
                 part.writestr(zipfile.ZipInfo("note.json"), note)
                 for name, values in arrays.items():
                     with part.open(f"{name}.npy", "w", force_zip64=True) as member:
                         np.save(member, values, allow_pickle=False)
-            unfinished.replace(self._path(key))
         except OSError as error:
             raise self._unwritable(error) from error
-        finally:
-            with suppress(OSError):
-                unfinished.unlink(missing_ok=True)
 
     def _unwritable(self, error: OSError) -> OutputError:
         return OutputError(

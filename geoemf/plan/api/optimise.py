@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from geoemf._core.run.provenance import Provenance, record_input, recording, recording_silently, warn
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress
+from geoemf._core.run.provenance import (
+    JobResult,
+    Provenance,
+    record_input,
+    recording_silently,
+    warn,
+)
 from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.errors import InputError
@@ -28,7 +36,7 @@ _NO_POWER = dict.fromkeys(("erp_w", "erp_kw", "eirp_w", "power_w", "power_dbm"))
 
 
 @dataclass(frozen=True)
-class Optimum:
+class Optimum(JobResult):
     """The greatest ERP on each of the 36 radials, and the best use of the real antenna.
 
     `limiting_rules` are keys of `broadcast.check.RULES`; `limiting_names` the stations that they protect, if
@@ -48,9 +56,15 @@ class Optimum:
     provenance: Provenance
 
 
-def optimise_plan(site: Site | str | Path, *, threads: int | None = None) -> Optimum:
+def optimise_plan(
+    site: Site | str | Path,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Optimum:
     """Find the most that the assignment allows at this site, and check the outcome as a plan."""
-    with recording() as log:
+    with running(progress, cancel) as log:
         site = as_site(site)
         if site.plan.assigned is None:
             raise InputError(f"{site.source}: there is nothing to optimise against. Add [plan.assigned].")

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoemf._core.run.provenance import Provenance, recording
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress
+from geoemf._core.run.provenance import JobResult, Provenance
 from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.plan.calculation import Plan, calculate
@@ -16,7 +18,7 @@ from geoemf.site.site_file import as_site
 
 
 @dataclass(frozen=True)
-class PlanResult:
+class PlanResult(JobResult):
     """A plan, the exposure check of its site, the authority's check of both, and the summary form."""
 
     site: Site
@@ -27,9 +29,15 @@ class PlanResult:
     provenance: Provenance
 
 
-def compute_plan(site: Site | str | Path, *, threads: int | None = None) -> PlanResult:
+def compute_plan(
+    site: Site | str | Path,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> PlanResult:
     """Every calculation that the site file's data allows. `check.left_out` lists the others."""
-    with recording() as log:
+    with running(progress, cancel) as log:
         site = as_site(site)
         inputs = read_plan_inputs(site)
         plan = calculate(inputs, threads)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from geoemf._core.geo.geodesy import radial_azimuths_deg
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour_kernels import RANGE_KM
@@ -24,7 +25,7 @@ def plan_bundle(result: PlanResult) -> Bundle:
     return Bundle(
         command="plan",
         title=site.location.name,
-        subtitle="Broadcast coverage plan",
+        subtitle=phrase("label.broadcast_coverage_plan"),
         summary=plan_summary(result),
         provenance=result.provenance,
         models=_models(plan),
@@ -60,11 +61,20 @@ def _models(plan: Plan) -> tuple[str, ...]:
 def _facts(plan: Plan) -> tuple[tuple[str, str], ...]:
     service = plan.contours["service"]
     return (
-        ("Frequency", f"{plan.station.frequency_mhz:g} MHz"),
-        ("ERP", f"{plan.station.erp_dbw:z.1f} dBW"),
-        ("Service area", f"{service.area_km2:,.1f} km²"),
-        *([] if service.population is None else [("People served", f"{service.population:,}")]),
-        ("Limited by", "noise only" if plan.service_area.is_noise_limited else "interference"),
+        (phrase("label.frequency"), figures("{:g} MHz", plan.station.frequency_mhz)),
+        ("ERP", figures("{:z.1f} dBW", plan.station.erp_dbw)),
+        (phrase("label.service_area"), figures("{:,.1f} km²", service.area_km2)),
+        *(
+            []
+            if service.population is None
+            else [(phrase("label.people_served"), figures("{:,}", service.population))]
+        ),
+        (
+            phrase("label.limited_by"),
+            phrase("label.noise_only")
+            if plan.service_area.is_noise_limited
+            else phrase("label.interference"),
+        ),
     )
 
 
@@ -72,4 +82,4 @@ def _field_readout(plan: Plan) -> RadialReadout:
     azimuths_deg = radial_azimuths_deg(72)
     distances_km = np.geomspace(0.05, min(max(3 * plan.contours["emin"].edges_km.max(), 120), RANGE_KM), 80)
     fields_dbuvm = plan.field_dbuvm(azimuths_deg[:, None], distances_km)
-    return RadialReadout("Field strength", "dB(µV/m)", azimuths_deg, distances_km, fields_dbuvm)
+    return RadialReadout(phrase("label.field_strength"), "dB(µV/m)", azimuths_deg, distances_km, fields_dbuvm)

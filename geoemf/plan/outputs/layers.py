@@ -12,6 +12,7 @@ from rasterio import features
 
 from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.plan.assignment.comparison_points import RING_KM
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.shadow import Shadow
@@ -31,14 +32,14 @@ from geoemf.writers.style import Band, Category, Field, Style, Symbol
 _SMALLEST_SHADOW_CELLS = 12
 _SHADOW_COLOUR = "#5e3c99"
 _CONTOUR_STYLES = {
-    "service": ("Service contour", Symbol(palette.VERMILION, width_px=4)),
+    "service": (phrase("label.service_contour"), Symbol(palette.VERMILION, width_px=4)),
     "service_without_image": (
-        "Service contour without the image channel",
+        phrase("label.service_contour_without_image"),
         Symbol(palette.VERMILION, dashed=True),
     ),
-    "emin": ("Emin contour", Symbol(palette.BLUE, width_px=1.6)),
-    "urban": ("Urban contour", Symbol(palette.BLUE, dashed=True)),
-    "city": ("Large-city contour", Symbol(palette.INK, dashed=True)),
+    "emin": (phrase("label.emin_contour"), Symbol(palette.BLUE, width_px=1.6)),
+    "urban": (phrase("label.urban_contour"), Symbol(palette.BLUE, dashed=True)),
+    "city": (phrase("label.large_city_contour"), Symbol(palette.INK, dashed=True)),
 }
 
 
@@ -75,15 +76,22 @@ def _contours(plan: Plan) -> VectorLayer:
             name,
             label
             if name.startswith("service")
-            else f"{label}, {contours[name].threshold_dbuvm:g} {FIELD_UNIT}",
+            else figures("{}, {:g} {}", label, contours[name].threshold_dbuvm, FIELD_UNIT),
             symbol,
         )
         for name, (label, symbol) in _CONTOUR_STYLES.items()
         if name in contours
     )
-    tooltip = (Field("area_km2", "Area", "km²", 1), Field("population", "Population", decimals=0))
+    tooltip = (
+        Field("area_km2", phrase("label.area"), "km²", 1),
+        Field("population", phrase("label.population"), decimals=0),
+    )
     return VectorLayer(
-        "contours", "Contours", "polygon", table, Style(column="contour", classes=classes, tooltip=tooltip)
+        "contours",
+        phrase("label.contours"),
+        "polygon",
+        table,
+        Style(column="contour", classes=classes, tooltip=tooltip),
     )
 
 
@@ -91,17 +99,21 @@ def _radials(plan: Plan, table: pd.DataFrame) -> VectorLayer:
     ends = shapely.get_coordinates(plan.contours["emin"].polygon)[:-1]
     lines = shapely.linestrings(np.stack([np.zeros_like(ends), ends], axis=1))
     tooltip = (
-        Field("azimuth_deg", "Bearing", "°", 0),
-        Field("coverage_height_m", "Effective height", "m", 0),
+        Field("azimuth_deg", phrase("label.bearing"), "°", 0),
+        Field("coverage_height_m", phrase("label.effective_height"), "m", 0),
         Field("erp_dbw", "ERP", "dBW", 1),
-        Field("emin_km", "Emin contour", "km", 1),
-        Field("service_km", "Service contour", "km", 1),
-        Field("eu_dbuvm", "Usable field", FIELD_UNIT, 1),
-        Field("limiting_interferer", "Limiting interferer"),
+        Field("emin_km", phrase("label.emin_contour"), "km", 1),
+        Field("service_km", phrase("label.service_contour"), "km", 1),
+        Field("eu_dbuvm", phrase("label.usable_field"), FIELD_UNIT, 1),
+        Field("limiting_interferer", phrase("label.limiting_interferer")),
     )
     style = Style(Symbol(palette.GREY, width_px=0.8), tooltip=tooltip, hidden=True)
     return VectorLayer(
-        "radials", "Radials", "line", GeoDataFrame(table.copy(), geometry=lines, crs=plan.frame.crs), style
+        "radials",
+        phrase("label.radials"),
+        "line",
+        GeoDataFrame(table.copy(), geometry=lines, crs=plan.frame.crs),
+        style,
     )
 
 
@@ -109,7 +121,7 @@ def _target_area(plan: Plan) -> VectorLayer:
     area = GeoDataFrame(geometry=[plan.inputs.target_area], crs=WGS84)
     return VectorLayer(
         "target_area",
-        "Target area",
+        phrase("label.target_area"),
         "polygon",
         area,
         Style(Symbol(palette.PURPLE, width_px=2.5, dashed=True)),
@@ -124,7 +136,12 @@ def _border(plan: Plan) -> VectorLayer:
     )
     style = Style(Symbol(palette.INK, width_px=1.5))
     return VectorLayer(
-        "border", "National border", "line", GeoDataFrame(geometry=lines, crs=WGS84), style, frames_view=False
+        "border",
+        phrase("label.national_border"),
+        "line",
+        GeoDataFrame(geometry=lines, crs=WGS84),
+        style,
+        frames_view=False,
     )
 
 
@@ -151,15 +168,15 @@ def _settlements(plan: Plan) -> VectorLayer:
         return Symbol(palette.GREY, fill, 1.0 if is_point.any() else opacity, width_px=0.7)
 
     classes = (
-        Band(0, "Not served", symbol(palette.WHITE, 0.1)),
-        Band(0.5, "Up to half served", symbol(palette.YELLOW, 0.25)),
-        Band(0.9995, "More than half served", symbol(palette.SKY, 0.3)),
-        Band(math.inf, "Wholly served", symbol(palette.GREEN, 0.3)),
+        Band(0, phrase("label.not_served"), symbol(palette.WHITE, 0.1)),
+        Band(0.5, phrase("label.up_to_half_served"), symbol(palette.YELLOW, 0.25)),
+        Band(0.9995, phrase("label.more_than_half_served"), symbol(palette.SKY, 0.3)),
+        Band(math.inf, phrase("label.wholly_served"), symbol(palette.GREEN, 0.3)),
     )
     tooltip = (
-        Field("population", "Population", decimals=0),
-        Field("served", "People served", decimals=0),
-        Field("served_percent", "Share served", "%", 1),
+        Field("population", phrase("label.population"), decimals=0),
+        Field("served", phrase("label.people_served"), decimals=0),
+        Field("served_percent", phrase("label.share_served"), "%", 1),
     )
     style = Style(
         column="share",
@@ -171,7 +188,7 @@ def _settlements(plan: Plan) -> VectorLayer:
     )
     return VectorLayer(
         "settlements",
-        "Settlements",
+        phrase("label.settlements"),
         "point" if is_point.any() else "polygon",
         table,
         style,
@@ -194,9 +211,15 @@ def _shadow(shadow: Shadow, contour: shapely.Polygon) -> VectorLayer:
     table = table[shapely.area(parts) > 0].reset_index(drop=True)
     classes = (
         Category(
-            "hidden", "Out of sight of the antenna", Symbol(_SHADOW_COLOUR, _SHADOW_COLOUR, 0.3, width_px=0)
+            "hidden",
+            phrase("label.out_of_sight_of_the_antenna"),
+            Symbol(_SHADOW_COLOUR, _SHADOW_COLOUR, 0.3, width_px=0),
         ),
-        Category("unknown", "No terrain data", Symbol(palette.ORANGE, palette.ORANGE, 0.3, width_px=0)),
+        Category(
+            "unknown",
+            phrase("label.no_terrain_data"),
+            Symbol(palette.ORANGE, palette.ORANGE, 0.3, width_px=0),
+        ),
     )
     style = Style(column="sight", classes=classes if shadow.unknown_share else classes[:1], hidden=True)
-    return VectorLayer("shadow", "Terrain shadow", "polygon", table, style, frames_view=False)
+    return VectorLayer("shadow", phrase("label.terrain_shadow"), "polygon", table, style, frames_view=False)

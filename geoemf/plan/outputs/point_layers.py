@@ -8,6 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.locale.catalogue import phrase
 from geoemf.plan.calculation import Plan
 from geoemf.writers import palette
 from geoemf.writers.bundle import VectorLayer
@@ -36,33 +37,35 @@ def site_layer(plan: Plan) -> VectorLayer:
     classes = (
         Category(
             "planned",
-            "Planned station",
+            phrase("label.planned_station"),
             Symbol(palette.WHITE, palette.VERMILION, marker="triangle", size_px=16),
         ),
         Category(
-            "assigned", "Assigned station", Symbol(palette.INK, palette.WHITE, marker="triangle", size_px=13)
+            "assigned",
+            phrase("label.assigned_station"),
+            Symbol(palette.INK, palette.WHITE, marker="triangle", size_px=13),
         ),
     )
     tooltip = (
-        Field("frequency_mhz", "Frequency", "MHz", 3),
+        Field("frequency_mhz", phrase("label.frequency"), "MHz", 3),
         Field("erp_dbw", "ERP", "dBW", 2),
-        Field("height_agl_m", "Above the ground", "m", 1),
+        Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
     )
     style = Style(column="role", classes=classes[: len(rows)], title_column="name", tooltip=tooltip)
-    return VectorLayer("site", "Site", "point", _points(table), style)
+    return VectorLayer("site", phrase("label.site"), "point", _points(table), style)
 
 
 def reference_layer(table: pd.DataFrame) -> VectorLayer:
     tooltip = (
-        Field("lat_dms", "Latitude"),
-        Field("lon_dms", "Longitude"),
-        Field("field_dbuvm", "Expected field", FIELD_UNIT, 1),
-        Field("in_sight", "In sight"),
-        Field("settlement", "Settlement"),
+        Field("lat_dms", phrase("label.latitude")),
+        Field("lon_dms", phrase("label.longitude")),
+        Field("field_dbuvm", phrase("label.expected_field"), FIELD_UNIT, 1),
+        Field("in_sight", phrase("label.in_sight")),
+        Field("settlement", phrase("label.settlement")),
     )
     symbol = Symbol(palette.INK, palette.YELLOW, marker="diamond", size_px=12)
     style = Style(symbol, label_column="name", title_column="name", tooltip=tooltip)
-    return VectorLayer("reference_points", "Reference points", "point", _points(table), style)
+    return VectorLayer("reference_points", phrase("label.reference_points"), "point", _points(table), style)
 
 
 def stations_layer(plan: Plan) -> VectorLayer | None:
@@ -85,10 +88,10 @@ def stations_layer(plan: Plan) -> VectorLayer | None:
         return None
     columns = ["name", "lat", "lon", "frequency_mhz", "erp_dbw", "radials_limited", "change_db"]
     tooltip = (
-        Field("frequency_mhz", "Frequency", "MHz", 3),
+        Field("frequency_mhz", phrase("label.frequency"), "MHz", 3),
         Field("erp_dbw", "ERP", "dBW", 1),
-        Field("radials_limited", "Radials that it limits", decimals=0),
-        Field("change_db", "Change of its usable field", "dB", 2),
+        Field("radials_limited", phrase("label.radials_that_it_limits"), decimals=0),
+        Field("change_db", phrase("label.change_of_its_usable_field"), "dB", 2),
     )
     style = Style(
         Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=11),
@@ -97,7 +100,7 @@ def stations_layer(plan: Plan) -> VectorLayer | None:
     )
     return VectorLayer(
         "stations",
-        "Other stations",
+        phrase("label.other_stations"),
         "point",
         _points(pd.DataFrame(rows, columns=columns)),
         style,
@@ -114,34 +117,38 @@ def comparison_layer(table: pd.DataFrame) -> VectorLayer:
     )
     classes = (
         Category(
-            "passed", "Within the assigned field", Symbol(palette.WHITE, palette.GREEN, width_px=1, size_px=7)
+            "passed",
+            phrase("label.within_the_assigned_field"),
+            Symbol(palette.WHITE, palette.GREEN, width_px=1, size_px=7),
         ),
         Category(
-            "advisory", "Above it, advisory", Symbol(palette.WHITE, palette.ORANGE, width_px=1, size_px=8)
+            "advisory",
+            phrase("label.above_it_advisory"),
+            Symbol(palette.WHITE, palette.ORANGE, width_px=1, size_px=8),
         ),
         Category(
             "broken",
-            "Above the assigned field",
+            phrase("label.above_the_assigned_field"),
             Symbol(palette.WHITE, palette.VERMILION, width_px=1, marker="square"),
         ),
     )
     tooltip = (
-        Field("azimuth_deg", "Bearing", "°", 0),
-        Field("distance_km", "Distance", "km", 2),
-        Field("assigned_dbuvm", "Assigned field", FIELD_UNIT, 2),
-        Field("planned_dbuvm", "Planned field", FIELD_UNIT, 2),
-        Field("margin_db", "Margin", "dB", 2),
+        Field("azimuth_deg", phrase("label.bearing"), "°", 0),
+        Field("distance_km", phrase("label.distance"), "km", 2),
+        Field("assigned_dbuvm", phrase("label.assigned_field"), FIELD_UNIT, 2),
+        Field("planned_dbuvm", phrase("label.planned_field"), FIELD_UNIT, 2),
+        Field("margin_db", phrase("label.margin"), "dB", 2),
     )
     style = Style(
         Symbol(palette.WHITE, palette.GREY, width_px=1, size_px=7),
         column="verdict",
         classes=tuple(entry for entry in classes if entry.value in verdicts),
-        other_label="Not compared",
+        other_label=phrase("label.not_compared"),
         tooltip=tooltip,
     )
     return VectorLayer(
         "test_points",
-        "Test points",
+        phrase("label.test_points"),
         "point",
         _points(table.assign(verdict=verdicts)),
         style,

@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.readers.tables.table import read_table
-from geoemf.readers.vector.kind import some_of
 
 NAME_COLUMNS = (
     *("name", "név", "település", "településnév", "helység", "helység megnevezése", "settlement"),

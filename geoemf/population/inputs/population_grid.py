@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,14 @@ import numpy as np
 import rasterio
 from affine import Affine
 from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
 from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.population.people_grid import GridWindow, PeopleGrid
@@ -29,8 +29,7 @@ def read_population_grid(path: Path, bounds_deg: Bounds) -> PeopleGrid:
     require_file(path, "population grid")
     record_input(path)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        with library_warnings_hidden():
             dataset = rasterio.open(path)
         with dataset:
             crs = _checked_crs(dataset, path)

@@ -11,6 +11,7 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, beside, may_touch, polygons_of, unwrapped, widened
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.population.inputs import gazetteer
@@ -18,7 +19,7 @@ from geoemf.population.inputs.place_tables import read_place_table
 from geoemf.population.model import Population
 from geoemf.population.overlaps import without_double_counts
 from geoemf.readers.buildings.heights import LEVEL_HEIGHT_M
-from geoemf.readers.vector.kind import LayerKind, OsmSelection, some_of
+from geoemf.readers.vector.kind import LayerKind, OsmSelection
 from geoemf.readers.vector.layer import (
     OSM_BOUNDARIES,
     Source,

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import LEAST_METRES_PER_DEG, Bounds, Geometries, polygons_of
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.readers.buildings import heights as heights
 from geoemf.readers.buildings.uses import category_of, settled_use
-from geoemf.readers.vector.kind import LayerKind, OsmSelection, some_of
+from geoemf.readers.vector.kind import LayerKind, OsmSelection
 from geoemf.readers.vector.layer import Source, as_source, read_layer, texts
 
 ASSUMED_MARGIN_M = 10.0

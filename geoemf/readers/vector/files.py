@@ -13,10 +13,11 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input
 from geoemf.errors import InputError
-from geoemf.readers.vector.kind import LayerKind, folded, some_of
+from geoemf.readers.vector.kind import LayerKind, folded
 from geoemf.site.tables.layer import LayerSource
 
 _DATASETS = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".osm", ".pbf"}

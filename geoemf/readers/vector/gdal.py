@@ -3,7 +3,6 @@
 import functools
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +20,7 @@ from pyproj.exceptions import ProjError
 from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
 from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
 from geoemf._core.run import size_limits
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.errors import GeoemfWarning, InputError
 from geoemf.readers.vector.encodings import as_utf8_json, csv_encoding, shapefile_encoding
 from geoemf.readers.vector.files import choose, sidecar
@@ -93,9 +93,7 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
 def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
     """GDAL's errors as ours. Its warnings are of broken geometry, which the caller counts itself."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            warnings.filterwarnings("ignore", category=UserWarning, module="pyogrio")
+        with library_warnings_hidden():
             yield
     except (InputError, GeoemfWarning):
         raise

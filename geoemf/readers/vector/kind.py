@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geoemf._core.geo.shapes import Geometries
+from geoemf._core.locale.catalogue import some_of
 from geoemf.errors import InputError, did_you_mean
 from geoemf.site.tables.layer import LayerSource
 
@@ -50,12 +51,6 @@ class Features:
 def folded(name: str) -> str:
     """A name without case, accents, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
-
-
-def some_of(names: Iterable[object], most: int = 5) -> str:
-    """The first few names, for a message."""
-    listed = [str(name) for name in names]
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
 
 
 def wanted_names(source: LayerSource, kind: LayerKind) -> dict[str, tuple[str, ...]]:

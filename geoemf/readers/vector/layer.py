@@ -21,10 +21,11 @@ from geoemf._core.geo.shapes import (
     reproject,
     unwrapped,
 )
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
 from geoemf.readers.vector import files, gdal
-from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns, some_of
+from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns
 from geoemf.site.tables.layer import LayerSource
 
 Source = LayerSource | str | Path

@@ -9,7 +9,8 @@ import numpy as np
 from geoemf._core.geo.geodesy import radial_azimuths_deg
 from geoemf._core.notation import parse_latitude, parse_longitude
 from geoemf._core.run import size_limits
-from geoemf._core.run.provenance import Provenance, recording
+from geoemf._core.run.job import running
+from geoemf._core.run.provenance import JobResult, Provenance
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.site.tables.location import Location
@@ -19,7 +20,7 @@ from geoemf.terrain.siting import site_ground_asl_m
 
 
 @dataclass(frozen=True)
-class EffectiveHeights:
+class EffectiveHeights(JobResult):
     """One value for each azimuth. `heffd_m` is NaN where no `target_km` was given."""
 
     ground_asl_m: float
@@ -47,7 +48,7 @@ def effective_heights(
     _check_range("ground_asl_m", ground_asl_m, -500, 9000)
     _check_range("radials", radials, 1, size_limits.RADIALS.most)
     location = Location(lat=parse_latitude(lat), lon=parse_longitude(lon), ground_asl_m=ground_asl_m)
-    with recording() as record:
+    with running() as record:
         terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
         ground_m = site_ground_asl_m(terrain, location, height_agl_m)
         antenna_m = ground_m + height_agl_m

@@ -15,9 +15,10 @@ from rasterio.warp import Resampling, reproject
 
 from geoemf._core.geo.geodesy import WGS84, LocalFrame
 from geoemf._core.geo.grid import Raster
+from geoemf._core.locale.catalogue import in_language, phrase
 from geoemf.writers import palette, placement
 from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer
-from geoemf.writers.language import titles, tooltip_columns, translate
+from geoemf.writers.language import titles, tooltip_columns
 from geoemf.writers.markup import add, serialised
 from geoemf.writers.style import RASTER_OPACITY, ZONE_OPACITY, Symbol
 
@@ -120,7 +121,7 @@ def _add_solids(document: Element, scene: Scene, frame: LocalFrame, language: st
             add(face, "altitudeMode", mode)
             ring = add(add(face, "outerBoundaryIs"), "LinearRing")
             add(ring, "coordinates", f"{corners[a]} {corners[b]} {corners[c]} {corners[a]}")
-    folder = _add_feature(document, "Folder", translate("Masts", language))
+    folder = _add_feature(document, "Folder", in_language(phrase("label.masts"), language))
     for mast in scene.masts:
         lat, lon = frame.to_lat_lon(mast.east_m, mast.north_m)
         mark = _add_feature(folder, "Placemark", mast.name, description=_balloon(mast.name, []))

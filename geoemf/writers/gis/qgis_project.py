@@ -9,10 +9,10 @@ from pyproj.enums import WktVersion
 
 from geoemf import __version__
 from geoemf._core.geo.geodesy import transformer
+from geoemf._core.locale.catalogue import in_language, phrase
 from geoemf.writers import placement
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.gis import qml
-from geoemf.writers.language import translate
 from geoemf.writers.markup import add, serialised
 
 _VIEW_MARGIN = 0.06
@@ -102,7 +102,7 @@ def write_project(path: Path, bundle: Bundle, crs: CRS, shade_crs: CRS | None, l
         element = project.add_layer(raster.name, raster.title, source, raster.raster.grid.crs, raster.hidden)
         qml.add_raster_style(element, raster)
     if shade_crs:
-        title = translate("Hillshade", language)
+        title = in_language(phrase("label.hillshade"), language)
         element = project.add_layer("hillshade", title, "./hillshade.tif", shade_crs, False)
         qml.add_grey_style(element, 0, 255)
         project.tree[-1].set("expanded", "0")

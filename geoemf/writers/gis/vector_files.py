@@ -5,7 +5,6 @@ import io
 import shutil
 import sqlite3
 import tempfile
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.writers import placement
 from geoemf.writers.bundle import VectorLayer
 from geoemf.writers.gis import qml
@@ -76,8 +76,7 @@ def _prepare(layer: VectorLayer, crs: CRS, meridian: float, names: dict[str, str
 
 
 def _write(target: Any, prepared: _Prepared, **options: Any) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on a format's field widths
+    with library_warnings_hidden():
         pyogrio.write_dataframe(
             prepared.frame,
             target,

@@ -3,19 +3,17 @@
 import functools
 import math
 import re
-import tomllib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Literal
 
+from geoemf._core.locale.catalogue import catalogue, local_digits
 from geoemf._core.notation import format_dms
 from geoemf._core.plain import plain
-from geoemf.exposure.outputs.tables import down, up
+from geoemf._core.rounding import down, up
 from geoemf.writers import language
 from geoemf.writers.pdf.text import BLANK, Text, joined, marked_up, unstyled
 
-TEXTS = Path(__file__).with_name("texts")
 Rounding = Literal["nearest", "up", "down"]
 _ROUNDERS: dict[Rounding, Callable[[float, int], float]] = {"nearest": round, "up": up, "down": down}
 _BEFORE_UNIT = re.compile(r"(?<=[\d}]) (?=%|(?:k?m|[kMG]Hz|dB)\b)")
@@ -24,16 +22,8 @@ _GROUPED_FROM = 10_000
 
 @functools.cache
 def phrases(code: str) -> dict[str, str]:
-    """A language's catalogue, by dotted keys."""
-    catalogue = _flattened(tomllib.loads((TEXTS / f"{code}.toml").read_text(encoding="utf-8")))
-    return {key: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", phrase) for key, phrase in catalogue.items()}
-
-
-def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    flat: dict[str, str] = {}
-    for key, value in table.items():
-        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
+    """A language's catalogue, with figures tied to their units."""
+    return {key: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", phrase) for key, phrase in catalogue(code).items()}
 
 
 def _decimals_for(value: float, digits: int) -> int:
@@ -77,7 +67,7 @@ class Wording:
         value = _ROUNDERS[rounding](value, decimals)
         digits = f"{value:z{',' if abs(value) >= _GROUPED_FROM else ''}.{decimals}f}"
         gap = "\N{NO-BREAK SPACE}" if unit not in ("", "°") else ""
-        return language.translate(digits, self.language).replace("-", "−") + gap + unit
+        return local_digits(digits, self.language).replace("-", "−") + gap + unit
 
     def short(
         self, value: Any, unit: str = "", most_decimals: int = 6, rounding: Rounding = "nearest"

@@ -11,17 +11,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf import __version__
+from geoemf._core.locale.catalogue import catalogue, decimal_mark
 from geoemf.writers.bundle import Bundle, VectorLayer
-from geoemf.writers.language import decimal_mark, titles, tooltip_columns, translate
+from geoemf.writers.language import titles, tooltip_columns
 
 _ASSETS = Path(__file__).with_name("assets")
 WORDS = (
-    "Bearing", "Distance", "Ground", "Height", "Hillshade", "Layers", "No result", "Opacity", "Warnings",
-    "Antennas", "Azimuth", "Offline", "Reset view", "From above", "Grid", "Above the ground",
-    "Click the map to read out values.",
-    "Drag to turn, scroll to zoom, click to read out values.",
-    "This browser cannot draw 3D views: WebGL is off.",
-)  # fmt: skip
+    "bearing",
+    "distance",
+    "ground",
+    "height",
+    "hillshade",
+    "layers",
+    "no_result",
+    "opacity",
+    "warnings",
+    "antennas",
+    "azimuth",
+    "offline",
+    "reset_view",
+    "from_above",
+    "grid",
+    "above_the_ground",
+    "map_hint",
+    "scene_hint",
+    "no_webgl",
+)
 
 
 def asset(*file_names: str) -> str:
@@ -76,11 +91,11 @@ def data_element(bundle: Bundle, language: str, content: dict[str, Any]) -> str:
         "subtitle": bundle.subtitle,
         "facts": bundle.facts,
         "notice": bundle.notice,
-        "warnings": bundle.provenance.warnings,
+        "warnings": [notice.text(language) for notice in bundle.provenance.notices],
         "credits": [*bundle.credits, f"geoemf {__version__}"],
         "language": language,
         "decimalMark": decimal_mark(language),
-        "words": {word: translate(word, language) for word in WORDS},
+        "words": {word: catalogue(language)[f"label.{word}"] for word in WORDS},
         **content,
     }
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

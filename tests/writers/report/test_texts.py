@@ -5,6 +5,7 @@ from string import Formatter
 
 import pytest
 
+from geoemf._core.locale.catalogue import languages
 from geoemf.exposure import columns
 from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
@@ -13,7 +14,6 @@ from geoemf.plan.filing.check import RULES
 from geoemf.plan.omissions import OMISSIONS
 from geoemf.services.planning import BANDS_MHZ
 from geoemf.services.values import Group, shipped_values
-from geoemf.writers.options import languages
 from geoemf.writers.pdf.text import Span, marked_up, unstyled
 from geoemf.writers.pdf.translation import Wording, phrases
 
@@ -36,7 +36,7 @@ def test_a_language_has_the_keys_and_values_of_english(language):
 @pytest.mark.parametrize("language", languages())
 def test_no_mark_is_left_open(language):
     for key, phrase in phrases(language).items():
-        if not key.startswith("quoted."):
+        if not key.startswith(("quoted.", "notice.", "label.", "marks.")):
             assert not set("*~`{}") & set(
                 unstyled(marked_up(phrase, dict.fromkeys(named_values(phrase), "")))
             ), key

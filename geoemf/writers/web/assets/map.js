@@ -6,10 +6,10 @@ const markup = (text) => element("span", {}, text).outerHTML;
 function addBackgrounds(control) {
   const offline = (DATA.shade ? shadeLayer(DATA.shade) : L.layerGroup()).addTo(map);
   if (!DATA.onlineMaps.length) {
-    if (DATA.shade) control.addOverlay(offline, legendEntry(word("Hillshade"), "polygon", [{ symbol: patch("#cfcfcd") }]).outerHTML);
+    if (DATA.shade) control.addOverlay(offline, legendEntry(word("hillshade"), "polygon", [{ symbol: patch("#cfcfcd") }]).outerHTML);
     return;
   }
-  control.addBaseLayer(offline, markup(word(DATA.shade ? "Hillshade" : "Offline")));
+  control.addBaseLayer(offline, markup(word(DATA.shade ? "hillshade" : "offline")));
   for (const { title, url, ...options } of DATA.onlineMaps) {
     control.addBaseLayer(L.tileLayer(url, { ...options, maxZoom: 22, zIndex: 1 }), markup(title));
   }
@@ -40,7 +40,7 @@ function setOpacity(opacity) {
 
 async function buildMap() {
   await unpackAll(DATA);
-  const heading = addHeading(word("Click the map to read out values."));
+  const heading = addHeading(word("map_hint"));
   const side = innerWidth > 1100 ? 290 : 12;
   map.setMaxZoom(22).setMinZoom(2);
   map.fitBounds(DATA.view, {
@@ -57,7 +57,7 @@ async function buildMap() {
   addBackgrounds(control);
   const panel = control.addTo(map).getContainer();
   panel.classList.add("legend");
-  panel.querySelector("a").title = word("Layers");
+  panel.querySelector("a").title = word("layers");
   panel.querySelector(".leaflet-control-layers-list").append(opacitySlider(DATA.rasterOpacity, setOpacity));
 
   map.on("zoomstart", () => map.getPane("labels").replaceChildren());

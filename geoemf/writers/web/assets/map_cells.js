@@ -74,7 +74,7 @@ function cellRow(raster, { lat, lng }) {
   if (!cell) return null;
   const kind = raster.classes[cell.index];
   const isEmpty = !kind || (!raster.counts && kind === 1);
-  if (isEmpty) return map.hasLayer(raster.drawn) ? [raster.title, word("No result")] : null;
+  if (isEmpty) return map.hasLayer(raster.drawn) ? [raster.title, word("no_result")] : null;
   const text = raster.counts
     ? figure(raster.counts[cell.index] / 10 ** raster.decimals, raster.decimals, raster.unit)
     : raster.steps[kind - 2].label;

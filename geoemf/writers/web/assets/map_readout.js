@@ -40,7 +40,7 @@ function radialRow({ label, unit, decimals, azimuths, distances, counts, scale, 
     return inner === noResult || outer === noResult ? NaN : inner + (outer - inner) * outward;
   };
   const value = (along(last) * (1 - round) + along(next) * round) / scale;
-  return [label, Number.isNaN(value) ? word("No result") : figure(value, decimals, unit)];
+  return [label, Number.isNaN(value) ? word("no_result") : figure(value, decimals, unit)];
 }
 
 function placeReadout(place) {
@@ -48,7 +48,7 @@ function placeReadout(place) {
   if (DATA.site) {
     const [bearing, metres] = bearingAndDistance(DATA.site, place);
     rows.push(...DATA.readouts.map((table) => radialRow(table, bearing, metres / 1000)));
-    rows.push([word("Distance"), distanceText(metres)], [word("Bearing"), bearingText(bearing)]);
+    rows.push([word("distance"), distanceText(metres)], [word("bearing"), bearingText(bearing)]);
   }
   const { lat, lng } = place.wrap();
   rows.push(["WGS 84", `${lat.toFixed(5)}, ${lng.toFixed(5)}`]);

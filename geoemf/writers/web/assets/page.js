@@ -2,7 +2,7 @@
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const IS_PHONE = matchMedia("(max-width: 720px), (max-height: 480px)").matches;
-const word = (english) => DATA.words[english];
+const word = (key) => DATA.words[key];
 document.documentElement.lang = DATA.language;
 
 function element(tag, attributes, ...children) {
@@ -100,16 +100,16 @@ function legendEntry(title, kind, legend) {
 }
 
 function opacitySlider(start, onChange) {
-  const slider = element("input", { type: "range", min: 0, max: 100, value: 100 * start, "aria-label": word("Opacity") });
+  const slider = element("input", { type: "range", min: 0, max: 100, value: 100 * start, "aria-label": word("opacity") });
   slider.addEventListener("input", () => onChange(slider.value / 100));
-  return element("div", { class: "opacity" }, word("Opacity"), slider);
+  return element("div", { class: "opacity" }, word("opacity"), slider);
 }
 
 function addHeading(hint) {
   const warnings = element(
     "details",
     { class: "warnings" },
-    element("summary", {}, `${word("Warnings")} (${DATA.warnings.length})`),
+    element("summary", {}, `${word("warnings")} (${DATA.warnings.length})`),
     element("ul", {}, ...DATA.warnings.map((warning) => element("li", {}, warning))),
   );
   const details = element(

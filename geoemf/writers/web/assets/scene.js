@@ -40,10 +40,10 @@ const restyle = (members, update) => Plotly.restyle(view, update, members.map((t
 function placeRows([east, north, height]) {
   const ground = groundHeight(east, north);
   return [
-    [word("Distance"), distanceText(Math.hypot(east, north))],
-    [word("Bearing"), bearingText((Math.atan2(east, north) * 180) / Math.PI)],
-    !DATA.isFlat && [word("Height"), figure(height, 1, "m")],
-    ground !== null && height - ground > 0.2 && [word("Above the ground"), figure(height - ground, 1, "m")],
+    [word("distance"), distanceText(Math.hypot(east, north))],
+    [word("bearing"), bearingText((Math.atan2(east, north) * 180) / Math.PI)],
+    !DATA.isFlat && [word("height"), figure(height, 1, "m")],
+    ground !== null && height - ground > 0.2 && [word("above_the_ground"), figure(height - ground, 1, "m")],
   ].filter(Boolean);
 }
 
@@ -70,14 +70,14 @@ function pick(pixel, ground, buildings) {
   const onBuilding = buildings && buildings.solids.visible !== false ? firstHit(frame, pixel, buildings.solids) : {};
   let outline = emptyLines();
   if (masts.length) {
-    const azimuth = (mast) => (mast.azimuth_deg === null ? [] : [[word("Azimuth"), bearingText(mast.azimuth_deg)]]);
+    const azimuth = (mast) => (mast.azimuth_deg === null ? [] : [[word("azimuth"), bearingText(mast.azimuth_deg)]]);
     picked.replaceChildren(...masts.map((mast) => readout(mast.name, [...placeRows(place(mast)).slice(2), ...azimuth(mast)])));
   } else if (onBuilding.depth < onGround.depth) {
     const owner = buildings.owners[onBuilding.face];
     picked.replaceChildren(featureReadout(DATA.buildings, owner));
     outline = outlineOf(owner);
   } else {
-    picked.replaceChildren(...(onGround.point ? [readout(word("Ground"), placeRows(onGround.point))] : []));
+    picked.replaceChildren(...(onGround.point ? [readout(word("ground"), placeRows(onGround.point))] : []));
   }
   restyle([highlight], { x: [outline.x], y: [outline.y], z: [outline.z] });
 }
@@ -88,7 +88,7 @@ function addLegend(entries, zones, range) {
     box.addEventListener("change", () => restyle(members, { visible: box.checked }));
     return element("label", {}, box, legendEntry(title, kind, legend));
   });
-  const buttons = ["Reset view", "From above"].map((name, isFromAbove) => {
+  const buttons = ["reset_view", "from_above"].map((name, isFromAbove) => {
     const button = element("button", { type: "button" }, word(name));
     button.addEventListener("click", () => {
       aimOrbit(range, isFromAbove);
@@ -100,7 +100,7 @@ function addLegend(entries, zones, range) {
     element(
       "details",
       { class: "legend card", ...(IS_PHONE ? {} : { open: "" }) },
-      element("summary", {}, word("Layers")),
+      element("summary", {}, word("layers")),
       ...switches,
       zones.length && opacitySlider(DATA.zoneOpacity, (opacity) => restyle(zones, { opacity })),
       element("div", { class: "views" }, ...buttons),
@@ -132,10 +132,10 @@ function layoutFor(range) {
 async function buildScene() {
   await unpackAll(DATA);
   const hasWebGl = document.createElement("canvas").getContext("webgl");
-  const heading = addHeading(word("Drag to turn, scroll to zoom, click to read out values."));
+  const heading = addHeading(word("scene_hint"));
   document.body.append(picked, compass, element("footer", { class: "credits soft" }, DATA.credits.join(" · ")));
   if (!hasWebGl) {
-    heading.append(element("p", { class: "notice" }, word("This browser cannot draw 3D views: WebGL is off.")));
+    heading.append(element("p", { class: "notice" }, word("no_webgl")));
     return;
   }
   const spacing = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((step) => step >= DATA.radius / 8) ?? 1000;
@@ -152,10 +152,10 @@ async function buildScene() {
   const line = (colour, width) => single({ colour, width_px: width });
   const solid = ({ label, symbol }) => ({ label, symbol: { ...symbol, fill_opacity: 1 } });
   const entries = [
-    [word("Antennas"), "line", line(INK, 3), masts],
+    [word("antennas"), "line", line(INK, 3), masts],
     ...DATA.zones.map((zone, index) => [zone.label, "polygon", single(patch(zone.colour, 0.7)), [zones[index]]]),
     buildings && [DATA.buildings.title, "polygon", DATA.buildings.legend.map(solid), [...built, highlight]],
-    [`${word("Grid")}, ${spacing} m`, "line", line(grid.line.color, 1.5), [grid]],
+    [`${word("grid")}, ${spacing} m`, "line", line(grid.line.color, 1.5), [grid]],
   ];
   addLegend(entries.filter(Boolean), zones, range);
   aimOrbit(range, false);

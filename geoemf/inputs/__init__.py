@@ -1,0 +1,1 @@
+"""Import paths that programs rely on. They forward to where the code is."""
