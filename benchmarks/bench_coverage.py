@@ -24,7 +24,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.raster import fill_grid, sweep
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_land
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import viewshed
@@ -79,7 +79,7 @@ def _whole_process(scratch: Path) -> Iterator[Measurement]:
 
 def _sweep(scratch: Path) -> Iterator[Measurement]:
     antenna, frame, settings = _antenna(SITE), LocalFrame(*SITE), Settings()
-    surroundings, grid = Surroundings(Terrain.open(peers.TILES)), Grid.around(frame, 50_000, 50)
+    surroundings, grid = PropagationData(Terrain.open(peers.TILES)), Grid.around(frame, 50_000, 50)
     land = read_land(surroundings, frame, settings)
     cells = np.isfinite(sweep(surroundings, antenna, settings).values).sum()
 
@@ -102,7 +102,7 @@ def _sweep(scratch: Path) -> Iterator[Measurement]:
     yield Measurement("P.1812, 30 km at 100 m, one thread", station_seconds, "s", at_most=1)
 
     from_tiles = cells / best_seconds(
-        lambda: sweep(Surroundings(Terrain.open(peers.TILES)), antenna, settings)
+        lambda: sweep(PropagationData(Terrain.open(peers.TILES)), antenna, settings)
     )
     yield Measurement("P.1812 sweep with reading the tiles, every core", from_tiles, "cells/s")
     whole, model_alone = peers.pycraf_cells_a_second(*SITE)
@@ -125,7 +125,7 @@ def _scaling(scratch: Path) -> Iterator[Measurement]:
     yield Measurement("geoemf coverage, P.1812, 100 km at 50 m", far.seconds, "s")
     yield Measurement("  over 50 km", far.seconds / near.seconds, "times", at_most=5)
     yield Measurement("  its memory", far.peak_mb, "MB", at_most=2000)
-    surroundings = Surroundings(Terrain.open(peers.TILES))
+    surroundings = PropagationData(Terrain.open(peers.TILES))
     near_seconds, far_seconds = (
         best_seconds(lambda km=km: sweep(surroundings, _antenna(VALLEY), Settings(radius_km=km)))
         for km in (50, 100)
@@ -135,7 +135,7 @@ def _scaling(scratch: Path) -> Iterator[Measurement]:
 
 def _accuracy(scratch: Path) -> Iterator[Measurement]:
     """Random cells of a 50 km raster against their own whole profiles."""
-    surroundings = Surroundings(Terrain.open(peers.TILES))
+    surroundings = PropagationData(Terrain.open(peers.TILES))
     cases = [("p1812", 95.1, 50), ("p1812", 600, 1), ("p1546", 95.1, 50)]
     for (model, frequency_mhz, time_percent), (name, place) in (
         (case, site) for case in cases for site in (("valley", VALLEY), ("summit", SUMMIT))

@@ -15,7 +15,7 @@ from geoemf.exposure.api.distance import site_setting
 from geoemf.exposure.buildings import check_buildings
 from geoemf.exposure.field.sources import approach_distance_m
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.setting import Setting
+from geoemf.exposure.setting import ExposureCase
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.site_file import load_site
 
@@ -47,7 +47,7 @@ def write_site(scratch: Path) -> Path:
     return path
 
 
-def grid_quotients(setting: Setting, points_m: np.ndarray) -> np.ndarray:
+def grid_quotients(setting: ExposureCase, points_m: np.ndarray) -> np.ndarray:
     """The far-field sum in plain NumPy, with the cheapest look-up of the pattern: its nearest node."""
     total = np.zeros(len(points_m))
     for antenna, source in zip(setting.sources.antennas, setting.fields["public"].sources, strict=True):
@@ -62,7 +62,7 @@ def grid_quotients(setting: Setting, points_m: np.ndarray) -> np.ndarray:
     return total
 
 
-def grid_maximum(setting: Setting, footprint: shapely.Geometry, base_m: float, top_m: float) -> float:
+def grid_maximum(setting: ExposureCase, footprint: shapely.Geometry, base_m: float, top_m: float) -> float:
     west, south, east, north = footprint.bounds
     plan_m = np.mgrid[west:east:GRID_STEP_M, south:north:GRID_STEP_M].reshape(2, -1)
     plan_m = plan_m.T[shapely.contains_xy(footprint, *plan_m)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from geoemf.coverage.api.raster import Coverage
+from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
@@ -20,7 +20,7 @@ from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 from geoemf.writers.write import write_bundle
 
-Result = PlanResult | Optimum | Coverage | ExposureAssessment | NetworkCoverage | NetworkExposure
+Result = PlanResult | Optimum | CoverageResult | ExposureAssessment | NetworkCoverage | NetworkExposure
 
 
 def write_results(
@@ -45,7 +45,7 @@ def _bundle(result: Result, language: str) -> Bundle:
             return plan_bundle(result)
         case Optimum():
             return optimum_bundle(result)
-        case Coverage():
+        case CoverageResult():
             return coverage_bundle(result, language)
         case ExposureAssessment():
             return exposure_bundle(result, language)

@@ -37,7 +37,7 @@ class Isotropic(Pattern):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Formula(Pattern):
+class AnalyticPattern(Pattern):
     """A pattern in closed form, with its peak on boresight."""
 
     steps_deg: tuple[float, float] = (1.0, 1.0)  # of azimuth and elevation
@@ -60,7 +60,7 @@ class Formula(Pattern):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Dipole(Formula):
+class Dipole(AnalyticPattern):
     """A thin half-wave dipole: upright, or level and broadside to boresight."""
 
     is_level: bool
@@ -73,7 +73,7 @@ class Dipole(Formula):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sector3gpp(Formula):
+class Sector3gpp(AnalyticPattern):
     """3GPP TR 38.901, table 7.3-1, with any beamwidths."""
 
     widths_deg: tuple[float, float]
@@ -86,7 +86,7 @@ class Sector3gpp(Formula):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SectorF1336(Formula):
+class SectorF1336(AnalyticPattern):
     """ITU-R F.1336, sectoral antennas from 400 MHz to 6 GHz, peak side lobes."""
 
     widths_deg: tuple[float, float]
@@ -120,7 +120,7 @@ class SectorF1336(Formula):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Dish(Formula):
+class Dish(AnalyticPattern):
     """The side-lobe envelope of ITU-R F.699 for 1 GHz and above."""
 
     wavelengths: float  # across the aperture

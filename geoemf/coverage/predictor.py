@@ -10,7 +10,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.coverage.cells.p1546_cells import P1546Cells
 from geoemf.coverage.cells.p1812_cells import P1812Cells
 from geoemf.coverage.cells.sight_cells import SightCells
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep import sampling
 from geoemf.coverage.sweep.batches import Feed
 from geoemf.coverage.sweep.beam import Beam
@@ -41,7 +41,9 @@ class CellModel(Protocol):
 class Predictor:
     """Receivers are [receiver, metres east and north of the antenna]. A path that lacks data gives NaN."""
 
-    def __init__(self, surroundings: Surroundings, land: Land, antenna: Antenna, settings: Settings) -> None:
+    def __init__(
+        self, surroundings: PropagationData, land: Land, antenna: Antenna, settings: Settings
+    ) -> None:
         ground_m = _ground_m(surroundings, antenna)
         self.land = land
         self.ends = Ends(ground_m, ground_m + antenna.height_agl_m, float(settings.rx_height_m))
@@ -136,7 +138,7 @@ class Predictor:
         return values
 
 
-def _ground_m(surroundings: Surroundings, antenna: Antenna) -> float:
+def _ground_m(surroundings: PropagationData, antenna: Antenna) -> float:
     if antenna.ground_asl_m is not None:
         return float(antenna.ground_asl_m)
     ground_m = float(surroundings.terrain.heights_m(antenna.lat, antenna.lon, _FINEST_RESOLUTION_M))

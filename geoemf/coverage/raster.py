@@ -14,7 +14,7 @@ from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.predictor import Predictor
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.sweep.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
 from geoemf.coverage.sweep.warp import disc_points, fit_warp
@@ -26,7 +26,7 @@ _BAND_ROWS = 64
 
 
 def sweep(
-    surroundings: Surroundings,
+    surroundings: PropagationData,
     antenna: Antenna,
     settings: Settings,
     *,

@@ -70,7 +70,7 @@ class Overlay(Protocol):
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class PropagationData:
     """The data that all transmitters share. The sea also holds whatever the terrain declares as sea."""
 
     terrain: Terrain

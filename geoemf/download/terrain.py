@@ -12,14 +12,14 @@ from rasterio.errors import RasterioError
 
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import thread_pool
-from geoemf._core.run.size_limits import Ceiling
+from geoemf._core.run.size_limits import SizeLimit
 from geoemf.download import copernicus
 from geoemf.download.transfer import RefusedError, TransferError, download
 from geoemf.errors import InputError, MissingTerrainError, OutputError
 from geoemf.terrain.sources import open_raster
 from geoemf.terrain.tiles import RECORD_NAME, TileRecord, tile_corner
 
-_TILES = Ceiling(3000, "tiles to download", "Fetch the area in parts.")
+_TILES = SizeLimit(3000, "tiles to download", "Fetch the area in parts.")
 _CONNECTIONS = 4
 _EDGE_TOLERANCE_DEG = 0.02  # the grid is offset by half a cell
 _OWN_TILE_ENDINGS = (".hgt", ".hgt.zip", ".tif")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.run.parallel import map_threads, thread_count
 from geoemf._core.units import FloatArray
-from geoemf.exposure.kernels.records import FINDING, RADIATOR, Field, Goal, Records
+from geoemf.exposure.kernels.records import FINDING, RADIATOR, Goal, Records, SourceField
 from geoemf.exposure.kernels.solids import Nearby, Prisms, fill_findings
 from geoemf.exposure.solids import Solids
 
@@ -70,7 +70,7 @@ class Findings:
 
 
 def prove(
-    field: Field,
+    field: SourceField,
     solids: Solids,
     goal: Goal = MEASURE,
     *,

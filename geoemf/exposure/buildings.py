@@ -16,7 +16,7 @@ from geoemf.exposure import columns
 from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
 from geoemf.exposure.field.sources import reach_m
 from geoemf.exposure.mitigation import power_factors
-from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
+from geoemf.exposure.setting import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.solids import Solids
 
 LOWEST_HEIGHT_M = 2.5
@@ -32,7 +32,7 @@ _CLOSE_IN_REACHES = 4
 class _Standing:
     """Buildings on the ground. Their heights count from `ground_m`, the highest under each."""
 
-    whole: Subjects  # in the open air, up to above_roof_m over the roof
+    whole: CheckedSolids  # in the open air, up to above_roof_m over the roof
     footprints: NDArray[np.object_]
     ground_m: FloatArray
     roof_m: FloatArray
@@ -43,7 +43,7 @@ class _Standing:
 
 
 def _ground_range_m(
-    setting: Setting, footprints: NDArray[np.object_], in_degrees: NDArray[np.object_]
+    setting: ExposureCase, footprints: NDArray[np.object_], in_degrees: NDArray[np.object_]
 ) -> FloatArray:
     """The lowest and highest ground at the corners; close to the antennas, all over the footprint."""
     ground, count = setting.ground, len(footprints)
@@ -71,7 +71,7 @@ def _samples_m(footprint: shapely.Geometry) -> FloatArray:
     return np.concatenate([inner_m, shapely.get_coordinates(footprint.segmentize(step_m))])
 
 
-def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> _Standing:
+def _stand(setting: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray) -> _Standing:
     in_degrees, options = buildings.geometry.to_numpy(), setting.options
     footprints = reproject(in_degrees, WGS84, setting.ground.frame.crs)
     ranges_m = _ground_range_m(setting, footprints, in_degrees)
@@ -79,7 +79,7 @@ def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> 
     height_m = buildings["height_m"].to_numpy(float)
     roof_m = ground_m + np.nan_to_num(height_m, nan=options.default_height_m)
     solids = replace(Solids.prisms(footprints, base_m, roof_m + options.above_roof_m), extra=extra)
-    whole = Subjects(solids, setting.classes_for(buildings["use"].tolist()))
+    whole = CheckedSolids(solids, setting.classes_for(buildings["use"].tolist()))
     return _Standing(
         whole=whole,
         footprints=footprints,
@@ -92,7 +92,7 @@ def _stand(setting: Setting, buildings: gpd.GeoDataFrame, extra: FloatArray) -> 
     )
 
 
-def _layers(setting: Setting, standing: _Standing) -> list[Subjects]:
+def _layers(setting: ExposureCase, standing: _Standing) -> list[CheckedSolids]:
     """The whole solids; or with a loss, the insides and the open air above the roofs."""
     whole, options = standing.whole, setting.options
     if not options.wall_loss_db and not options.roof_loss_db:
@@ -110,10 +110,10 @@ def _layers(setting: Setting, standing: _Standing) -> list[Subjects]:
         wall_loss_db=has_no_room * options.wall_loss_db,
         roof_loss_db=has_no_room * options.roof_loss_db,
     )
-    return [Subjects(inside, whole.classes), Subjects(above, whole.classes)]
+    return [CheckedSolids(inside, whole.classes), CheckedSolids(above, whole.classes)]
 
 
-def _largest(setting: Setting, standing: _Standing) -> Subjects:
+def _largest(setting: ExposureCase, standing: _Standing) -> CheckedSolids:
     """The most that each building could be, for all that the data say."""
     solids, options = standing.whole.solids, setting.options
     top_m = np.where(
@@ -129,12 +129,12 @@ def _largest(setting: Setting, standing: _Standing) -> Subjects:
     footprints[standing.is_outline_assumed] = shapely.buffer(
         footprints[standing.is_outline_assumed], OUTLINE_DOUBT_M
     )
-    return Subjects(
+    return CheckedSolids(
         replace(Solids.prisms(footprints, base_m, top_m), extra=solids.extra), standing.whole.classes
     )
 
 
-def _surely_exceeds(setting: Setting, standing: _Standing, findings: Findings) -> NDArray[np.bool_]:
+def _surely_exceeds(setting: ExposureCase, standing: _Standing, findings: Findings) -> NDArray[np.bool_]:
     """Above 1 was found, and no gap in the data could change that."""
     exceeds = (findings.quotient > 1) & ~standing.is_off_terrain & ~standing.is_outline_assumed
     in_doubt, options = exceeds & standing.is_height_assumed, setting.options
@@ -142,13 +142,13 @@ def _surely_exceeds(setting: Setting, standing: _Standing, findings: Findings) -
     top_m = standing.ground_m + min(LOWEST_HEIGHT_M, options.default_height_m) + options.above_roof_m
     one_storey = replace(standing.whole.solids, top_m=top_m, wall_loss_db=loss_db, roof_loss_db=loss_db)
     exceeds[in_doubt] = (
-        setting.prove(Subjects(one_storey, standing.whole.classes)[in_doubt], DECIDE).quotient > 1
+        setting.prove(CheckedSolids(one_storey, standing.whole.classes)[in_doubt], DECIDE).quotient > 1
     )
     return exceeds
 
 
 def _entry_heights_m(
-    setting: Setting, standing: _Standing, rows: NDArray[np.bool_], tallest_m: FloatArray
+    setting: ExposureCase, standing: _Standing, rows: NDArray[np.bool_], tallest_m: FloatArray
 ) -> FloatArray:
     """The greatest height that is proved clear, by bisection: a taller building may enter the zone."""
     subjects, offset_m = standing.whole[rows], standing.ground_m[rows] + setting.options.above_roof_m
@@ -165,7 +165,7 @@ def _entry_heights_m(
     return entry_m
 
 
-def _verdict_columns(setting: Setting, standing: _Standing, findings: Findings) -> dict[str, Any]:
+def _verdict_columns(setting: ExposureCase, standing: _Standing, findings: Findings) -> dict[str, Any]:
     has_gap = standing.is_height_assumed | standing.is_off_terrain | standing.is_outline_assumed
     largest, is_clear = _largest(setting, standing), findings.is_clear
     is_clear[has_gap & is_clear] = setting.prove(largest[has_gap & is_clear], DECIDE).is_clear
@@ -190,7 +190,7 @@ def _verdict_columns(setting: Setting, standing: _Standing, findings: Findings) 
 
 
 def _shape_columns(
-    setting: Setting, standing: _Standing, buildings: gpd.GeoDataFrame, up_m: FloatArray
+    setting: ExposureCase, standing: _Standing, buildings: gpd.GeoDataFrame, up_m: FloatArray
 ) -> dict[str, Any]:
     height_m = standing.roof_m - standing.ground_m
     levels = buildings["levels"].to_numpy(float)
@@ -218,8 +218,8 @@ def _shape_columns(
 
 
 def check_buildings(
-    setting: Setting, buildings: gpd.GeoDataFrame, extra: ArrayLike = 0.0
-) -> tuple[gpd.GeoDataFrame, list[Subjects]]:
+    setting: ExposureCase, buildings: gpd.GeoDataFrame, extra: ArrayLike = 0.0
+) -> tuple[gpd.GeoDataFrame, list[CheckedSolids]]:
     """A row for each building that was read, in the site's frame; and the solids that were searched.
 
     `extra` is what sources outside the setting could add to each building.

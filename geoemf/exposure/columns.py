@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from geoemf._core.units import FREE_SPACE_IMPEDANCE_OHM
 from geoemf.exposure.bounds import Findings
 from geoemf.exposure.field.near_field import MODEL_NAMES
-from geoemf.exposure.setting import Setting
+from geoemf.exposure.setting import ExposureCase
 
 SHARE_PREFIX = "share_"
 UNNAMED_OPERATOR = "unnamed"
@@ -18,7 +18,9 @@ REACTIVE, TOO_CLOSE_TO_CALL, OUTSIDE_DTM = "reactive-near-field", "too-close-to-
 HEIGHT_ASSUMED, FOOTPRINT_ASSUMED, NO_FOOTPRINT = "height-assumed", "footprint-assumed", "no-footprint"
 
 
-def finding_columns(setting: Setting, findings: Findings, classes: NDArray[np.object_]) -> dict[str, Any]:
+def finding_columns(
+    setting: ExposureCase, findings: Findings, classes: NDArray[np.object_]
+) -> dict[str, Any]:
     """What was found at the worst point of each solid."""
     east_m, north_m, _ = findings.point_m.T
     lat, lon = setting.ground.frame.to_lat_lon(east_m, north_m)

@@ -9,11 +9,11 @@ from geoemf.exposure.field import near_field
 from geoemf.exposure.field.sources import approach_distance_m, background_quotient
 from geoemf.exposure.notes import Note, listed, note
 from geoemf.exposure.results import ApproachDistance, SourceLine
-from geoemf.exposure.setting import Setting
+from geoemf.exposure.setting import ExposureCase
 from geoemf.site.model import Site
 
 
-def approach_distance(site: Site, setting: Setting) -> ApproachDistance:
+def approach_distance(site: Site, setting: ExposureCase) -> ApproachDistance:
     """The result still lacks its provenance."""
     for name, field in setting.fields.items():
         if (quotient := background_quotient(field)) >= 1:
@@ -54,7 +54,7 @@ def approach_distance(site: Site, setting: Setting) -> ApproachDistance:
     )
 
 
-def limit_notes(setting: Setting) -> Iterator[Note]:
+def limit_notes(setting: ExposureCase) -> Iterator[Note]:
     """What the user should know of the limits as they apply to these sources."""
     classes, antennas = setting.limits.classes, setting.sources.antennas
     for limits in classes.values():

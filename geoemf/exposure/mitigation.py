@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.exposure.bounds import DECIDE, Findings
-from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.setting import CheckedSolids, ExposureCase
 
 _RAISE_STEP_M = 0.1
 _COARSE_RAISES = 100
@@ -37,7 +37,7 @@ class Cures:
     antennas: tuple[AntennaCure, ...]
 
 
-def power_factors(setting: Setting, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
+def power_factors(setting: ExposureCase, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
     """For each solid, the factor on all powers that takes its bound to 1. The background stays."""
     factors = np.full(len(classes), np.inf)
     for name in set(classes):
@@ -54,7 +54,7 @@ def power_factors(setting: Setting, classes: NDArray[np.object_], findings: Find
     return factors
 
 
-def _in_reach(setting: Setting, subjects: Subjects) -> Subjects:
+def _in_reach(setting: ExposureCase, subjects: CheckedSolids) -> CheckedSolids:
     """Those that the zone or the reactive field could touch at some height and tilt."""
     low_m, high_m = subjects.solids.bounds_m[:, :2], subjects.solids.bounds_m[:, 2:]
     is_near = np.zeros(len(subjects.solids), bool)
@@ -63,7 +63,7 @@ def _in_reach(setting: Setting, subjects: Subjects) -> Subjects:
     return subjects[is_near]
 
 
-def _changed(setting: Setting, raise_m: float = 0.0, tilt_deg: float = 0.0) -> Setting:
+def _changed(setting: ExposureCase, raise_m: float = 0.0, tilt_deg: float = 0.0) -> ExposureCase:
     antennas = [
         replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in setting.sources.antennas
     ]
@@ -71,7 +71,7 @@ def _changed(setting: Setting, raise_m: float = 0.0, tilt_deg: float = 0.0) -> S
     return replace(setting.with_antennas(antennas, positions_m), threads=1)
 
 
-def _is_met(setting: Setting, groups: Sequence[Subjects], *, or_reactive: bool) -> bool:
+def _is_met(setting: ExposureCase, groups: Sequence[CheckedSolids], *, or_reactive: bool) -> bool:
     for subjects in groups:
         findings = setting.prove(subjects, DECIDE)
         if not (findings.bound <= 1 if or_reactive else findings.is_clear).all():
@@ -79,7 +79,7 @@ def _is_met(setting: Setting, groups: Sequence[Subjects], *, or_reactive: bool) 
     return True
 
 
-def _least_raise_m(setting: Setting, groups: Sequence[Subjects]) -> float:
+def _least_raise_m(setting: ExposureCase, groups: Sequence[CheckedSolids]) -> float:
     """A scan, since lifting a beam off one building can take it into another."""
 
     def is_enough(steps: int) -> bool:
@@ -95,7 +95,7 @@ def _least_raise_m(setting: Setting, groups: Sequence[Subjects]) -> float:
     return round(enough * _RAISE_STEP_M, 6)
 
 
-def _least_tilt_deg(setting: Setting, groups: Sequence[Subjects]) -> float | None:
+def _least_tilt_deg(setting: ExposureCase, groups: Sequence[CheckedSolids]) -> float | None:
     if not any(antenna.pattern.has_vertical for antenna in setting.sources.antennas):
         return None
     sizes_deg = np.arange(1, round(_MOST_TILT_DEG / _TILT_STEP_DEG) + 1) * _TILT_STEP_DEG
@@ -105,7 +105,7 @@ def _least_tilt_deg(setting: Setting, groups: Sequence[Subjects]) -> float | Non
     )
 
 
-def find_cures(setting: Setting, checked: Sequence[Subjects]) -> Cures:
+def find_cures(setting: ExposureCase, checked: Sequence[CheckedSolids]) -> Cures:
     """For a site at which some solid has a quotient above 1."""
     near = [_in_reach(setting, subjects) for subjects in checked]
     findings = [setting.prove(subjects) for subjects in near]

@@ -15,7 +15,7 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field.near_field import size_m
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.notes import Note, listed, note
-from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.setting import CheckedSolids, ExposureCase
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
 from geoemf.site.tables.antenna import AntennaSection
 
@@ -25,7 +25,7 @@ UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked a
 _DOUBTFUL_LEVEL_M = 1.0
 
 
-def ground_notes(setting: Setting) -> Iterator[Note]:
+def ground_notes(setting: ExposureCase) -> Iterator[Note]:
     ground = setting.ground
     if ground.terrain is None:
         yield note("flat-ground")
@@ -38,7 +38,7 @@ def ground_notes(setting: Setting) -> Iterator[Note]:
     yield from lift_notes(setting)
 
 
-def lift_notes(setting: Setting) -> Iterator[Note]:
+def lift_notes(setting: ExposureCase) -> Iterator[Note]:
     """Of antennas whose height counts from a level above the ground under them."""
     ground, antennas = setting.ground, setting.sources.antennas
     feet_m = setting.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
@@ -73,7 +73,7 @@ def azimuth_notes(sections: Iterable[AntennaSection], antennas: Iterable[Antenna
         yield note("azimuth-missing", antennas=listed(names))
 
 
-def building_notes(setting: Setting, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
+def building_notes(setting: ExposureCase, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
     options = setting.options
     if count := int((buildings["height_source"] == "assumed").sum()):
         yield note(
@@ -96,14 +96,14 @@ def building_notes(setting: Setting, buildings: GeoDataFrame, loneliest_m: float
         yield note("antenna-inside-building", antennas=listed(names), building=building)
 
 
-def loneliest_mast_m(setting: Setting, buildings: GeoDataFrame) -> float:
+def loneliest_mast_m(setting: ExposureCase, buildings: GeoDataFrame) -> float:
     """The greatest distance from a mast to its nearest building; infinite if there is none."""
     masts = shapely.points(np.unique(setting.sources.positions_m[:, :2], axis=0))
     shapes = buildings.geometry.dropna().to_numpy()
     return max(float(shapely.distance(shapes, mast).min(initial=math.inf)) for mast in masts)
 
 
-def point_notes(setting: Setting, points: pd.DataFrame) -> Iterator[Note]:
+def point_notes(setting: ExposureCase, points: pd.DataFrame) -> Iterator[Note]:
     names = points["name"][points["height_agl_m"] < -_DOUBTFUL_LEVEL_M].tolist()
     if names and setting.ground.terrain is not None:
         yield note("points-underground", points=listed(names))
@@ -115,7 +115,7 @@ def use_notes(limits: LimitClasses, applied: Collection[str]) -> Iterator[Note]:
         yield note("use-not-found", uses=listed(list(dict.fromkeys(uses))))
 
 
-def antennas_indoors(setting: Setting, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
+def antennas_indoors(setting: ExposureCase, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
     """The id of each building of known height that has antennas below its roof, and their indices."""
     east_m, north_m, up_m = setting.sources.positions_m.T
     is_host = buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
@@ -138,7 +138,7 @@ def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
             yield note(code, count=count)
 
 
-def point_source_notes(setting: Setting, checked: list[list[Subjects]]) -> Iterator[Note]:
+def point_source_notes(setting: ExposureCase, checked: list[list[CheckedSolids]]) -> Iterator[Note]:
     """Of what is clear only because panels of unknown length are taken as points.
 
     `checked` holds, for points and for buildings, the layers that make up their solids.
@@ -155,7 +155,7 @@ def point_source_notes(setting: Setting, checked: list[list[Subjects]]) -> Itera
         yield note("point-source-too-close", count=count)
 
 
-def zone_notes(setting: Setting, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
+def zone_notes(setting: ExposureCase, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
     if zone.underside and zone.underside.lacks_terrain:
         yield note("zone-off-terrain")
     if zone.underside and (zone.underside.clearance.values <= HEAD_HEIGHT_M).any():

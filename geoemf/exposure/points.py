@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoemf.exposure import columns
 from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
-from geoemf.exposure.setting import ANY_HEIGHT_M, Setting, Subjects
+from geoemf.exposure.setting import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.solids import Solids
 
 
@@ -24,7 +24,9 @@ class Point:
     use: str = ""
 
 
-def _with_far_field_where_reactive(setting: Setting, subjects: Subjects, findings: Findings) -> Findings:
+def _with_far_field_where_reactive(
+    setting: ExposureCase, subjects: CheckedSolids, findings: Findings
+) -> Findings:
     """No model holds in the reactive zone, so the larger of the two numbers is given there."""
     if not findings.is_reactive.any():
         return findings
@@ -33,7 +35,7 @@ def _with_far_field_where_reactive(setting: Setting, subjects: Subjects, finding
     return findings.joined(far)
 
 
-def check_points(setting: Setting, points: list[Point]) -> tuple[pd.DataFrame, Subjects]:
+def check_points(setting: ExposureCase, points: list[Point]) -> tuple[pd.DataFrame, CheckedSolids]:
     """The table of results, and the points whose place is certain."""
     east_m, north_m, height_m, loss_db = np.array(
         [(p.east_m, p.north_m, p.height_m, p.loss_db) for p in points]
@@ -43,7 +45,7 @@ def check_points(setting: Setting, points: list[Point]) -> tuple[pd.DataFrame, S
     is_lost = np.isnan(up_m)
     classes = setting.classes_for([p.use for p in points])
     positions_m = np.column_stack([east_m, north_m, np.where(is_lost, setting.ground.site_m, up_m)])
-    subjects = Subjects(Solids.points(positions_m, loss_db), classes)
+    subjects = CheckedSolids(Solids.points(positions_m, loss_db), classes)
     findings = _with_far_field_where_reactive(setting, subjects, setting.prove(subjects))
 
     found = columns.finding_columns(setting, findings, classes)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from geoemf._core.geo.grid import Raster
     from geoemf.exposure.ground import Ground
     from geoemf.exposure.mitigation import Cures
-    from geoemf.exposure.zones.section import Section
+    from geoemf.exposure.zones.section import CrossSection
     from geoemf.exposure.zones.zone import Zone
 
 
@@ -79,7 +79,7 @@ class ExposureAssessment(JobResult):
     buildings: GeoDataFrame | None
     cures: Cures | None
     zones: tuple[Zone, ...]
-    sections: tuple[Section, ...]
+    sections: tuple[CrossSection, ...]
     buildable_height: Raster | None
     notes: tuple[Note, ...]
     provenance: Provenance

@@ -13,8 +13,8 @@ from geoemf.exposure.bounds import MEASURE, Findings, prove
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.field.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Field, Goal
-from geoemf.exposure.limits.far_field import Background
+from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Goal, SourceField
+from geoemf.exposure.limits.far_field import MeasuredBackground
 from geoemf.exposure.solids import Solids
 from geoemf.site.tables.exposure import ExposureSection
 
@@ -25,26 +25,26 @@ def field_options(options: ExposureSection) -> FieldOptions:
     return FieldOptions(options.reflection_factor, options.pattern_method, options.max_attenuation_db)
 
 
-def background_of(options: ExposureSection) -> list[Background]:
-    return [Background(entry.field_vm, entry.frequency_mhz) for entry in options.background]
+def background_of(options: ExposureSection) -> list[MeasuredBackground]:
+    return [MeasuredBackground(entry.field_vm, entry.frequency_mhz) for entry in options.background]
 
 
 @dataclass(frozen=True)
-class Subjects:
+class CheckedSolids:
     """Solids, with the name of each one's class of limits."""
 
     solids: Solids
     classes: NDArray[np.object_]
 
-    def __getitem__(self, chosen: NDArray) -> "Subjects":
-        return Subjects(self.solids[chosen], self.classes[chosen])
+    def __getitem__(self, chosen: NDArray) -> "CheckedSolids":
+        return CheckedSolids(self.solids[chosen], self.classes[chosen])
 
-    def between(self, base_m: ArrayLike, top_m: ArrayLike) -> "Subjects":
-        return Subjects(self.solids.between(base_m, top_m), self.classes)
+    def between(self, base_m: ArrayLike, top_m: ArrayLike) -> "CheckedSolids":
+        return CheckedSolids(self.solids.between(base_m, top_m), self.classes)
 
 
 @dataclass(frozen=True)
-class Setting:
+class ExposureCase:
     sources: Sources
     limits: LimitClasses
     ground: Ground
@@ -56,7 +56,7 @@ class Setting:
     installations: Sequence[Hashable] | None = None
 
     @cached_property
-    def fields(self) -> Mapping[str, Field]:
+    def fields(self) -> Mapping[str, SourceField]:
         """By the name of the class."""
         background = background_of(self.options)
         return {
@@ -85,16 +85,16 @@ class Setting:
         ranges_m = np.max([reach_m(field) for field in self.fields.values()], axis=0)
         return ranges_m + radiators["wavelength_m"] + radiators["half_size_m"]
 
-    def with_antennas(self, antennas: Sequence[Antenna], positions_m: FloatArray) -> "Setting":
+    def with_antennas(self, antennas: Sequence[Antenna], positions_m: FloatArray) -> "ExposureCase":
         return replace(self, sources=Sources.place(antennas, positions_m, field_options(self.options)))
 
-    def as_point_sources(self) -> "Setting":
+    def as_point_sources(self) -> "ExposureCase":
         """The same with no near-field model."""
         radiators = self.sources.radiators.copy()
         radiators["model"] = POINT_SOURCE
         return replace(self, sources=replace(self.sources, radiators=radiators))
 
-    def prove(self, subjects: Subjects, goal: Goal | None = None) -> Findings:
+    def prove(self, subjects: CheckedSolids, goal: Goal | None = None) -> Findings:
         """Each solid under the limits of its own class."""
         count, operators = len(subjects.solids), len(self.sources.operators)
         findings = Findings(np.zeros(count, FINDING), np.zeros((count, operators)))

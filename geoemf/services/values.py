@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geoemf.site.section import Number, Section
+from geoemf.site.section import Number, SiteTable
 from geoemf.site.tables.plan import Reception, TvSystem
 
 _Level = Annotated[Number, Field(ge=-200, le=200)]
@@ -21,7 +21,7 @@ _ByOffset = Annotated[_Levels, Field(min_length=13, max_length=13)]
 _USER_SOURCE = "The planner's own values"
 
 
-class Group(Section):
+class Group(SiteTable):
     """Values that share a source."""
 
     source: str
@@ -169,7 +169,7 @@ def _overlaid(base: Any, changes: Any) -> Any:
     return base | {key: _overlaid(base.get(key), value) for key, value in changes.items()}
 
 
-class PlanningValues(Section):
+class PlanningValues(SiteTable):
     """A file needs only the tables and keys that differ from the shipped ones."""
 
     format: Literal[1]

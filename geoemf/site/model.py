@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import record_input
-from geoemf.site.section import Section
+from geoemf.site.section import SiteTable
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.site.tables.coverage import CoverageSection
 from geoemf.site.tables.data import DataSection
@@ -17,7 +17,7 @@ from geoemf.site.tables.location import Location
 from geoemf.site.tables.plan import PlanSection
 
 
-class Site(Section):
+class Site(SiteTable):
     """One site, for every command."""
 
     format: Literal[1] = 1

@@ -12,7 +12,7 @@ from geoemf.errors import did_you_mean
 _UNESCAPED = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f", "\x1b": "/e"})
 
 
-class Section(BaseModel):
+class SiteTable(BaseModel):
     """A table of the site file. A validator raises ValueError with the fix; the reader adds the place."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from geoemf._core.locale.catalogue import in_language, local_digits, phrase
 from geoemf._core.plain import plain
 from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer
-from geoemf.writers.style import Category, Field
+from geoemf.writers.style import Category, TooltipField
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,7 +25,7 @@ def site_notice(text: str, language: str) -> str:
     return in_language(sample if text == sample else text, language)
 
 
-def shown(value: Any, field: Field, language: str) -> str:
+def shown(value: Any, field: TooltipField, language: str) -> str:
     """A value as a tooltip gives it, with its unit."""
     if isinstance(value, float) and math.isinf(value):
         return "∞" if value > 0 else "-∞"

@@ -12,7 +12,7 @@ _FORMAT = 1
 
 
 @dataclass
-class Ownership:
+class Manifest:
     """Checksums by relative path: of one run's results, and of files written singly.
 
     While results are being replaced a path has two checksums, so that a killed run orphans nothing.
@@ -22,7 +22,7 @@ class Ownership:
     single_files: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, folder: Path) -> "Ownership":
+    def read(cls, folder: Path) -> "Manifest":
         """A missing or damaged record owns nothing."""
         try:
             stored = json.loads((folder / RECORD_NAME).read_text(encoding="utf-8"))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from geoemf._core.run.provenance import checksum, warn
 from geoemf.errors import OutputError
-from geoemf.writers.manifest import Ownership
+from geoemf.writers.manifest import Manifest
 
 _WORK_NAME = ".geoemf-work"
 _LAST_IN = "summary.json"  # leaves first and arrives last, so that its presence marks a whole set
@@ -45,7 +45,7 @@ def staged_folder(out: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
 def staged_file(path: Path) -> Iterator[Path]:
     """Yield a temporary path of the same name, which becomes `path` on success."""
     with _output_folder(path.parent):
-        record = Ownership.read(path.parent)
+        record = Manifest.read(path.parent)
         known = record.single_files.get(path.name, []) + record.results.get(path.name, [])
         if os.path.lexists(path) and checksum(path) not in known:
             raise OutputError(f"{path} exists, and geoemf did not write it. Move it, or choose another name.")
@@ -112,7 +112,7 @@ def _work_folder(out: Path) -> Iterator[Path]:
 def _publish(work: Path, out: Path) -> None:
     files = sorted(path for path in (work / "new").rglob("*") if path.is_file())
     new = {path.relative_to(work / "new").as_posix(): [checksum(path)] for path in files}
-    before = Ownership.read(out)
+    before = Manifest.read(out)
     owned = {name: sums for name, sums in before.single_files.items() if name in new} | before.results
     old = [name for name in owned if (out / name).is_file()]
     _check_replaceable(out, list(new), old)
@@ -126,7 +126,7 @@ def _publish(work: Path, out: Path) -> None:
 
     both = {name: owned.get(name, []) + new.get(name, []) for name in owned | new}
     with _interrupts_held():
-        Ownership(both, before.single_files).write(out)
+        Manifest(both, before.single_files).write(out)
         try:
             _move_all(moves)
         except BaseException:
@@ -135,7 +135,7 @@ def _publish(work: Path, out: Path) -> None:
             before.write(out)
             raise
         with suppress(OSError):  # the results are in place, and the record above covers them
-            Ownership(new, before.single_files).write(out)
+            Manifest(new, before.single_files).write(out)
     for folder in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
         with suppress(OSError):
             (out / folder).rmdir()
@@ -146,7 +146,7 @@ def _publish(work: Path, out: Path) -> None:
 
 
 def _check_inputs_survive(out: Path, inputs: Iterable[str]) -> None:
-    earlier = {(out / name).resolve() for name in Ownership.read(out).results}
+    earlier = {(out / name).resolve() for name in Manifest.read(out).results}
     for path in map(Path, inputs):
         if path.resolve() in earlier:
             raise OutputError(

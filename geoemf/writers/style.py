@@ -52,7 +52,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Field:
+class TooltipField:
     """A line of a tooltip. Numbers are rounded to `decimals`; None gives four significant digits.
 
     `labels` gives words for the codes in the column. A line that is `optional` is left out where it has no value.
@@ -89,7 +89,7 @@ class Style:
     other_label: str = phrase("label.no_result")
     label_column: str | None = None
     title_column: str | None = None
-    tooltip: tuple[Field, ...] = ()
+    tooltip: tuple[TooltipField, ...] = ()
     hidden: bool = False
     extrusion: Extrusion | None = None
     label_rank_column: str | None = None

@@ -12,7 +12,7 @@ from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf._core.geo.grid import Grid
 from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.coverage.raster import sweep
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import GeoemfWarning, InputError, MissingTerrainError
 from geoemf.propagation import p1546, p1812
 from geoemf.propagation.inputs.p1546_curves import read_curves
@@ -36,7 +36,7 @@ REFERENCES = {"p1812": p1812_field, "p1546": p1546_field}
 
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
-    return Surroundings(Terrain.open(write_terrain(tmp_path_factory.mktemp("plain") / "dtm.tif", 0)))
+    return PropagationData(Terrain.open(write_terrain(tmp_path_factory.mktemp("plain") / "dtm.tif", 0)))
 
 
 def offsets_m(raster):
@@ -58,7 +58,7 @@ def test_cells_match_their_own_profiles_on_real_terrain(place, model, frequency_
     settings = Settings(
         model=model, radius_km=50, resolution_m=500, profile_step_m=50, time_percent=time_percent
     )
-    raster = sweep(Surroundings(hills()), antenna, settings)
+    raster = sweep(PropagationData(hills()), antenna, settings)
     errors = errors_db(
         raster, 200, lambda *at: REFERENCES[model](hills(), antenna, *at, 50, time_percent=time_percent)
     )
@@ -73,7 +73,7 @@ def test_exact_mode_is_the_model_itself(model):
         model=model, radius_km=20, resolution_m=733, exact=True, time_percent=5, rx_height_m=3
     )
     path = {"rx_height_m": 3} if model == "p1812" else {"receiver": p1546.Receiver(height_m=3)}
-    raster = sweep(Surroundings(hills()), antenna, settings)
+    raster = sweep(PropagationData(hills()), antenna, settings)
     errors = errors_db(
         raster, 60, lambda *at: REFERENCES[model](hills(), antenna, *at, 100, time_percent=5, **path)
     )
@@ -83,7 +83,7 @@ def test_exact_mode_is_the_model_itself(model):
 @pytest.mark.parametrize("model", ["p1812", "p1546", "los"])
 def test_threads_change_no_byte(model):
     settings = Settings(model=model, radius_km=12)
-    surroundings = pickle.loads(pickle.dumps(Surroundings(hills())))
+    surroundings = pickle.loads(pickle.dumps(PropagationData(hills())))
     results = {sweep(surroundings, mast(*SUMMIT), settings, threads=n).values.tobytes() for n in (1, 2, 5)}
     assert len(results) == 1
 
@@ -114,7 +114,7 @@ def test_lifting_all_terrain_changes_nothing(tmp_path):
         path = write_terrain(
             tmp_path / f"{lift_m}.tif", lambda lat, lon: lift_m + np.round(80 * np.sin(90 * lat * lon / 19))
         )
-        return sweep(Surroundings(Terrain.open(path)), mast(47, 19), SMALL).values
+        return sweep(PropagationData(Terrain.open(path)), mast(47, 19), SMALL).values
 
     assert np.nanpercentile(np.abs(field(1500) - field(100)), 99.9) < 0.01
 
@@ -137,7 +137,7 @@ def test_any_projected_grid_gets_the_field_at_its_own_centres(crs):
     antenna = mast(*SUMMIT)
     x, y = transformer(WGS84, crs).transform(antenna.lon, antenna.lat)
     corner = Grid.covering(CRS(crs), (x - 3000, y + 1000, x + 90_000, y + 30_000), 250)
-    raster = sweep(Surroundings(hills()), antenna, Settings(radius_km=20, resolution_m=250), grid=corner)
+    raster = sweep(PropagationData(hills()), antenna, Settings(radius_km=20, resolution_m=250), grid=corner)
     assert np.abs(errors_db(raster, 60, lambda *at: p1812_field(hills(), antenna, *at, 100))).mean() < 0.05
     lon, lat = transformer(crs, WGS84).transform(*offsets_m(raster))
     assert np.array_equal(
@@ -156,7 +156,7 @@ def test_works_anywhere(tmp_path, lat, lon):
         return 300 + 150 * np.sin(150 * (lats - lat)) * np.cos(70 * (lons - lon))
 
     terrain = Terrain.open(write_terrain(tmp_path / "dtm.tif", ridges_m, lat, lon))
-    raster = sweep(Surroundings(terrain), mast(lat, lon), SMALL)
+    raster = sweep(PropagationData(terrain), mast(lat, lon), SMALL)
     assert np.isfinite(raster.values).sum() == (np.hypot(*offsets_m(raster)) <= 10_000).sum()
     assert (
         np.abs(errors_db(raster, 40, lambda *at: p1812_field(terrain, mast(lat, lon), *at, 100))).mean()
@@ -171,7 +171,7 @@ def test_a_mosaic_of_unlike_rasters_is_resampled(tmp_path):
     write_terrain(tmp_path / "coarse.tif", dome_m)
     write_terrain(tmp_path / "fine.tif", dome_m, 47.03, 19.05, half_size_deg=0.03, cells=90)
     terrain = Terrain.open(tmp_path)
-    raster = sweep(Surroundings(terrain), mast(47, 19), SMALL)
+    raster = sweep(PropagationData(terrain), mast(47, 19), SMALL)
     assert (
         np.abs(errors_db(raster, 60, lambda *at: p1812_field(terrain, mast(47, 19), *at, 100))).mean() < 0.05
     )
@@ -186,7 +186,7 @@ def test_missing_terrain_leaves_no_result_there_or_behind(tmp_path, model, exact
     terrain = Terrain.open(
         write_raster(tmp_path / "dtm.tif", heights_m, transform, LocalFrame(47, 19).crs, nodata=np.nan)
     )
-    raster = sweep(Surroundings(terrain), mast(47, 19), replace(SMALL, model=model, exact=exact))
+    raster = sweep(PropagationData(terrain), mast(47, 19), replace(SMALL, model=model, exact=exact))
     east_m, north_m = offsets_m(raster)
     assert np.isnan(raster.values[(east_m >= 4000) & (np.abs(north_m) < 0.49 * east_m)]).all()
     is_clear = (np.hypot(east_m, north_m) <= 10_000) & ((east_m < 3700) | (np.abs(north_m) > 0.57 * east_m))
@@ -207,7 +207,7 @@ def test_sight_ends_at_the_radio_horizon(plain):
 
 
 def test_sight_agrees_with_the_viewshed():
-    raster = sweep(Surroundings(hills()), mast(*SUMMIT), Settings(model="los", radius_km=20))
+    raster = sweep(PropagationData(hills()), mast(*SUMMIT), Settings(model="los", radius_km=20))
     ground = hills().on_grid(raster.grid)
     seen = viewshed(ground, tx_asl_m=ground.values[400, 400] + 60).values
     assert np.mean((raster.values == seen)[np.isfinite(raster.values)]) > 0.99
@@ -252,7 +252,7 @@ def shores(plain):
     strait = shapely.segmentize(shapely.box(1050, -40_000, 29_050, 40_000), 500)
     area = shapely.transform(strait, lambda x, y: frame.to_lat_lon(x, y)[::-1], interleaved=False)
     masked = replace(plain, sea=Painted(lambda east, north: (east > 1050) & (east < 29_050)))
-    return masked, Surroundings(replace(plain.terrain, sea_area=area))
+    return masked, PropagationData(replace(plain.terrain, sea_area=area))
 
 
 @pytest.mark.parametrize("east_m", [20_000, 30_000])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoemf.exposure.bounds import DECIDE, prove
-from geoemf.exposure.limits.far_field import Background
+from geoemf.exposure.limits.far_field import MeasuredBackground
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.zones.probe import Probe
 from tests.exposure.support import SECTOR, SPHERE, antenna, field_of, plain_quotient, prism
@@ -114,7 +114,7 @@ def test_the_bound_holds_under_the_near_field_models(seed):
     antennas = [
         mounted(NEAR_FIELD_KINDS[kind], random) for kind in random.integers(len(NEAR_FIELD_KINDS), size=2)
     ]
-    field, building = field_of(*antennas, background=[Background(3, 2)]), random_building(random)
+    field, building = field_of(*antennas, background=[MeasuredBackground(3, 2)]), random_building(random)
     found = prove(field, prism(*building))
     points_m = dense_samples_m(random, building, antennas, found.point_m[0])
     assert Probe(field, 1).quotients(points_m).max() <= found.bound[0]

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from geoemf._core.geo.geodesy import GEOD
 from geoemf.errors import MissingTerrainError
 from geoemf.plan.api.plan import compute_plan
-from geoemf.plan.interference.summation_kernels import Receiver
+from geoemf.plan.interference.summation_kernels import SummationRule
 from geoemf.plan.interference.surroundings import combined_field_dbuvm
 from geoemf.propagation import p1546
 from tests.plan.sites import AZIMUTHS, BEAM_DB, LAT, LON, at, by_radial, findings, run, station, write_site
@@ -24,7 +24,7 @@ PLANNED = {"lat": LAT, "lon": LON, "frequency_mhz": 100.0, "erp_dbw": 30, "heff_
 
 
 def receiver(sigma_db, emin_dbuvm=54.0):
-    return Receiver(emin_dbuvm, sigma_db, 0.0, 90.0, 0.0, 0.0, 1.0)
+    return SummationRule(emin_dbuvm, sigma_db, 0.0, 90.0, 0.0, 0.0, 1.0)
 
 
 @pytest.mark.parametrize(("sigma_db", "expected"), [(8.3, 76.42), (9.5, 77.81)])

@@ -22,7 +22,7 @@ from geoemf.site.toml_file import read_toml
 from geoemf.terrain.tiles import RECORD_NAME as TILE_RECORD
 from geoemf.terrain.tiles import TileRecord
 from geoemf.writers.manifest import RECORD_NAME as OWNERSHIP_RECORD
-from geoemf.writers.manifest import Ownership
+from geoemf.writers.manifest import Manifest
 
 
 def antenna_numbers(path):
@@ -62,7 +62,7 @@ READERS = {
     ),
     OWNERSHIP_RECORD: (
         '{"format": 1, "results": {"a.csv": ["x"]}, "single_files": {}}',
-        lambda path: [len(Ownership.read(path.parent).results)],
+        lambda path: [len(Manifest.read(path.parent).results)],
     ),
 }
 WORDS = st.sampled_from(

@@ -120,7 +120,7 @@ def test_archives_are_held_to_the_ceiling(tmp_path, monkeypatch):
     (tmp_path / "b.geojson.gz").write_bytes(gzip.compress(plain.read_bytes()))
     archives = [zipped(tmp_path / "a.zip", [plain]), tmp_path / "b.geojson.gz"]
     assert [len(read_layer(path)) for path in archives] == [2, 2]
-    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", size_limits.Ceiling(100, "bytes unpacked", ""))
+    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", size_limits.SizeLimit(100, "bytes unpacked", ""))
     for path in archives:
         with pytest.raises(InputError, match="limit of 100"):
             read_layer(path)
@@ -128,7 +128,7 @@ def test_archives_are_held_to_the_ceiling(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("_both_ways_of_reading")
 def test_features_are_held_to_the_ceiling(tmp_path, monkeypatch):
-    monkeypatch.setattr(size_limits, "VECTOR_FEATURES", size_limits.Ceiling(1, "features", ""))
+    monkeypatch.setattr(size_limits, "VECTOR_FEATURES", size_limits.SizeLimit(1, "features", ""))
     with pytest.raises(InputError, match="limit of 1"):
         read_layer(write_layer(tmp_path / "a.gpkg", SQUARES), (18, 46, 21, 48))
 

@@ -16,7 +16,7 @@ from geoemf._core.run.notices import Notice
 from geoemf._core.run.provenance import Provenance
 from geoemf.writers import language, palette
 from geoemf.writers.bundle import Bundle, Mast, Mesh, RadialReadout, RasterLayer, Scene, VectorLayer
-from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
+from geoemf.writers.style import Band, Category, Extrusion, Ramp, Style, Symbol, TooltipField
 
 AWKWARD = (
     "x{{7*7}}y",
@@ -64,8 +64,8 @@ def towns_layer(frame):
         ),
         label_column="name",
         tooltip=(
-            Field("population", phrase("label.population"), decimals=0),
-            Field("share", "Share", decimals=2),
+            TooltipField("population", phrase("label.population"), decimals=0),
+            TooltipField("share", "Share", decimals=2),
         ),
     )
     count = len(AWKWARD)
@@ -141,7 +141,7 @@ def scene_bundle(frame=OZD, is_flat=False):
             Band(math.inf, "Exceeds", Symbol(palette.INK, palette.VERMILION)),
         ),
         title_column="id",
-        tooltip=(Field("quotient", "Quotient"),),
+        tooltip=(TooltipField("quotient", "Quotient"),),
         extrusion=Extrusion("base_asl_m", "top_asl_m"),
     )
     buildings = layer(

@@ -10,7 +10,7 @@ import pytest
 from geoemf._core.locale.catalogue import catalogue, figures, in_language, phrase
 from geoemf.writers import palette
 from geoemf.writers.language import shown, translated
-from geoemf.writers.style import Field, Ramp
+from geoemf.writers.style import Ramp, TooltipField
 from geoemf.writers.web.page import WORDS
 from tests.writers.bundles import OZD, field_layer, map_bundle, scene_bundle
 
@@ -61,7 +61,7 @@ def test_a_step_holds_its_threshold():
     ],
 )
 def test_values_are_shown_in_the_readers_language(value, decimals, english, hungarian):
-    field = Field("column", "Label", "m", decimals)
+    field = TooltipField("column", "Label", "m", decimals)
     assert (shown(value, field, "en"), shown(value, field, "hu")) == (english, hungarian)
 
 
@@ -72,7 +72,7 @@ def test_every_word_of_the_pages_is_translated_and_unknown_text_is_left():
 
 
 def test_codes_get_their_words_and_an_optional_line_may_be_empty():
-    field = Field("verdict", "Verdict", labels={"clear": phrase("label.clear")}, optional=True)
+    field = TooltipField("verdict", "Verdict", labels={"clear": phrase("label.clear")}, optional=True)
     assert [shown(value, field, "hu") for value in ("clear", "other", None)] == ["Megfelel", "other", ""]
 
 

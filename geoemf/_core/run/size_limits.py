@@ -6,7 +6,7 @@ from geoemf.errors import InputError
 
 
 @dataclass(frozen=True)
-class Ceiling:
+class SizeLimit:
     """The most of something that geoemf accepts."""
 
     most: float
@@ -14,7 +14,7 @@ class Ceiling:
     fix: str
 
     def check(self, amount: float, place: object) -> None:
-        """Refuse an amount above the ceiling, naming the place and the limit."""
+        """Refuse an amount above the limit, naming the place and the limit."""
         if not amount <= self.most:
             shown = f"{amount:,}" if isinstance(amount, int) else f"{amount:,.0f}"  # it may exceed any float
             raise InputError(
@@ -22,16 +22,16 @@ class Ceiling:
             )
 
 
-TEXT_FILE_BYTES = Ceiling(200e6, "bytes in a text file or table", "Check that it is the right file.")
-UNPACKED_BYTES = Ceiling(4e9, "bytes unpacked from an archive", "Unpack it yourself and name the files.")
-SPREADSHEET_BYTES = Ceiling(500e6, "bytes unpacked from a spreadsheet", "Save the sheet as CSV.")
-TABLE_ROWS = Ceiling(1e6, "rows in a table", "Split the table.")
-TABLE_COLUMNS = Ceiling(2000, "columns in a table", "Remove the columns that are not needed.")
-TABLE_CELLS = Ceiling(50e6, "cells in a table", "Split the table, or remove unused columns.")
-VECTOR_FEATURES = Ceiling(20e6, "features read from a layer", "Cut the layer to the area of interest.")
-RADIUS_KM = Ceiling(1000, "km of radius", "The propagation models end there.")
-GRID_CELLS = Ceiling(400e6, "cells in a raster", "Use a coarser resolution or a smaller area.")
-RADIALS = Ceiling(3600, "radials", "Ask for fewer.")
-SITE_ANTENNAS = Ceiling(1000, "antennas in a site file", "Use 'geoemf network' with a table of antennas.")
-ARRAY_ELEMENTS = Ceiling(2048, "elements in an antenna array", "Give the array's pattern as a file.")
-THREADS = Ceiling(1024, "threads", "Leave it out to use every core.")
+TEXT_FILE_BYTES = SizeLimit(200e6, "bytes in a text file or table", "Check that it is the right file.")
+UNPACKED_BYTES = SizeLimit(4e9, "bytes unpacked from an archive", "Unpack it yourself and name the files.")
+SPREADSHEET_BYTES = SizeLimit(500e6, "bytes unpacked from a spreadsheet", "Save the sheet as CSV.")
+TABLE_ROWS = SizeLimit(1e6, "rows in a table", "Split the table.")
+TABLE_COLUMNS = SizeLimit(2000, "columns in a table", "Remove the columns that are not needed.")
+TABLE_CELLS = SizeLimit(50e6, "cells in a table", "Split the table, or remove unused columns.")
+VECTOR_FEATURES = SizeLimit(20e6, "features read from a layer", "Cut the layer to the area of interest.")
+RADIUS_KM = SizeLimit(1000, "km of radius", "The propagation models end there.")
+GRID_CELLS = SizeLimit(400e6, "cells in a raster", "Use a coarser resolution or a smaller area.")
+RADIALS = SizeLimit(3600, "radials", "Ask for fewer.")
+SITE_ANTENNAS = SizeLimit(1000, "antennas in a site file", "Use 'geoemf network' with a table of antennas.")
+ARRAY_ELEMENTS = SizeLimit(2048, "elements in an antenna array", "Give the array's pattern as a file.")
+THREADS = SizeLimit(1024, "threads", "Leave it out to use every core.")

@@ -11,7 +11,7 @@ from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, Time
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from geoemf.coverage.api.raster import Coverage
+    pass
 
 
 def coverage(

@@ -17,7 +17,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_settings, site_surroundings
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
-from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, Settings, Surroundings
+from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.sweep.layout import SEA, Land
 from geoemf.errors import InputError, MissingTerrainError
@@ -92,7 +92,7 @@ def study_path(
         )
 
 
-def _check_receiver(surroundings: Surroundings, lat: float, lon: float, distance_m: float) -> None:
+def _check_receiver(surroundings: PropagationData, lat: float, lon: float, distance_m: float) -> None:
     terrain, where = surroundings.terrain, f"the receiver at {lat:.6f}, {lon:.6f}"
     if np.isnan(terrain.heights_m(lat, lon)):
         raise MissingTerrainError(
@@ -128,7 +128,7 @@ def _profile(predictor: Predictor, antenna: Antenna, receiver_m: FloatArray) -> 
 
 
 def _require_data(
-    profile: Profile, frame: LocalFrame, receiver_m: FloatArray, surroundings: Surroundings
+    profile: Profile, frame: LocalFrame, receiver_m: FloatArray, surroundings: PropagationData
 ) -> None:
     gaps_km = profile.distance_km[np.isnan(profile.ground_m)]
     if not gaps_km.size:
@@ -143,7 +143,7 @@ def _require_data(
 
 
 def _fields(
-    surroundings: Surroundings, land: Land, antenna: Antenna, settings: Settings, receiver_m: FloatArray
+    surroundings: PropagationData, land: Land, antenna: Antenna, settings: Settings, receiver_m: FloatArray
 ) -> dict[str, float | None]:
     fields: dict[str, float | None] = {}
     for model in ("p1812", "p1546"):

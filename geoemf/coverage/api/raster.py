@@ -31,7 +31,7 @@ from geoemf.coverage.inputs.site_inputs import (
 )
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.raster import fill_grid
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
 from geoemf.coverage.sweep.layout import Land
 from geoemf.errors import InputError
@@ -49,7 +49,7 @@ _MOST_GAP_POINTS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coverage(JobResult):
+class CoverageResult(JobResult):
     """`raster` is float32 dB(µV/m), the strongest of the `antennas`; for line of sight it is 1 and 0.
 
     NaN is no result. `areas` rise by threshold.
@@ -58,7 +58,7 @@ class Coverage(JobResult):
     site: Site
     antennas: tuple[Antenna, ...]
     settings: Settings
-    surroundings: Surroundings
+    surroundings: PropagationData
     raster: Raster
     areas: tuple[ServedArea, ...]
     gap: Gap | None
@@ -81,7 +81,7 @@ def compute_coverage(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
     **overrides: Any,
-) -> Coverage:
+) -> CoverageResult:
     """What is given here prevails over [coverage]. `overrides` are fields of `coverage.settings.Settings`."""
     with running(progress, cancel) as record:
         site, threads = as_site(site), thread_count(threads)
@@ -113,7 +113,7 @@ def compute_coverage(
         )
         areas = map_threads(area_above, thresholds, min(threads, _MOST_OUTLINES_AT_ONCE))
         _warn_of_limits(areas, settings)
-        return Coverage(
+        return CoverageResult(
             site=site,
             antennas=antennas,
             settings=settings,
@@ -178,7 +178,7 @@ def _census(site: Site, grid: Grid) -> CellCensus | None:
 
 
 def _predict(
-    surroundings: Surroundings,
+    surroundings: PropagationData,
     land: Land,
     antennas: Sequence[Antenna],
     settings: Settings,
@@ -191,7 +191,7 @@ def _predict(
     )
 
 
-def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: Surroundings) -> None:
+def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: PropagationData) -> None:
     """Say what is missing and how to get it. A raster that is all gap is refused."""
     cells = np.flatnonzero(gap.mask)
     rows, columns = np.divmod(cells[:: len(cells) // _MOST_GAP_POINTS + 1], grid.columns)

@@ -8,7 +8,7 @@ from geoemf._core.run.provenance import warn
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.overlays import Rasters, section_clutter
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError, did_you_mean
 from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.site.model import Site
@@ -32,7 +32,7 @@ def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
     return Settings(**from_file | {name: value for name, value in overrides.items() if value is not None})
 
 
-def site_surroundings(site: Site, purpose: str) -> Surroundings:
+def site_surroundings(site: Site, purpose: str) -> PropagationData:
     terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
     if clutter and terrain.is_surface_model:
         warn(
@@ -40,7 +40,7 @@ def site_surroundings(site: Site, purpose: str) -> Surroundings:
             "on top they count twice, and fields come out too low. Use a bare-earth DTM, or no clutter."
         )
     sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None
-    return Surroundings(terrain, clutter, sea, site_curves(site))
+    return PropagationData(terrain, clutter, sea, site_curves(site))
 
 
 def warn_of_double_allowance(service: "Service", settings: Settings) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from geoemf._core.geo.grid import Raster
 from geoemf._core.locale.catalogue import figures, phrase
-from geoemf.coverage.api.raster import Coverage
+from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.outputs import layers
@@ -26,7 +26,7 @@ _RAMP_STEPS = 6
 _RAMP_STEP_DB = 10
 
 
-def coverage_bundle(result: Coverage, language: str = "en") -> Bundle:
+def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
     """`language` is that of the chart of measurements."""
     tables = {
         "areas": pd.DataFrame([_area_figures(area) for area in result.areas]).astype({"population": "Int64"})
@@ -59,7 +59,7 @@ def coverage_bundle(result: Coverage, language: str = "en") -> Bundle:
     )
 
 
-def _summary(result: Coverage) -> dict[str, Any]:
+def _summary(result: CoverageResult) -> dict[str, Any]:
     settings, surroundings = result.settings, result.surroundings
     keys = ("name", "lat", "lon", "ground_asl_m", "height_agl_m", "frequency_mhz", "erp_w", "polarization")
     return {
@@ -120,7 +120,7 @@ def _measurements(comparison: Comparison) -> pd.DataFrame:
     )
 
 
-def _write_comparison(result: Coverage, language: str, path: Path) -> None:
+def _write_comparison(result: CoverageResult, language: str, path: Path) -> None:
     from geoemf.coverage.outputs.charts import comparison_figure
 
     assert result.comparison
@@ -128,7 +128,7 @@ def _write_comparison(result: Coverage, language: str, path: Path) -> None:
     comparison_figure(result.comparison, title, language).savefig(path)
 
 
-def _facts(result: Coverage) -> tuple[tuple[str, str], ...]:
+def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
     settings, antenna, area = result.settings, result.antennas[0], result.areas[0]
     facts: list[tuple[str, str]] = [
         (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m))
@@ -151,7 +151,7 @@ def _facts(result: Coverage) -> tuple[tuple[str, str], ...]:
     return tuple(facts)
 
 
-def _tags(result: Coverage) -> dict[str, str]:
+def _tags(result: CoverageResult) -> dict[str, str]:
     settings = result.settings
     tags = {"MODEL": MODEL_TITLES[settings.model], "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
     if settings.model != "los":
@@ -163,7 +163,7 @@ def _tags(result: Coverage) -> dict[str, str]:
     return tags | {"RADIUS_KM": f"{settings.radius_km:g}"}
 
 
-def _field_layer(result: Coverage) -> RasterLayer:
+def _field_layer(result: CoverageResult) -> RasterLayer:
     """The colours change at each threshold, and go on in even steps above the last."""
     edges = [area.threshold_dbuvm or 0.0 for area in result.areas]
     while len(edges) < _RAMP_STEPS:
@@ -180,7 +180,7 @@ def _field_layer(result: Coverage) -> RasterLayer:
     )
 
 
-def _sight_layer(result: Coverage) -> RasterLayer:
+def _sight_layer(result: CoverageResult) -> RasterLayer:
     values = result.raster.values
     sight = np.where(np.isnan(values), np.float32(Sight.UNKNOWN), values).astype(np.uint8)
     steps = (

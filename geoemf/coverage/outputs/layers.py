@@ -10,12 +10,12 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.locale.catalogue import figures, phrase
-from geoemf.coverage.api.raster import Coverage
+from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle
 from geoemf.writers import palette
 from geoemf.writers.bundle import VectorLayer
-from geoemf.writers.style import Band, Category, Field, Style, Symbol
+from geoemf.writers.style import Band, Category, Style, Symbol, TooltipField
 
 _ERROR_BANDS = (
     Band(-6, phrase("label.predicted_over_6_db_too_low"), Symbol(fill=palette.BLUE, width_px=1)),
@@ -37,7 +37,7 @@ def area_label(area: ServedArea) -> str:
     )
 
 
-def layers(result: Coverage, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorLayer, ...]:
+def layers(result: CoverageResult, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorLayer, ...]:
     """From the top down. Attributes come from the `tables`, so that the figures agree."""
     found = [
         _site(result),
@@ -50,7 +50,7 @@ def layers(result: Coverage, tables: Mapping[str, pd.DataFrame]) -> tuple[Vector
     return tuple(layer for layer in found if layer)
 
 
-def _site(result: Coverage) -> VectorLayer:
+def _site(result: CoverageResult) -> VectorLayer:
     frame = result.frame
     features = gpd.GeoDataFrame(
         {"name": [result.site.location.name]}, geometry=[shapely.Point(frame.lon, frame.lat)], crs=WGS84
@@ -68,9 +68,9 @@ def _site(result: Coverage) -> VectorLayer:
 def _measurements(table: pd.DataFrame) -> VectorLayer:
     features = gpd.GeoDataFrame(table, geometry=shapely.points(table["lon"], table["lat"]), crs=WGS84)
     tooltip = (
-        Field("measured_dbuvm", phrase("label.measured"), "dB(µV/m)", 1),
-        Field("predicted_dbuvm", phrase("label.predicted"), "dB(µV/m)", 1),
-        Field("error_db", phrase("label.error"), "dB", 1),
+        TooltipField("measured_dbuvm", phrase("label.measured"), "dB(µV/m)", 1),
+        TooltipField("predicted_dbuvm", phrase("label.predicted"), "dB(µV/m)", 1),
+        TooltipField("error_db", phrase("label.error"), "dB", 1),
     )
     style = Style(Symbol(fill=palette.GREY), "error_db", _ERROR_BANDS, title_column="name", tooltip=tooltip)
     return VectorLayer(
@@ -78,7 +78,7 @@ def _measurements(table: pd.DataFrame) -> VectorLayer:
     )
 
 
-def _edge(result: Coverage) -> VectorLayer:
+def _edge(result: CoverageResult) -> VectorLayer:
     lines = {"radius": shapely.MultiLineString([circle(result.settings.radius_m)])}
     classes = [RADIUS_CLASS]
     if result.areas[0].rim_share:
@@ -96,7 +96,7 @@ def _edge(result: Coverage) -> VectorLayer:
     )
 
 
-def _gap(result: Coverage) -> VectorLayer:
+def _gap(result: CoverageResult) -> VectorLayer:
     assert result.gap
     features = gpd.GeoDataFrame(
         {"share": [result.gap.share]}, geometry=[result.gap.outline], crs=result.raster.grid.crs
@@ -111,7 +111,7 @@ def no_result_layer(features: gpd.GeoDataFrame) -> VectorLayer:
     )
 
 
-def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
+def _settlements(result: CoverageResult, table: pd.DataFrame) -> VectorLayer:
     """Those of the widest area, whose rows come first in the table."""
     headcount = result.areas[0].headcount
     assert headcount
@@ -126,15 +126,15 @@ def _settlements(result: Coverage, table: pd.DataFrame) -> VectorLayer:
         label_rank_column="population",
         title_column="name",
         tooltip=(
-            Field("population", phrase("label.population"), decimals=0),
-            Field("served", phrase("label.people_served"), decimals=0),
+            TooltipField("population", phrase("label.population"), decimals=0),
+            TooltipField("served", phrase("label.people_served"), decimals=0),
         ),
     )
     kind = "point" if are_points.any() else "polygon"
     return VectorLayer("settlements", phrase("label.settlements"), kind, features, style, frames_view=False)  # type: ignore[arg-type]
 
 
-def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
+def _areas(result: CoverageResult, table: pd.DataFrame) -> VectorLayer:
     labels = [area_label(area) for area in result.areas]
     outlines = [area.outline for area in result.areas]
     features = gpd.GeoDataFrame(table.assign(name=labels), geometry=outlines, crs=result.raster.grid.crs)
@@ -144,8 +144,8 @@ def _areas(result: Coverage, table: pd.DataFrame) -> VectorLayer:
         for label, colour in zip(labels, colours, strict=True)
     )
     tooltip = (
-        Field("area_km2", phrase("label.area"), "km²", 1),
-        Field("population", phrase("label.population"), decimals=0),
+        TooltipField("area_km2", phrase("label.area"), "km²", 1),
+        TooltipField("population", phrase("label.population"), decimals=0),
     )
     style = Style(column="name", classes=classes, title_column="name", tooltip=tooltip, hidden=True)
     return VectorLayer("areas", phrase("label.served_areas"), "polygon", features, style)

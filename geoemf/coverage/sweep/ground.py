@@ -12,7 +12,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf._core.run.parallel import map_threads
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.layout import INLAND, NEAR_SEA, SEA, Land
 from geoemf.coverage.sweep.warp import DEGREE, disc_points, fit_warp
 from geoemf.terrain.mosaic import Terrain
@@ -30,7 +30,7 @@ _COAST_CELL_M = 1000.0
 
 
 def read_land(
-    surroundings: Surroundings,
+    surroundings: PropagationData,
     frame: LocalFrame,
     settings: Settings,
     threads: int | None = None,
@@ -50,7 +50,7 @@ def read_land(
     return Land(ground_m, warp, clutter_m, zones, settings.step_m)
 
 
-def warn_of_unmarked_sea(land: Land, surroundings: Surroundings) -> None:
+def warn_of_unmarked_sea(land: Land, surroundings: PropagationData) -> None:
     """Terrain models give the sea as 0 m, but only a mask makes it sea for the radio models."""
     if surroundings.sea or surroundings.terrain.sea_area is not None:
         return
@@ -133,7 +133,7 @@ def _resampled(terrain: Terrain, grid: Grid, threads: int | None) -> tuple[Heigh
     return terrain.on_grid(grid, threads).values, warp
 
 
-def _zones(surroundings: Surroundings, frame: LocalFrame, grid: Grid) -> NDArray[np.uint8]:
+def _zones(surroundings: PropagationData, frame: LocalFrame, grid: Grid) -> NDArray[np.uint8]:
     """Sea, and the land near enough to it to be coastal if it is low. Empty where all is inland."""
     none = np.zeros((0, 0), np.uint8)
     terrain = surroundings.terrain
@@ -152,7 +152,7 @@ def _zones(surroundings: Surroundings, frame: LocalFrame, grid: Grid) -> NDArray
     return zones
 
 
-def _is_sea(surroundings: Surroundings, grid: Grid) -> NDArray[np.bool_]:
+def _is_sea(surroundings: PropagationData, grid: Grid) -> NDArray[np.bool_]:
     from rasterio.features import geometry_mask
 
     terrain = surroundings.terrain

@@ -28,9 +28,9 @@ from geoemf.exposure.mitigation import find_cures
 from geoemf.exposure.notes import note
 from geoemf.exposure.points import check_points
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.exposure.setting import Setting, Subjects
+from geoemf.exposure.setting import CheckedSolids, ExposureCase
 from geoemf.exposure.zones.probe import Probe
-from geoemf.exposure.zones.section import Surroundings
+from geoemf.exposure.zones.section import SectionInputs
 from geoemf.exposure.zones.zone import describe_zone
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.model import Site
@@ -88,14 +88,14 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
     return Ground(frame, site_ground_asl_m(terrain, site.location, tallest_m), terrain)
 
 
-def _check_places(site: Site, setting: Setting, has_zones: bool) -> ExposureAssessment:
+def _check_places(site: Site, setting: ExposureCase, has_zones: bool) -> ExposureAssessment:
     distance, frame = approach_distance(site, setting), setting.ground.frame
     notes, uses = list(distance.notes), list[str]()
     if has_zones or site.data.points or site.data.buildings:  # the distance alone depends on none of these
         notes += notices.ground_notes(setting)
         notes += notices.tilt_notes(setting.sources.antennas)
         notes += notices.azimuth_notes(site.antennas, setting.sources.antennas)
-    checked: list[list[Subjects]] = []
+    checked: list[list[CheckedSolids]] = []
     points = buildings = None
     is_covered = True
     if site.data.points:
@@ -147,7 +147,7 @@ def _passed(tables: list[pd.DataFrame], is_covered: bool) -> bool | None:
     return True if verdicts == {CLEAR} and is_covered else None
 
 
-def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAssessment:
+def _with_zones(assessment: ExposureAssessment, setting: ExposureCase) -> ExposureAssessment:
     options = setting.options
     names = sorted(setting.fields, key=lambda name: name != setting.governing)
     probes = {name: Probe(setting.fields[name], setting.threads, name != setting.governing) for name in names}
@@ -156,7 +156,7 @@ def _with_zones(assessment: ExposureAssessment, setting: Setting) -> ExposureAss
         for name in names:
             zones.append(describe_zone(name, probes[name], setting.sources, setting.ground, options.slices_m))
             advance(1)
-        surroundings = Surroundings(setting.sources, setting.ground, zones, probes, assessment.buildings)
+        surroundings = SectionInputs(setting.sources, setting.ground, zones, probes, assessment.buildings)
         sections = surroundings.sections(options.sections_deg)
         advance(1)
     buildable = None

@@ -13,7 +13,7 @@ from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.results import ApproachDistance
-from geoemf.exposure.setting import Setting, field_options
+from geoemf.exposure.setting import ExposureCase, field_options
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 
@@ -29,8 +29,8 @@ def compute_distance(site: Site | str | Path) -> ApproachDistance:
 
 def site_setting(
     site: Site, antennas: Sequence[Antenna], ground: Ground, threads: int | None = None
-) -> Setting:
+) -> ExposureCase:
     """The antennas on the ground, under the site's limits."""
     limits = site_limit_classes(site, [antenna.frequency_mhz for antenna in antennas])
     sources = Sources.place(antennas, ground.antenna_positions_m(antennas), field_options(site.exposure))
-    return Setting(sources, limits, ground, site.exposure, threads)
+    return ExposureCase(sources, limits, ground, site.exposure, threads)

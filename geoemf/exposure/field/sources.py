@@ -14,8 +14,8 @@ from geoemf.antenna.table import rotation_matrix
 from geoemf.errors import InputError
 from geoemf.exposure.field import near_field
 from geoemf.exposure.field.pyramid import Pyramid, TableStore
-from geoemf.exposure.kernels.records import POINT_SOURCE, RADIATOR, Field, Records
-from geoemf.exposure.limits.far_field import Background, DensityLimit, LimitClass
+from geoemf.exposure.kernels.records import POINT_SOURCE, RADIATOR, Records, SourceField
+from geoemf.exposure.limits.far_field import DensityLimit, LimitClass, MeasuredBackground
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,9 @@ class Sources:
     def under(
         self,
         limits: LimitClass,
-        background: Sequence[Background] = (),
+        background: Sequence[MeasuredBackground] = (),
         installations: Sequence[Hashable] | None = None,
-    ) -> Field:
+    ) -> SourceField:
         """The sources weighted by one class of limits."""
         each, radiators = self.density_limits(limits, installations), self.radiators.copy()
         radiators["heating_per_wm2"] = [1 / limit.heating_wm2 for limit in each]
@@ -117,7 +117,7 @@ class Sources:
         radiators["stimulation_per_wm2"] = [1 / limit.stimulation_wm2 for limit in each] / radiators[
             "average_factor"
         ]
-        return Field(radiators, self.elements, self.tables, *limits.background_sums(background))
+        return SourceField(radiators, self.elements, self.tables, *limits.background_sums(background))
 
 
 def _turned(radiators: Records, clockwise_deg: float) -> Records:
@@ -126,30 +126,30 @@ def _turned(radiators: Records, clockwise_deg: float) -> Records:
     return turned
 
 
-def seen_along(field: Field, azimuth_deg: float) -> Field:
+def seen_along(field: SourceField, azimuth_deg: float) -> SourceField:
     """The field in a frame whose second axis points along the azimuth, and its first to the right of that."""
     return field._replace(
         sources=_turned(field.sources, -azimuth_deg), elements=_turned(field.elements, -azimuth_deg)
     )
 
 
-def scaled(field: Field, power_factor: float) -> Field:
+def scaled(field: SourceField, power_factor: float) -> SourceField:
     """The field with the power of every source multiplied."""
     sources = field.sources.copy()
     sources["strength_w"] *= power_factor
     return field._replace(sources=sources)
 
 
-def main_beam_quotients_m2(field: Field) -> FloatArray:
+def main_beam_quotients_m2(field: SourceField) -> FloatArray:
     """Each source's part of the sum of powers at 1 m. Outside its near field, this over r² is its most."""
     return field.sources["strength_w"] * field.sources["heating_per_wm2"]
 
 
-def background_quotient(field: Field) -> float:
+def background_quotient(field: SourceField) -> float:
     return max(field.background_heating, field.background_stimulation**2)
 
 
-def approach_distance_m(field: Field) -> float:
+def approach_distance_m(field: SourceField) -> float:
     """The range at which the quotient falls to 1 if all main beams coincide."""
     if background_quotient(field) >= 1:
         return math.inf
@@ -160,7 +160,7 @@ def approach_distance_m(field: Field) -> float:
     )
 
 
-def reach_m(field: Field) -> FloatArray:
+def reach_m(field: SourceField) -> FloatArray:
     """For each source a range, such that the zone lies within that range of one of them."""
     sources = field.sources
     return np.maximum(approach_distance_m(field), sources["near_field_m"] * (sources["model"] > POINT_SOURCE))

@@ -5,12 +5,12 @@ import numpy as np
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.density import cell_at, quotient_bound
-from geoemf.exposure.kernels.records import Field, Goal
+from geoemf.exposure.kernels.records import Goal, SourceField
 from geoemf.exposure.kernels.search import QUEUE_COLUMNS, farthest, greatest
 
 
 @kernel
-def fill_bounds(field: Field, cells: FloatArray, splits: int, out: FloatArray) -> None:
+def fill_bounds(field: SourceField, cells: FloatArray, splits: int, out: FloatArray) -> None:
     """Each box's bound, after up to `splits` halvings that try to settle whether the quotient passes 1."""
     queue, no_outline = np.empty((splits + 1, QUEUE_COLUMNS)), np.empty((0, 3))
     goal = Goal(1.0, 1.0, splits)
@@ -25,7 +25,9 @@ def fill_bounds(field: Field, cells: FloatArray, splits: int, out: FloatArray) -
 
 
 @kernel
-def fill_reaches_m(field: Field, rows: FloatArray, tolerance_m: float, splits: int, out: FloatArray) -> None:
+def fill_reaches_m(
+    field: SourceField, rows: FloatArray, tolerance_m: float, splits: int, out: FloatArray
+) -> None:
     """How far the zone reaches in each box. A row is a cell followed by the unit vector to measure along."""
     queue = np.empty((splits + 1, QUEUE_COLUMNS))
     for row in range(len(rows)):

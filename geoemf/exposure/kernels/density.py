@@ -20,9 +20,9 @@ from geoemf.exposure.kernels.records import (
     ELEMENTS,
     NEAREST_M,
     Cell,
-    Field,
     Record,
     Records,
+    SourceField,
 )
 
 _LOG_PER_DB = -math.log(10) / 10
@@ -123,7 +123,7 @@ def _element_sum(
 
 @kernel(refcounts=False)
 def density_bound_wm2(
-    source: Record, field: Field, cell: Cell, view: View, elevations: tuple[float, float]
+    source: Record, field: SourceField, cell: Cell, view: View, elevations: tuple[float, float]
 ) -> float:
     """The most that one source causes in a box, given the source's view of it."""
     least_db = least_attenuation_db(source, field.tables, source.table[0], view, elevations)
@@ -153,7 +153,7 @@ def _is_mounted_alike(first: Record, second: Record) -> bool:
 
 
 @kernel(refcounts=False)
-def quotient_bound(field: Field, cell: Cell) -> float:
+def quotient_bound(field: SourceField, cell: Cell) -> float:
     """The most that all the sources cause in a box, over their limits."""
     heating, stimulation = field.background_heating, field.background_stimulation
     view, elevations = View(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0)

@@ -59,7 +59,7 @@ FINDING = np.dtype(
 )
 
 
-class Field(NamedTuple):
+class SourceField(NamedTuple):
     """Sources under one class of limits."""
 
     sources: Records

@@ -6,7 +6,7 @@ from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import half_extent_m
 from geoemf.exposure.kernels.density import cell_at, quotient_bound
-from geoemf.exposure.kernels.records import Cell, Field, Goal
+from geoemf.exposure.kernels.records import Cell, Goal, SourceField
 
 Point = tuple[float, float, float]
 
@@ -106,7 +106,7 @@ def is_settled(goal: Goal, found: float, bound: float, allowance: float) -> bool
 
 @kernel(refcounts=False)
 def greatest(
-    field: Field,
+    field: SourceField,
     solid: tuple[Cell, FloatArray],
     start: tuple[float, Point],
     goal: Goal,
@@ -145,7 +145,7 @@ def greatest(
 
 
 @kernel(refcounts=False)
-def farthest(field: Field, box: Cell, toward: Point, tolerance_m: float, queue: FloatArray) -> float:
+def farthest(field: SourceField, box: Cell, toward: Point, tolerance_m: float, queue: FloatArray) -> float:
     """How far along a unit vector the zone can reach within a box; minus infinity if it is not in the box."""
     east, north, up = toward
     size, cell = 0, box

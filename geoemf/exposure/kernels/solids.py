@@ -15,10 +15,10 @@ from geoemf.exposure.kernels.records import (
     NEAREST_M,
     POINT_SOURCE,
     Cell,
-    Field,
     Goal,
     Record,
     Records,
+    SourceField,
 )
 from geoemf.exposure.kernels.search import QUEUE_COLUMNS, Point, greatest, is_settled, nearest_on_outline
 
@@ -90,7 +90,7 @@ def _share_passed(source: Record, box: Cell, outline: FloatArray, wall: float, r
 
 @kernel(refcounts=False)
 def _gather(
-    field: Field, prisms: Prisms, row: int, faint: float, nearby: Nearby, finding: Record
+    field: SourceField, prisms: Prisms, row: int, faint: float, nearby: Nearby, finding: Record
 ) -> tuple[int, int, float, float]:
     """Copy the sources that matter. Gives their count, the strongest, their bound and that of the rest.
 
@@ -127,7 +127,7 @@ def _gather(
 
 @kernel(refcounts=False)
 def _describe(
-    field: Field, indices: NDArray[np.int64], point: Point, finding: Record, shares: FloatArray
+    field: SourceField, indices: NDArray[np.int64], point: Point, finding: Record, shares: FloatArray
 ) -> None:
     """The quotient at a point, its main source and model, and what each group of sources adds."""
     cell = (point[0], point[1], point[2], 0.0, 0.0, 0.0)
@@ -156,7 +156,12 @@ def _describe(
 
 @kernel
 def fill_findings(
-    field: Field, prisms: Prisms, goal: Goal, faint: float, nearby: Nearby, out: tuple[Records, FloatArray]
+    field: SourceField,
+    prisms: Prisms,
+    goal: Goal,
+    faint: float,
+    nearby: Nearby,
+    out: tuple[Records, FloatArray],
 ) -> None:
     """The greatest quotient in each solid, and its bound."""
     findings, shares = out
@@ -165,7 +170,7 @@ def fill_findings(
         finding = findings[row]
         box, outline = cell_at(prisms.cells, row), prisms.outlines[prisms.rows[row, 0] : prisms.rows[row, 1]]
         count, strongest, bound, distant = _gather(field, prisms, row, faint, nearby, finding)
-        near = Field(
+        near = SourceField(
             nearby.sources[:count],
             field.elements,
             field.tables,

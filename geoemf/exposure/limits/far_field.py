@@ -31,7 +31,7 @@ class DensityLimit:
 
 
 @dataclass(frozen=True)
-class Background:
+class MeasuredBackground:
     """A measured field of other sources. With no frequency it is held against the lowest limit."""
 
     field_vm: float
@@ -106,7 +106,7 @@ class LimitClass:
             )
         return [strictest[frequency_mhz] for frequency_mhz in frequencies_mhz]
 
-    def background_sums(self, background: Sequence[Background]) -> tuple[float, float]:
+    def background_sums(self, background: Sequence[MeasuredBackground]) -> tuple[float, float]:
         """What the background adds to the sum of powers, and to the sum of amplitudes."""
         heating = stimulation = 0.0
         for limits in (limits for limits in self.sets if limits.counts_background):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from geoemf.site.section import Number, Section
+from geoemf.site.section import Number, SiteTable
 
 Quantity = Literal[
     "e_vm",
@@ -31,7 +31,7 @@ _EDGE_TOLERANCE = 1e-12  # 0.025 kHz and 25 Hz must meet, though their floats di
 
 
 @dataclass(frozen=True)
-class Formula:
+class LimitFormula:
     """A limit of the form coefficient · f^exponent."""
 
     text: str
@@ -42,8 +42,8 @@ class Formula:
         return self.coefficient * frequency**self.exponent
 
 
-def _formula(value: Any) -> Formula:
-    if isinstance(value, Formula):
+def _formula(value: Any) -> LimitFormula:
+    if isinstance(value, LimitFormula):
         return value
     text = re.sub(r"\s", "", str(value)).lower().replace("sqrt(f)", "f^0.5")
     match = _FORMULA.fullmatch(text)
@@ -52,17 +52,17 @@ def _formula(value: Any) -> Formula:
         exponent = 0.0 if constant else float(power or 1) * (-1 if operator == "/" else 1)
         coefficient = float(constant or factor or 1) / (float(divisor or 1) or float("inf"))
         if 1e-12 < coefficient < 1e12 and abs(exponent) <= 4:
-            return Formula(text, coefficient, exponent)
+            return LimitFormula(text, coefficient, exponent)
     raise ValueError(
         'give a positive, finite number with a decimal point, or a formula such as "87/f^0.5", '
         '"1.375*f^0.5" or "f/200".'
     )
 
 
-Limit = Annotated[Formula, PlainValidator(_formula), PlainSerializer(lambda formula: formula.text)]
+Limit = Annotated[LimitFormula, PlainValidator(_formula), PlainSerializer(lambda formula: formula.text)]
 
 
-class Span(Section):
+class FrequencyRange(SiteTable):
     """A range of frequencies, both ends included. The `f` of a formula is in the range's unit."""
 
     lowest: Number = Field(alias="from", ge=0)
@@ -73,7 +73,9 @@ class Span(Section):
     def _ascending(self) -> Self:
         if self.highest < self.lowest:
             raise ValueError(f"from = {self.lowest:g} lies above to = {self.highest:g}. Swap them.")
-        if self.lowest == 0 and any(isinstance(v, Formula) and v.exponent for v in self.__dict__.values()):
+        if self.lowest == 0 and any(
+            isinstance(v, LimitFormula) and v.exponent for v in self.__dict__.values()
+        ):
             raise ValueError("a formula in f has no value at 0. Start the range above 0, or give a number.")
         return self
 
@@ -85,11 +87,11 @@ class Span(Section):
         lowest, highest = self.ends_mhz
         return lowest * (1 - _EDGE_TOLERANCE) <= frequency_mhz <= highest * (1 + _EDGE_TOLERANCE)
 
-    def value(self, formula: Formula, frequency_mhz: float) -> float:
+    def value(self, formula: LimitFormula, frequency_mhz: float) -> float:
         return formula.at(frequency_mhz / MHZ_PER_UNIT[self.unit])
 
 
-class Level(Span):
+class Level(FrequencyRange):
     """One row of a table of limits. `unverified` lists the values that were not seen in the source."""
 
     e_vm: Limit | None = None
@@ -111,11 +113,11 @@ class Level(Span):
         return self
 
     @property
-    def formulas(self) -> dict[Quantity, Formula]:
+    def formulas(self) -> dict[Quantity, LimitFormula]:
         return {name: getattr(self, name) for name in QUANTITIES if getattr(self, name) is not None}
 
 
-class Term(Span):
+class Term(FrequencyRange):
     """What a frequency in this range adds to a sum: the largest of its ratios, or all of them if `adds`.
 
     `limit` takes the place of the table's value.
@@ -126,7 +128,7 @@ class Term(Span):
     adds: bool = False
 
 
-class Sum(Section):
+class Sum(SiteTable):
     """A sum over frequencies that must not pass 1. On the power scale, fields and currents are squared."""
 
     name: str
@@ -135,7 +137,7 @@ class Sum(Section):
     verified: bool = True
 
 
-class MixedBands(Section):
+class MixedBands(SiteTable):
     """One field limit for all sources from `from_mhz` up, where the table would give them different ones."""
 
     from_mhz: Number = Field(ge=0)
@@ -143,7 +145,7 @@ class MixedBands(Section):
     verified: bool = True
 
 
-class LimitSet(Section):
+class LimitSet(SiteTable):
     """`extends`, `sensitive` and `occupational` name other sets.
 
     `sensitive` holds, beside this one, where people stay. `stricter_for_homes` only prompts a warning.

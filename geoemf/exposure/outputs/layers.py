@@ -19,7 +19,7 @@ from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
 from geoemf.writers import palette
 from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
-from geoemf.writers.style import Band, Category, Extrusion, Field, Ramp, Style, Symbol
+from geoemf.writers.style import Band, Category, Extrusion, Ramp, Style, Symbol, TooltipField
 
 VERDICT_COLOURS = {"exceeds": palette.VERMILION, "unknown": palette.YELLOW, "clear": palette.SKY}
 VERDICT_LABELS = {
@@ -53,19 +53,19 @@ REASON_LABELS = {
 }
 _SOLID = Extrusion("base_m", "roof_m")
 _FINDING_FIELDS = (
-    Field("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
-    Field("quotient", phrase("label.quotient")),
-    Field("field_vm", phrase("label.field"), "V/m", 2),
-    Field("main_source", phrase("label.main_source")),
-    Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
+    TooltipField("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
+    TooltipField("quotient", phrase("label.quotient")),
+    TooltipField("field_vm", phrase("label.field"), "V/m", 2),
+    TooltipField("main_source", phrase("label.main_source")),
+    TooltipField("height_agl_m", phrase("label.above_the_ground"), "m", 1),
 )
 _BUILDING_FIELDS = (
     *_FINDING_FIELDS[:2],
-    Field("quotient_bound", phrase("label.upper_bound")),
-    Field("main_source", phrase("label.main_source")),
-    Field("height_m", phrase("label.height"), "m", 1),
-    Field("entry_height_m", phrase("label.enters_the_zone_at"), "m", 1, optional=True),
-    Field("reason", phrase("label.reason"), labels=REASON_LABELS, optional=True),
+    TooltipField("quotient_bound", phrase("label.upper_bound")),
+    TooltipField("main_source", phrase("label.main_source")),
+    TooltipField("height_m", phrase("label.height"), "m", 1),
+    TooltipField("entry_height_m", phrase("label.enters_the_zone_at"), "m", 1, optional=True),
+    TooltipField("reason", phrase("label.reason"), labels=REASON_LABELS, optional=True),
 )
 
 
@@ -105,10 +105,10 @@ def antenna_layer(assessment: ExposureAssessment) -> VectorLayer:
         source_rows(assessment.distance), geometry=places, crs=assessment.ground.frame.crs
     )
     tooltip = (
-        Field("frequency_mhz", phrase("label.frequency"), "MHz"),
-        Field("eirp_w", "EIRP", "W"),
-        Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
-        Field("azimuth_deg", phrase("label.azimuth"), "°", 0),
+        TooltipField("frequency_mhz", phrase("label.frequency"), "MHz"),
+        TooltipField("eirp_w", "EIRP", "W"),
+        TooltipField("height_agl_m", phrase("label.above_the_ground"), "m", 1),
+        TooltipField("azimuth_deg", phrase("label.azimuth"), "°", 0),
     )
     symbol = Symbol(colour=palette.WHITE, fill=palette.INK, marker="triangle", size_px=13)
     return VectorLayer(
@@ -161,9 +161,9 @@ def zone_layer(assessment: ExposureAssessment) -> VectorLayer:
         column="zone",
         classes=_zone_classes(assessment, fill_opacity=0.2, width_px=2),
         tooltip=(
-            Field("limits", phrase("label.limits")),
-            Field("area_m2", phrase("label.area"), "m²", 0),
-            Field("lowest_agl_m", phrase("label.lowest_point_above_the_ground"), "m", 2),
+            TooltipField("limits", phrase("label.limits")),
+            TooltipField("area_m2", phrase("label.area"), "m²", 0),
+            TooltipField("lowest_agl_m", phrase("label.lowest_point_above_the_ground"), "m", 2),
         ),
         extrusion=Extrusion("base_m", "top_m"),
     )
@@ -187,8 +187,8 @@ def slice_layer(assessment: ExposureAssessment) -> VectorLayer:
         column="zone",
         classes=_zone_classes(assessment, fill_opacity=0.1, dashed=True),
         tooltip=(
-            Field("height_m", phrase("label.height"), "m", 1),
-            Field("area_m2", phrase("label.area"), "m²", 0),
+            TooltipField("height_m", phrase("label.height"), "m", 1),
+            TooltipField("area_m2", phrase("label.area"), "m²", 0),
         ),
     )
     return VectorLayer(

@@ -13,7 +13,7 @@ from matplotlib.path import Path as Outline
 
 from geoemf._core.locale.catalogue import in_language, phrase
 from geoemf.exposure.outputs.layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
-from geoemf.exposure.zones.section import Section
+from geoemf.exposure.zones.section import CrossSection
 from geoemf.writers import palette
 from geoemf.writers.language import site_notice
 
@@ -23,7 +23,7 @@ _LEGEND_IN = 0.5
 _GROUND_COLOUR = "#d9d2c3"
 
 
-def _height_range_m(section: Section) -> tuple[float, float]:
+def _height_range_m(section: CrossSection) -> tuple[float, float]:
     heights_m = [
         *section.ground_m[np.isfinite(section.ground_m)],
         *(height for antenna in section.antennas for height in (antenna.base_m, antenna.height_m)),
@@ -34,7 +34,7 @@ def _height_range_m(section: Section) -> tuple[float, float]:
     return min(heights_m) - margin_m, max(heights_m) + margin_m
 
 
-def draw_section(axes: Axes, section: Section, language: str = "en") -> None:
+def draw_section(axes: Axes, section: CrossSection, language: str = "en") -> None:
     """Artists carry labels for a legend; a label may come more than once."""
     low_m, high_m = _height_range_m(section)
     for building in section.buildings:
@@ -88,7 +88,7 @@ def draw_section(axes: Axes, section: Section, language: str = "en") -> None:
     axes.set_ylabel(in_language(phrase("label.height"), language) + " (m)")
 
 
-def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure:
+def sections_figure(sections: Sequence[CrossSection], language: str = "en") -> Figure:
     """One below the other, true to scale unless that would make them very flat or tall."""
     left_in, right_in, below_in, above_in = _MARGINS_IN
     chart_in = _WIDTH_IN - left_in - right_in
@@ -111,7 +111,7 @@ def sections_figure(sections: Sequence[Section], language: str = "en") -> Figure
     return figure
 
 
-def write_sections(path: Path, sections: Sequence[Section], language: str, notice: str) -> None:
+def write_sections(path: Path, sections: Sequence[CrossSection], language: str, notice: str) -> None:
     figure = sections_figure(sections, language)
     note = site_notice(notice, language)
     figure.text(0.98, 0.995, note, ha="right", va="top", fontsize=8, color=palette.GREY, parse_math=False)

@@ -9,7 +9,7 @@ from geoemf._core.run.parallel import map_threads, thread_count
 from geoemf._core.units import FloatArray
 from geoemf.exposure.field.sources import reach_m
 from geoemf.exposure.kernels.boxes import fill_bounds, fill_reaches_m
-from geoemf.exposure.kernels.records import Field
+from geoemf.exposure.kernels.records import SourceField
 
 _EXTENT_SPLITS = 4000
 _EXTENT_TOLERANCE = 5e-4  # of the range that the zone could have
@@ -42,7 +42,7 @@ class Box:
 class Probe:
     """Every answer errs toward a larger zone."""
 
-    field: Field
+    field: SourceField
     threads: int | None = None
     is_secondary: bool = False
 

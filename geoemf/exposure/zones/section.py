@@ -42,7 +42,7 @@ class CutAntenna:
 
 
 @dataclass(frozen=True)
-class Section:
+class CrossSection:
     """Distances run along the azimuth from `through_m` (east, north); heights are on the ground's datum.
 
     `zones` holds polygons of distance and height by the zone's name. `ground_m` is NaN where unknown.
@@ -58,7 +58,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class SectionInputs:
     """What sections are cut from. `buildings` are the checked ones, and `probes` go by the zones' names."""
 
     sources: Sources
@@ -67,7 +67,7 @@ class Surroundings:
     probes: Mapping[str, Probe]
     buildings: GeoDataFrame | None
 
-    def sections(self, azimuths_deg: Sequence[float]) -> tuple[Section, ...]:
+    def sections(self, azimuths_deg: Sequence[float]) -> tuple[CrossSection, ...]:
         """Along the given azimuths through the first antenna; else along the main beams and to the worst building."""
         first_m = tuple(self.sources.positions_m[0, :2].tolist())
         if azimuths_deg:
@@ -95,7 +95,7 @@ class Surroundings:
         east_m, north_m = self.sources.positions_m[nearest, :2].tolist()
         return [((east_m, north_m), round(np.degrees(np.arctan2(*(inside_m - (east_m, north_m))))) % 360.0)]
 
-    def _section(self, through_m: tuple[float, ...], azimuth_deg: float) -> Section:
+    def _section(self, through_m: tuple[float, ...], azimuth_deg: float) -> CrossSection:
         origin_m = np.array(through_m)
         along = np.array([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))])
         cuts, half_m = {}, _LEAST_HALF_LENGTH_M
@@ -123,7 +123,7 @@ class Surroundings:
             for antenna, place_m in zip(self.sources.antennas, self.sources.positions_m, strict=True)
             if np.hypot(*(place_m[:2] - origin_m)) <= half_m
         ]
-        return Section(
+        return CrossSection(
             azimuth_deg,
             (through_m[0], through_m[1]),
             distances_m,

@@ -18,12 +18,12 @@ from geoemf._core.run.progress import Cancel, Progress
 from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
 from geoemf._core.text_files import require_file
 from geoemf.coverage.inputs.site_inputs import site_settings, site_surroundings, warn_of_double_allowance
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
 from geoemf.network.coverage import tables
 from geoemf.network.coverage.fields import Transmitter
 from geoemf.network.coverage.people import People, count_people
-from geoemf.network.coverage.run import Coverage, CoverageRun
+from geoemf.network.coverage.run import CoverageRun, NetworkRun
 from geoemf.network.coverage.servers import TiledRaster
 from geoemf.network.inputs.settings import NetworkSettings, Places, load_settings
 from geoemf.network.inputs.transmitters import network_transmitters
@@ -133,7 +133,7 @@ def compute_network(
 
 def _sweep_inputs(
     site: NetworkSettings, overrides: dict[str, Any], *, is_local: bool
-) -> tuple[Settings, Surroundings]:
+) -> tuple[Settings, PropagationData]:
     settings = site_settings(site, overrides)
     if settings.model == "los":
         raise InputError("model = 'los' gives no field to compare stations by. Use p1812 or p1546.")
@@ -179,7 +179,7 @@ def _overlay_files(site: NetworkSettings) -> list[Path]:
     return paths
 
 
-def _warn_of_limits(coverage: Coverage, people: People | None, radius_km: float) -> None:
+def _warn_of_limits(coverage: NetworkRun, people: People | None, radius_km: float) -> None:
     if names := [served.transmitter.station.name for served in coverage.stations if served.is_cut_off]:
         warn(
             f"Service is cut off at the radius of {radius_km:g} km for {len(names):,} of the stations "

@@ -23,7 +23,7 @@ from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.notes import Note, note
-from geoemf.exposure.setting import Setting, field_options
+from geoemf.exposure.setting import ExposureCase, field_options
 from geoemf.network.exposure.area_check import Rules
 from geoemf.network.exposure.masts import Masts
 from geoemf.network.exposure.run import Checked, ExposureRun, site_table
@@ -159,7 +159,7 @@ def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Not
     options, counts = masts.options, checked.counts
     by_band = list({each.antenna.frequency_mhz: each.antenna for each in masts.mounted}.values())
     sources = Sources.place(by_band, np.zeros((len(by_band), 3)), field_options(options))
-    notes = list(limit_notes(Setting(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
+    notes = list(limit_notes(ExposureCase(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
     if terrain is None or terrain.is_surface_model:
         notes.append(note("flat-ground" if terrain is None else "surface-model"))
     notes += notices.tilt_notes(each.antenna for each in masts.mounted)

@@ -12,9 +12,9 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.raster import sweep
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
-from geoemf.network.coverage.tiling import Plane, Window, in_pieces
+from geoemf.network.coverage.tiling import CellWindow, Plane, in_pieces
 from geoemf.network.parts.outcomes import Refusal, attempt
 from geoemf.network.parts.runner import Shared
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
@@ -56,14 +56,14 @@ class FieldTask:
 
     store: PartStore
     plane: Plane
-    window: Window
+    window: CellWindow
     transmitter: Transmitter
     settings: Settings
-    shared: Shared[Surroundings]
+    shared: Shared[PropagationData]
     ground_mark: str
 
     @property
-    def surroundings(self) -> Surroundings:
+    def surroundings(self) -> PropagationData:
         return self.shared.value
 
     @property

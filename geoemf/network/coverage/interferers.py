@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoemf.network.coverage.fields import Transmitter
-from geoemf.plan.contours.contour_kernels import POSITION, RANGE_KM, Indices, Setting, bound_nuisances
+from geoemf.plan.contours.contour_kernels import (
+    POSITION,
+    RANGE_KM,
+    Indices,
+    InterferenceCase,
+    bound_nuisances,
+)
 from geoemf.plan.interference.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.propagation.p1546 import Curves
 from geoemf.services.planning import Planning
@@ -19,7 +25,7 @@ _NEGLIGIBLE_BELOW_EMIN_DB = 30.0  # such a field moves a margin by 0.004 dB
 class Interferers:
     """Those of one station. `indices` are places among all transmitters, for each row of the setting."""
 
-    setting: Setting
+    setting: InterferenceCase
     indices: Indices
     near_rows: list[int]  # whose circles meet the station's
 
@@ -38,7 +44,9 @@ def find_interferers(
         indices = np.flatnonzero(ratios.interferes & (apart_km <= RANGE_KM + radius_km))
         indices = indices[indices != own]
         receiver = receiver_of(transmitter.service, planning)
-        setting = Setting(tables, rows, ratio_rows(ratios), rows[own], receiver, COARSE_SEARCH.steps_km, 0, 1)
+        setting = InterferenceCase(
+            tables, rows, ratio_rows(ratios), rows[own], receiver, COARSE_SEARCH.steps_km, 0, 1
+        )
         is_near = apart_km < 2 * radius_km
         if len(indices):
             most_dbuvm = bound_nuisances(setting, indices, float(radius_km))[0]

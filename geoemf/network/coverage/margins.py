@@ -12,7 +12,7 @@ from geoemf._core.units import FloatArray, from_db, to_db
 from geoemf.network.coverage.margin_kernels import add_nuisance
 from geoemf.network.coverage.tiling import Plane, StoredRaster, in_pieces
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
-from geoemf.plan.contours.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, Setting
+from geoemf.plan.contours.contour_kernels import CROSS_POLAR, STEADY, TROPOSPHERIC, Indices, InterferenceCase
 from geoemf.plan.interference.surroundings import nuisances_at
 from geoemf.site.tables.plan import RADIALS
 
@@ -40,7 +40,7 @@ class MarginTask:
     frame: LocalFrame
     radius_m: float
     field: StoredRaster
-    setting: Setting
+    setting: InterferenceCase
     neighbours: tuple[Neighbour, ...]
 
 

@@ -10,7 +10,7 @@ import shapely
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
 from geoemf._core.units import FloatArray
-from geoemf.network.coverage.run import Coverage
+from geoemf.network.coverage.run import NetworkRun
 from geoemf.network.coverage.servers import ALONE, BEST, PROTECTED, SERVED, STATES, UNKNOWN, Tile, with_bit
 from geoemf.population.cells import CellCensus
 from geoemf.population.census import Census
@@ -42,7 +42,7 @@ class _TileCount:
     shares: pd.DataFrame
 
 
-def count_people(coverage: Coverage, population: Population, threads: int | None) -> People:
+def count_people(coverage: NetworkRun, population: Population, threads: int | None) -> People:
     """Settlements are shared out over the cells, so the tiles' counts add up to the whole."""
     grid, rows = coverage.rasters["field"].grid, len(coverage.stations) + 1
     census = population.in_crs(grid.crs)
@@ -74,7 +74,7 @@ def count_people(coverage: Coverage, population: Population, threads: int | None
     )
 
 
-def _count_tile(coverage: Coverage, census: Census, tile: Tile) -> _TileCount:
+def _count_tile(coverage: NetworkRun, census: Census, tile: Tile) -> _TileCount:
     source = coverage.rasters["field"]
     cells = CellCensus(census, source.plane.grid(tile.window))
     rows = [*tile.indices, len(coverage.stations)]

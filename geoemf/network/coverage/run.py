@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geoemf._core.geo.shapes import bounds_around
-from geoemf.coverage.settings import Settings, Surroundings
+from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
 from geoemf.network.coverage.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
 from geoemf.network.coverage.interferers import Interferers, find_interferers
 from geoemf.network.coverage.margins import MarginTask, Neighbour, margin_part
 from geoemf.network.coverage.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
-from geoemf.network.coverage.tiling import Plane, StoredRaster, Window, common_crs
+from geoemf.network.coverage.tiling import CellWindow, Plane, StoredRaster, common_crs
 from geoemf.network.parts.fingerprints import TerrainMarks
 from geoemf.network.parts.outcomes import Fault, Ledger
 from geoemf.network.parts.runner import Runner, Shared
@@ -39,7 +39,7 @@ class Served:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class NetworkRun:
     """`Tile.indices` are places in `stations`."""
 
     stations: tuple[Served, ...]
@@ -64,10 +64,10 @@ class CoverageRun:
     ledger: Ledger
     settings: Settings
     planning: Planning
-    surroundings: Surroundings
+    surroundings: PropagationData
     surroundings_mark: object
 
-    def cover(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> Coverage | None:
+    def cover(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> NetworkRun | None:
         """None if no station could be calculated."""
         plane = self._plane(transmitters, preferred_crs)
         tasks = self._field_tasks(transmitters, plane)
@@ -88,12 +88,12 @@ class CoverageRun:
             is_partial = self._report_gaps(task.transmitter, field, margin)
             stations.append(Served(task.transmitter, is_cut_off, is_partial, len(others.indices)))
             servers.append(Server(_stored(task, field), _stored(task, margin), threshold_dbuvm))
-        window = Window.around(task.window for task in tasks)
+        window = CellWindow.around(task.window for task in tasks)
         plane.grid(window)  # refuses a raster beyond the ceiling before its tiles are made
         tiles = self._tiles(servers)
         numbers = np.array([transmitter.number for transmitter in calculated], np.int32)
         rasters = {name: TiledRaster(name, self.store, plane, window, tiles, numbers) for name in NO_RESULT}
-        return Coverage(tuple(stations), tiles, rasters)
+        return NetworkRun(tuple(stations), tiles, rasters)
 
     def _plane(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> Plane:
         """A mistyped position lies off the terrain, and must not choose the projection."""
@@ -171,7 +171,7 @@ class CoverageRun:
         return receipts
 
     def _tiles(self, servers: list[Server]) -> tuple[Tile, ...]:
-        members: dict[Window, list[int]] = {}
+        members: dict[CellWindow, list[int]] = {}
         for index, server in enumerate(servers):
             for tile in server.field.window.tiles():
                 members.setdefault(tile, []).append(index)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoemf._core.geo.grid import Grid, Raster
-from geoemf.network.coverage.tiling import Plane, StoredRaster, Window
+from geoemf.network.coverage.tiling import CellWindow, Plane, StoredRaster
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
 
 NO_RESULT: dict[str, Any] = {
@@ -36,7 +36,7 @@ class TileTask:
     """Of equal fields, the earlier server's counts as the best."""
 
     store: PartStore
-    tile: Window
+    tile: CellWindow
     servers: tuple[Server, ...]
 
 
@@ -44,10 +44,10 @@ class TileTask:
 class Tile:
     """A finished tile. Its part numbers the servers from 1 in the order of `indices`, their places among all."""
 
-    window: Window
+    window: CellWindow
     key: str
     indices: tuple[int, ...]
-    spans: tuple[Window, ...]  # of each server's states
+    spans: tuple[CellWindow, ...]  # of each server's states
     cell_counts: NDArray[np.int64]  # [each server and then the network, state]
 
 
@@ -106,7 +106,7 @@ class TiledRaster:
     name: str
     store: PartStore
     plane: Plane
-    window: Window
+    window: CellWindow
     tiles: Sequence[Tile]
     numbers: NDArray[np.int32]  # of the stations, by their places among all
 

@@ -6,13 +6,13 @@ import pandas as pd
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf.network.coverage.people import People
-from geoemf.network.coverage.run import Coverage
+from geoemf.network.coverage.run import NetworkRun
 from geoemf.network.coverage.servers import ALONE, BEST, PROTECTED, SERVED, UNKNOWN, with_bit
 
 _KINDS = {"served": SERVED, "alone": ALONE, "best": BEST, "protected": PROTECTED}
 
 
-def service_figures(coverage: Coverage, people: People | None) -> pd.DataFrame:
+def service_figures(coverage: NetworkRun, people: People | None) -> pd.DataFrame:
     """Areas and people: a row for each station, and last one for the network."""
     counts, cell_km2 = coverage.cell_counts, (coverage.rasters["field"].plane.resolution_m / 1000) ** 2
     figures = pd.DataFrame({f"{kind}_km2": with_bit(counts, bit) * cell_km2 for kind, bit in _KINDS.items()})
@@ -32,7 +32,7 @@ def network_totals(figures: pd.DataFrame, people: People | None) -> dict[str, fl
     return {**totals, "unserved_people": float(unserved), "unknown_people": float(unknown)}
 
 
-def station_table(coverage: Coverage, figures: pd.DataFrame, model: str) -> gpd.GeoDataFrame:
+def station_table(coverage: NetworkRun, figures: pd.DataFrame, model: str) -> gpd.GeoDataFrame:
     """`number` is the station's value in the best-server raster."""
     rows = []
     for served in coverage.stations:

@@ -19,7 +19,7 @@ from geoemf.terrain.sampling import refine_lattice
 
 TILE_CELLS = 512
 
-_NETWORK_CELLS = size_limits.Ceiling(
+_NETWORK_CELLS = size_limits.SizeLimit(
     50e9, "cells in a network's raster", "Check the positions, or use larger cells."
 )
 _SCALE_TOLERANCE = 0.005
@@ -28,7 +28,7 @@ _NODE_SPACING_M = 1000
 
 
 @dataclass(frozen=True, order=True)
-class Window:
+class CellWindow:
     """Cells from `top` and `left` up to, but without, `bottom` and `right`. Rows count southward."""
 
     top: int
@@ -37,7 +37,7 @@ class Window:
     right: int
 
     @classmethod
-    def around(cls, windows: Iterable["Window"]) -> "Window":
+    def around(cls, windows: Iterable["CellWindow"]) -> "CellWindow":
         tops, lefts, bottoms, rights = zip(
             *((w.top, w.left, w.bottom, w.right) for w in windows), strict=True
         )
@@ -47,21 +47,21 @@ class Window:
     def shape(self) -> tuple[int, int]:
         return max(self.bottom - self.top, 0), max(self.right - self.left, 0)
 
-    def __and__(self, other: "Window") -> "Window":
+    def __and__(self, other: "Window") -> "CellWindow":
         first = max(self.top, other.top), max(self.left, other.left)
-        return Window(*first, min(self.bottom, other.bottom), min(self.right, other.right))
+        return CellWindow(*first, min(self.bottom, other.bottom), min(self.right, other.right))
 
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """Its place in an array of the outer window."""
         rows = slice(self.top - outer.top, self.bottom - outer.top)
         return rows, slice(self.left - outer.left, self.right - outer.left)
 
-    def tiles(self) -> Iterator["Window"]:
+    def tiles(self) -> Iterator["CellWindow"]:
         """The whole tiles that it meets."""
         if 0 not in self.shape:
             for top in range(self.top // TILE_CELLS * TILE_CELLS, self.bottom, TILE_CELLS):
                 for left in range(self.left // TILE_CELLS * TILE_CELLS, self.right, TILE_CELLS):
-                    yield Window(top, left, top + TILE_CELLS, left + TILE_CELLS)
+                    yield CellWindow(top, left, top + TILE_CELLS, left + TILE_CELLS)
 
 
 class _NetworkGrid(Grid):
@@ -78,19 +78,19 @@ class Plane:
     crs: CRS
     resolution_m: float
 
-    def grid(self, window: Window) -> Grid:
+    def grid(self, window: CellWindow) -> Grid:
         size_m = self.resolution_m
         return _NetworkGrid(self.crs, window.left * size_m, -window.top * size_m, size_m, *window.shape)
 
-    def disc(self, lat: float, lon: float, radius_m: float) -> Window:
+    def disc(self, lat: float, lon: float, radius_m: float) -> CellWindow:
         """The cells around a circle."""
         lats, lons = destination(lat, lon, radial_azimuths_deg(360), radius_m * 1.0001)
         x, y = np.divide(transformer(WGS84, self.crs).transform(lons, lats), self.resolution_m)
         if not np.ptp(x) + np.ptp(y) < 8 * radius_m / self.resolution_m:
             raise InputError(f"{lat:g}, {lon:g} is too far from the other stations. Check the position.")
-        return Window(math.floor(-y.max()), math.floor(x.min()), math.ceil(-y.min()), math.ceil(x.max()))
+        return CellWindow(math.floor(-y.max()), math.floor(x.min()), math.ceil(-y.min()), math.ceil(x.max()))
 
-    def offsets_m(self, window: Window, frame: LocalFrame) -> tuple[FloatArray, FloatArray]:
+    def offsets_m(self, window: CellWindow, frame: LocalFrame) -> tuple[FloatArray, FloatArray]:
         """True east and north of each cell from the frame's origin, to a few centimetres."""
         step = int(min(64, max(1, _NODE_SPACING_M // self.resolution_m)))
         rows, columns = (np.arange(math.ceil(size / step) + 1) * step + 0.5 for size in window.shape)
@@ -116,11 +116,11 @@ def common_crs(lats: FloatArray, lons: FloatArray, preferred: CRS | None = None)
     return CRS.from_dict({"proj": "laea", "lat_0": lat, "lon_0": (lon + 180) % 360 - 180, "datum": "WGS84"})
 
 
-def _piece_name(tile: Window) -> str:
+def _piece_name(tile: CellWindow) -> str:
     return f"piece_{tile.top}_{tile.left}"
 
 
-def in_pieces(values: NDArray[Any], window: Window) -> dict[str, NDArray[Any]]:
+def in_pieces(values: NDArray[Any], window: CellWindow) -> dict[str, NDArray[Any]]:
     """A raster cut at the tiles' edges, so that a reader of one tile loads no more."""
     return {_piece_name(tile): values[(tile & window).within(window)] for tile in window.tiles()}
 
@@ -130,9 +130,9 @@ class StoredRaster:
     """A part that holds `in_pieces` of one float32 raster."""
 
     key: str
-    window: Window
+    window: CellWindow
 
-    def read(self, store: PartStore, wanted: Window) -> NDArray[np.float32]:
+    def read(self, store: PartStore, wanted: CellWindow) -> NDArray[np.float32]:
         """Its values over any window: -inf where it has none."""
         values = np.full(wanted.shape, -np.inf, np.float32)
         tiles = list((self.window & wanted).tiles())

@@ -23,7 +23,7 @@ from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.notes import listed
-from geoemf.exposure.setting import Setting, field_options
+from geoemf.exposure.setting import ExposureCase, field_options
 from geoemf.network.exposure.areas import NEAR_M, Area
 from geoemf.network.exposure.masts import REACH, added_at_most
 from geoemf.network.exposure.screening import Circles
@@ -200,7 +200,7 @@ def _extra(task: AreaTask, circles: Circles, unplaced: NDArray[np.void]) -> Floa
     return task.far * closer**2 + added_at_most(*circles.sums(unplaced)) * (1 + task.far * closer**2)
 
 
-def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
+def _setting(task: AreaTask, ground_m: FloatArray) -> ExposureCase:
     """Each antenna is named by its place in the task."""
     frame, placed = task.area.frame, np.flatnonzero(~np.isnan(ground_m))
     antennas = [dataclasses.replace(task.antennas[index], name=str(index)) for index in placed]
@@ -213,10 +213,10 @@ def _setting(task: AreaTask, ground_m: FloatArray) -> Setting:
     sources = Sources.place(antennas, positions_m, field_options(rules.options), north_deg)
     ground = Ground(frame, float(np.median(ground_m[placed])), rules.terrain)
     installations = tuple(task.installations[index] for index in placed)
-    return Setting(sources, rules.limits, ground, rules.options, threads=1, installations=installations)
+    return ExposureCase(sources, rules.limits, ground, rules.options, threads=1, installations=installations)
 
 
-def _warn_of_heights(setting: Setting, found: gpd.GeoDataFrame) -> None:
+def _warn_of_heights(setting: ExposureCase, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
     if hosts := [building for building, _ in notices.antennas_indoors(setting, found)]:
         warn(

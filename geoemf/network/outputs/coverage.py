@@ -20,7 +20,7 @@ from geoemf.network.api.coverage import NetworkCoverage
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Blocks, Bundle, RasterLayer, VectorLayer
-from geoemf.writers.style import Band, Field, Ramp, Step, Style, Symbol
+from geoemf.writers.style import Band, Ramp, Step, Style, Symbol, TooltipField
 
 _RAMP_STEP_DB = 10
 _RIM_POINTS = 180
@@ -40,12 +40,12 @@ _STATION_STYLE = Style(
     label_rank_column="erp_dbw",
     title_column="name",
     tooltip=(
-        Field("frequency_mhz", phrase("label.frequency"), "MHz"),
-        Field("erp_dbw", "ERP", "dBW", 1),
-        Field("served_km2", phrase("label.area_served"), "km²", 1),
-        Field("served_people", phrase("label.people_served"), decimals=0),
-        Field("alone_people", phrase("label.by_one_station_alone"), decimals=0),
-        Field("protected_people", phrase("label.above_interference"), decimals=0),
+        TooltipField("frequency_mhz", phrase("label.frequency"), "MHz"),
+        TooltipField("erp_dbw", "ERP", "dBW", 1),
+        TooltipField("served_km2", phrase("label.area_served"), "km²", 1),
+        TooltipField("served_people", phrase("label.people_served"), decimals=0),
+        TooltipField("alone_people", phrase("label.by_one_station_alone"), decimals=0),
+        TooltipField("protected_people", phrase("label.above_interference"), decimals=0),
     ),
 )
 
@@ -154,10 +154,10 @@ def _settlement_layers(settlements: Any) -> list[VectorLayer]:
         ),
         title_column="name",
         tooltip=(
-            Field("population", phrase("label.population"), decimals=0),
-            Field("served", phrase("label.people_served"), decimals=0),
-            Field("alone", phrase("label.by_one_station_alone"), decimals=0),
-            Field("unserved", phrase("label.not_served"), decimals=0),
+            TooltipField("population", phrase("label.population"), decimals=0),
+            TooltipField("served", phrase("label.people_served"), decimals=0),
+            TooltipField("alone", phrase("label.by_one_station_alone"), decimals=0),
+            TooltipField("unserved", phrase("label.not_served"), decimals=0),
         ),
         hidden=True,
     )

@@ -15,15 +15,15 @@ from geoemf.network.exposure.area_check import ANTENNA_LEFT_OUT
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
-from geoemf.writers.style import Category, Field, Style, Symbol
+from geoemf.writers.style import Category, Style, Symbol, TooltipField
 
 _BUILDING_FIELDS = (
-    Field("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
-    Field("quotient", phrase("label.quotient")),
-    Field("quotient_bound", phrase("label.upper_bound")),
-    Field("main_source", phrase("label.main_source")),
-    Field("height_m", phrase("label.height"), "m", 1),
-    Field(
+    TooltipField("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
+    TooltipField("quotient", phrase("label.quotient")),
+    TooltipField("quotient_bound", phrase("label.upper_bound")),
+    TooltipField("main_source", phrase("label.main_source")),
+    TooltipField("height_m", phrase("label.height"), "m", 1),
+    TooltipField(
         "reason",
         phrase("label.reason"),
         labels=REASON_LABELS | {ANTENNA_LEFT_OUT: phrase("label.an_antenna_was_left_out")},
@@ -31,11 +31,11 @@ _BUILDING_FIELDS = (
     ),
 )
 _SITE_FIELDS = (
-    Field("antennas", phrase("label.antennas"), decimals=0),
-    Field("approach_distance_m", phrase("label.approach_distance"), "m", 2),
-    Field("quotient", phrase("label.quotient"), optional=True),
-    Field("exceeds", VERDICT_LABELS["exceeds"], decimals=0),
-    Field("unknown", VERDICT_LABELS["unknown"], decimals=0),
+    TooltipField("antennas", phrase("label.antennas"), decimals=0),
+    TooltipField("approach_distance_m", phrase("label.approach_distance"), "m", 2),
+    TooltipField("quotient", phrase("label.quotient"), optional=True),
+    TooltipField("exceeds", VERDICT_LABELS["exceeds"], decimals=0),
+    TooltipField("unknown", VERDICT_LABELS["unknown"], decimals=0),
 )
 
 

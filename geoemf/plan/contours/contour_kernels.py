@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.plan.interference.summation_kernels import Receiver, discrimination_share, is_served
+from geoemf.plan.interference.summation_kernels import SummationRule, discrimination_share, is_served
 from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, land_field, prepare_signal
 
 # Columns of a row of stations: position, unit vectors, frequency, then heights and ERP in dB(kW) by radial.
@@ -30,14 +30,14 @@ Indices = NDArray[np.int64]
 Vector = tuple[float, float, float]
 
 
-class Setting(NamedTuple):
+class InterferenceCase(NamedTuple):
     """One wanted station among the others. `ratios` has a row for each row of `stations`."""
 
     tables: FloatArray
     stations: FloatArray
     ratios: FloatArray
     wanted: FloatArray
-    receiver: Receiver
+    receiver: SummationRule
     steps_km: FloatArray
     bisections: int
     strongest: int
@@ -90,7 +90,7 @@ def _worse_field(
 
 
 @kernel
-def _signals(station: FloatArray, receiver: Receiver) -> tuple[Signal, Signal]:
+def _signals(station: FloatArray, receiver: SummationRule) -> tuple[Signal, Signal]:
     frequency_mhz = station[FREQUENCY]
     return prepare_signal(frequency_mhz, 50.0), prepare_signal(
         frequency_mhz, receiver.tropospheric_time_percent
@@ -126,7 +126,9 @@ def _extremes(station: FloatArray, first: float, last: float) -> tuple[float, fl
 
 
 @kernel
-def bound_nuisances(setting: Setting, others: Indices, radius_km: float) -> tuple[FloatArray, float, float]:
+def bound_nuisances(
+    setting: InterferenceCase, others: Indices, radius_km: float
+) -> tuple[FloatArray, float, float]:
     """Bounds that hold everywhere within a radius of the wanted station.
 
     Returns the most that each other station can cause, the least that a field must be to count, and a step
@@ -163,7 +165,7 @@ def bound_nuisances(setting: Setting, others: Indices, radius_km: float) -> tupl
 
 @kernel
 def _strongest_at(
-    setting: Setting,
+    setting: InterferenceCase,
     shortlist: tuple[Indices, FloatArray, list[tuple[Signal, Signal]]],
     radial: int,
     distance_km: float,
@@ -212,7 +214,7 @@ def _strongest_at(
 
 @kernel
 def trace_radials(
-    setting: Setting, others: Indices, most: FloatArray, edges_km: FloatArray, find_edges: bool
+    setting: InterferenceCase, others: Indices, most: FloatArray, edges_km: FloatArray, find_edges: bool
 ) -> tuple[FloatArray, Indices]:
     """The strongest nuisance fields and the worst station at each of the 36 edges, which it can first find.
 

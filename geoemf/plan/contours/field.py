@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.plan.contours import contour_kernels as kernels
-from geoemf.plan.interference.summation_kernels import Receiver
+from geoemf.plan.interference.summation_kernels import SummationRule
 from geoemf.plan.interference.surroundings import FINE_SEARCH, NO_STATIONS, Shortlist, station_rows, trace
 from geoemf.propagation import p1546
 from geoemf.services.station import Station, between_radials
@@ -38,7 +38,7 @@ class Propagation:
     def range_km(self, station: Station, threshold_dbuvm: float) -> FloatArray:
         """On each radial, the first distance at which the field falls below a threshold."""
         rows = station_rows([station])
-        receiver = Receiver(float(threshold_dbuvm), 0.0, 0.0, 90.0, 0.0, 0.0, 1.0)
+        receiver = SummationRule(float(threshold_dbuvm), 0.0, 0.0, 90.0, 0.0, 0.0, 1.0)
         alone = kernels.Setting(
             self.curves.tables(),
             rows,

@@ -18,7 +18,7 @@ from geoemf.services.station import Station
 AERONAUTICAL = "Aeronautical band"
 _THREE_SIGNAL_DB = 20 * math.log10(2)
 _SOUND_DEVIATION_MHZ = 0.05
-_CARRIERS = size_limits.Ceiling(
+_CARRIERS = size_limits.SizeLimit(
     500, "carriers on or near the site", "Use a smaller [plan.intermodulation] radius_km."
 )
 

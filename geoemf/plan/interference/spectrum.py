@@ -9,7 +9,7 @@ import numpy as np
 from geoemf._core.geo.geodesy import bearing_and_distance
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
-from geoemf.plan.contours.contour_kernels import Indices, Setting
+from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
 from geoemf.plan.contours.heights import with_dtm_heights
 from geoemf.plan.interference.surroundings import Search, receiver_of, station_rows
 from geoemf.services.planning import SAME_FREQUENCY_MHZ, Planning
@@ -97,11 +97,11 @@ class Spectrum:
 
     def setting(
         self, wanted: Station, wanted_row: FloatArray, ratio_rows: FloatArray, search: Search
-    ) -> Setting:
+    ) -> InterferenceCase:
         service = self.planning.service_of(wanted)
         assert service
         receiver, strongest = receiver_of(service, self.planning), self.planning.values.summation.strongest
-        return Setting(
+        return InterferenceCase(
             self.tables,
             self.rows,
             ratio_rows,

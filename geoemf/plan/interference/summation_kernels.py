@@ -9,7 +9,7 @@ from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 
 
-class Receiver(NamedTuple):
+class SummationRule(NamedTuple):
     """How a service's receivers treat interference. Every member is a float."""
 
     emin_dbuvm: float
@@ -46,7 +46,7 @@ def _power_sum(emin_dbuvm: float, nuisances: FloatArray) -> float:
 
 
 @kernel
-def is_served(wanted: float, nuisances: FloatArray, receiver: Receiver) -> bool:
+def is_served(wanted: float, nuisances: FloatArray, receiver: SummationRule) -> bool:
     """Whether the wanted field reaches the usable field. It needs no solving for that field."""
     if not wanted >= receiver.emin_dbuvm:
         return False
@@ -56,7 +56,7 @@ def is_served(wanted: float, nuisances: FloatArray, receiver: Receiver) -> bool:
 
 
 @kernel
-def combined_fields(nuisances: FloatArray, receiver: Receiver) -> FloatArray:
+def combined_fields(nuisances: FloatArray, receiver: SummationRule) -> FloatArray:
     """Eu for each row, padded with -inf. The simplified multiplication method leaves Emin out."""
     fields = np.empty(len(nuisances))
     for point in range(len(fields)):

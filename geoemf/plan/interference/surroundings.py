@@ -9,8 +9,8 @@ import numpy as np
 from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.units import FloatArray
 from geoemf.plan.contours import contour_kernels as kernels
-from geoemf.plan.contours.contour_kernels import Indices, Setting
-from geoemf.plan.interference.summation_kernels import Receiver, combined_fields
+from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
+from geoemf.plan.interference.summation_kernels import SummationRule, combined_fields
 from geoemf.services.planning import Planning, Service
 from geoemf.services.protection import Ratios
 from geoemf.services.station import Station
@@ -62,8 +62,8 @@ def ratio_rows(ratios: Ratios) -> FloatArray:
     return np.column_stack([ratios.steady_db, ratios.tropospheric_db, ratios.is_cross_polar])
 
 
-def receiver_of(service: Service, planning: Planning) -> Receiver:
-    return Receiver(
+def receiver_of(service: Service, planning: Planning) -> SummationRule:
+    return SummationRule(
         emin_dbuvm=float(service.emin_dbuvm),
         sigma_db=0.0 if service.digital else float(service.sigma_db),
         flat_to_deg=float(service.flat_to_deg),
@@ -74,7 +74,7 @@ def receiver_of(service: Service, planning: Planning) -> Receiver:
     )
 
 
-def combined_field_dbuvm(nuisances_dbuvm: FloatArray, receiver: Receiver, strongest: int) -> FloatArray:
+def combined_field_dbuvm(nuisances_dbuvm: FloatArray, receiver: SummationRule, strongest: int) -> FloatArray:
     """Eu from the strongest fields on the last axis, in any order. NaN among them gives NaN."""
     rows = np.reshape(nuisances_dbuvm, (-1, np.shape(nuisances_dbuvm)[-1]))
     falling = np.ascontiguousarray(-np.sort(-rows, axis=1)[:, :strongest], float)
@@ -92,7 +92,7 @@ class Shortlist:
     radius_km: float
 
 
-def shortlist(setting: Setting, rows: Indices, radius_km: float = kernels.RANGE_KM) -> Shortlist:
+def shortlist(setting: InterferenceCase, rows: Indices, radius_km: float = kernels.RANGE_KM) -> Shortlist:
     """Drop the stations that cannot be among the strongest anywhere in the wanted station's service."""
     radius_km = kernels.bound_nuisances(setting, NO_STATIONS, radius_km)[2]
     while True:
@@ -114,7 +114,7 @@ class Trace:
     worst_rows: Indices
 
 
-def trace(setting: Setting, others: Shortlist, always: Indices = NO_STATIONS) -> Trace:
+def trace(setting: InterferenceCase, others: Shortlist, always: Indices = NO_STATIONS) -> Trace:
     """Find the edges. The rows of `always` take part besides the shortlist."""
     rows = np.concatenate([always, others.rows])
     most_dbuvm = np.concatenate([np.full(len(always), math.inf), others.most_dbuvm])
@@ -123,7 +123,7 @@ def trace(setting: Setting, others: Shortlist, always: Indices = NO_STATIONS) ->
 
 
 def nuisances_at(
-    setting: Setting, edges_km: FloatArray, rows: Indices, most_dbuvm: FloatArray | None = None
+    setting: InterferenceCase, edges_km: FloatArray, rows: Indices, most_dbuvm: FloatArray | None = None
 ) -> FloatArray:
     """The strongest nuisance fields of some stations at given edges."""
     bounds_dbuvm = np.full(len(rows), math.inf) if most_dbuvm is None else most_dbuvm

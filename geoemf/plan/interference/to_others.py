@@ -8,9 +8,9 @@ from geoemf._core.geo.geodesy import destination
 from geoemf._core.run import parallel, progress
 from geoemf._core.units import FloatArray
 from geoemf.plan.contours import contour_kernels as kernels
-from geoemf.plan.contours.contour_kernels import Indices, Setting
+from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
 from geoemf.plan.interference.spectrum import Spectrum
-from geoemf.plan.interference.summation_kernels import Receiver
+from geoemf.plan.interference.summation_kernels import SummationRule
 from geoemf.plan.interference.surroundings import (
     COARSE_SEARCH,
     Shortlist,
@@ -27,11 +27,11 @@ _NEIGHBOURS = 96
 
 
 @dataclass(frozen=True)
-class Background:
+class NuisanceFields:
     """The strongest nuisance fields of the other stations at each point of a contour."""
 
     nuisances_dbuvm: FloatArray
-    receiver: Receiver
+    receiver: SummationRule
 
     def usable_dbuvm(self, added_dbuvm: FloatArray) -> FloatArray:
         """With one more nuisance field at each point."""
@@ -53,7 +53,7 @@ class AffectedStation:
     assigned_dbuvm: FloatArray
     planned_dbuvm: FloatArray
     planned_nuisance_dbuvm: FloatArray
-    background: Background
+    background: NuisanceFields
 
     @property
     def change_db(self) -> FloatArray:
@@ -121,19 +121,21 @@ def _own_rows(spectrum: Spectrum) -> Indices:
     return np.arange(spectrum.others, len(spectrum.stations))
 
 
-def _can_count(setting: Setting, others: Shortlist, spectrum: Spectrum) -> bool:
+def _can_count(setting: InterferenceCase, others: Shortlist, spectrum: Spectrum) -> bool:
     most_dbuvm = kernels.bound_nuisances(setting, _own_rows(spectrum), others.radius_km)[0]
     return most_dbuvm.max() >= others.floor_dbuvm
 
 
 def _assess(
-    victim: Station, setting: Setting, others: Shortlist, spectrum: Spectrum
+    victim: Station, setting: InterferenceCase, others: Shortlist, spectrum: Spectrum
 ) -> AffectedStation | None:
     if not _can_count(setting, others, spectrum):
         return None
     planned, assigned = np.split(_own_rows(spectrum), [1])
     edges_km = trace(setting, others, always=assigned).edges_km
-    background = Background(nuisances_at(setting, edges_km, others.rows, others.most_dbuvm), setting.receiver)
+    background = NuisanceFields(
+        nuisances_at(setting, edges_km, others.rows, others.most_dbuvm), setting.receiver
+    )
     planned_nuisance, assigned_nuisance = (
         nuisances_at(setting, edges_km, rows)[:, 0] for rows in (planned, assigned)
     )

@@ -27,7 +27,7 @@ from geoemf.plan.outputs.tables import whole_people
 from geoemf.terrain.visibility import Sight
 from geoemf.writers import palette
 from geoemf.writers.bundle import VectorLayer
-from geoemf.writers.style import Band, Category, Field, Style, Symbol
+from geoemf.writers.style import Band, Category, Style, Symbol, TooltipField
 
 _SMALLEST_SHADOW_CELLS = 12
 _SHADOW_COLOUR = "#5e3c99"
@@ -83,8 +83,8 @@ def _contours(plan: Plan) -> VectorLayer:
         if name in contours
     )
     tooltip = (
-        Field("area_km2", phrase("label.area"), "km²", 1),
-        Field("population", phrase("label.population"), decimals=0),
+        TooltipField("area_km2", phrase("label.area"), "km²", 1),
+        TooltipField("population", phrase("label.population"), decimals=0),
     )
     return VectorLayer(
         "contours",
@@ -99,13 +99,13 @@ def _radials(plan: Plan, table: pd.DataFrame) -> VectorLayer:
     ends = shapely.get_coordinates(plan.contours["emin"].polygon)[:-1]
     lines = shapely.linestrings(np.stack([np.zeros_like(ends), ends], axis=1))
     tooltip = (
-        Field("azimuth_deg", phrase("label.bearing"), "°", 0),
-        Field("coverage_height_m", phrase("label.effective_height"), "m", 0),
-        Field("erp_dbw", "ERP", "dBW", 1),
-        Field("emin_km", phrase("label.emin_contour"), "km", 1),
-        Field("service_km", phrase("label.service_contour"), "km", 1),
-        Field("eu_dbuvm", phrase("label.usable_field"), FIELD_UNIT, 1),
-        Field("limiting_interferer", phrase("label.limiting_interferer")),
+        TooltipField("azimuth_deg", phrase("label.bearing"), "°", 0),
+        TooltipField("coverage_height_m", phrase("label.effective_height"), "m", 0),
+        TooltipField("erp_dbw", "ERP", "dBW", 1),
+        TooltipField("emin_km", phrase("label.emin_contour"), "km", 1),
+        TooltipField("service_km", phrase("label.service_contour"), "km", 1),
+        TooltipField("eu_dbuvm", phrase("label.usable_field"), FIELD_UNIT, 1),
+        TooltipField("limiting_interferer", phrase("label.limiting_interferer")),
     )
     style = Style(Symbol(palette.GREY, width_px=0.8), tooltip=tooltip, hidden=True)
     return VectorLayer(
@@ -174,9 +174,9 @@ def _settlements(plan: Plan) -> VectorLayer:
         Band(math.inf, phrase("label.wholly_served"), symbol(palette.GREEN, 0.3)),
     )
     tooltip = (
-        Field("population", phrase("label.population"), decimals=0),
-        Field("served", phrase("label.people_served"), decimals=0),
-        Field("served_percent", phrase("label.share_served"), "%", 1),
+        TooltipField("population", phrase("label.population"), decimals=0),
+        TooltipField("served", phrase("label.people_served"), decimals=0),
+        TooltipField("served_percent", phrase("label.share_served"), "%", 1),
     )
     style = Style(
         column="share",

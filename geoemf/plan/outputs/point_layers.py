@@ -12,7 +12,7 @@ from geoemf._core.locale.catalogue import phrase
 from geoemf.plan.calculation import Plan
 from geoemf.writers import palette
 from geoemf.writers.bundle import VectorLayer
-from geoemf.writers.style import Category, Field, Style, Symbol
+from geoemf.writers.style import Category, Style, Symbol, TooltipField
 
 FIELD_UNIT = "dB(µV/m)"
 
@@ -47,9 +47,9 @@ def site_layer(plan: Plan) -> VectorLayer:
         ),
     )
     tooltip = (
-        Field("frequency_mhz", phrase("label.frequency"), "MHz", 3),
-        Field("erp_dbw", "ERP", "dBW", 2),
-        Field("height_agl_m", phrase("label.above_the_ground"), "m", 1),
+        TooltipField("frequency_mhz", phrase("label.frequency"), "MHz", 3),
+        TooltipField("erp_dbw", "ERP", "dBW", 2),
+        TooltipField("height_agl_m", phrase("label.above_the_ground"), "m", 1),
     )
     style = Style(column="role", classes=classes[: len(rows)], title_column="name", tooltip=tooltip)
     return VectorLayer("site", phrase("label.site"), "point", _points(table), style)
@@ -57,11 +57,11 @@ def site_layer(plan: Plan) -> VectorLayer:
 
 def reference_layer(table: pd.DataFrame) -> VectorLayer:
     tooltip = (
-        Field("lat_dms", phrase("label.latitude")),
-        Field("lon_dms", phrase("label.longitude")),
-        Field("field_dbuvm", phrase("label.expected_field"), FIELD_UNIT, 1),
-        Field("in_sight", phrase("label.in_sight")),
-        Field("settlement", phrase("label.settlement")),
+        TooltipField("lat_dms", phrase("label.latitude")),
+        TooltipField("lon_dms", phrase("label.longitude")),
+        TooltipField("field_dbuvm", phrase("label.expected_field"), FIELD_UNIT, 1),
+        TooltipField("in_sight", phrase("label.in_sight")),
+        TooltipField("settlement", phrase("label.settlement")),
     )
     symbol = Symbol(palette.INK, palette.YELLOW, marker="diamond", size_px=12)
     style = Style(symbol, label_column="name", title_column="name", tooltip=tooltip)
@@ -88,10 +88,10 @@ def stations_layer(plan: Plan) -> VectorLayer | None:
         return None
     columns = ["name", "lat", "lon", "frequency_mhz", "erp_dbw", "radials_limited", "change_db"]
     tooltip = (
-        Field("frequency_mhz", phrase("label.frequency"), "MHz", 3),
-        Field("erp_dbw", "ERP", "dBW", 1),
-        Field("radials_limited", phrase("label.radials_that_it_limits"), decimals=0),
-        Field("change_db", phrase("label.change_of_its_usable_field"), "dB", 2),
+        TooltipField("frequency_mhz", phrase("label.frequency"), "MHz", 3),
+        TooltipField("erp_dbw", "ERP", "dBW", 1),
+        TooltipField("radials_limited", phrase("label.radials_that_it_limits"), decimals=0),
+        TooltipField("change_db", phrase("label.change_of_its_usable_field"), "dB", 2),
     )
     style = Style(
         Symbol(palette.WHITE, palette.INK, marker="triangle", size_px=11),
@@ -133,11 +133,11 @@ def comparison_layer(table: pd.DataFrame) -> VectorLayer:
         ),
     )
     tooltip = (
-        Field("azimuth_deg", phrase("label.bearing"), "°", 0),
-        Field("distance_km", phrase("label.distance"), "km", 2),
-        Field("assigned_dbuvm", phrase("label.assigned_field"), FIELD_UNIT, 2),
-        Field("planned_dbuvm", phrase("label.planned_field"), FIELD_UNIT, 2),
-        Field("margin_db", phrase("label.margin"), "dB", 2),
+        TooltipField("azimuth_deg", phrase("label.bearing"), "°", 0),
+        TooltipField("distance_km", phrase("label.distance"), "km", 2),
+        TooltipField("assigned_dbuvm", phrase("label.assigned_field"), FIELD_UNIT, 2),
+        TooltipField("planned_dbuvm", phrase("label.planned_field"), FIELD_UNIT, 2),
+        TooltipField("margin_db", phrase("label.margin"), "dB", 2),
     )
     style = Style(
         Symbol(palette.WHITE, palette.GREY, width_px=1, size_px=7),

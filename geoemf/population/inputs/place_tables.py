@@ -8,7 +8,7 @@ from geoemf._core.geo.geodesy import WGS84, parse_crs, projected_to_lat_lon
 from geoemf._core.geo.shapes import Bounds, may_touch
 from geoemf.errors import InputError
 from geoemf.population.inputs.gazetteer import MOST_PEOPLE
-from geoemf.readers.tables.table import Row, Table, read_table
+from geoemf.readers.tables.table import InputTable, Row, read_table
 from geoemf.readers.vector.conditions import names_in, rows_where
 from geoemf.readers.vector.kind import LayerKind, folded, wanted_names
 from geoemf.site.tables.layer import LayerSource
@@ -42,7 +42,7 @@ def read_place_table(
     return points[may_touch(points.geometry.to_numpy(), bounds_deg)] if bounds_deg else points
 
 
-def _header_index(table: Table, name: str, source: LayerSource) -> int:
+def _header_index(table: InputTable, name: str, source: LayerSource) -> int:
     headers = [folded(header) for header in table.headers]
     if folded(name) not in headers:
         raise InputError(
@@ -51,13 +51,13 @@ def _header_index(table: Table, name: str, source: LayerSource) -> int:
     return headers.index(folded(name))
 
 
-def _take_mapped_columns(table: Table, source: LayerSource) -> None:
+def _take_mapped_columns(table: InputTable, source: LayerSource) -> None:
     """The user's choice prevails over a column that bears the usual name."""
     for column, name in source.columns.items():
         table.indices[column] = _header_index(table, name, source)
 
 
-def _condition_columns(table: Table, source: LayerSource) -> pd.DataFrame:
+def _condition_columns(table: InputTable, source: LayerSource) -> pd.DataFrame:
     indices = {name: _header_index(table, name, source) for name in names_in(source.where)}
     columns = {
         name: [row.cells[index] if index < len(row.cells) else "" for row in table.rows]

@@ -22,7 +22,7 @@ _POSITION_PAIRS = (("lat", "lon"), ("eov_y", "eov_x"), ("x", "y"))
 _FORMULA_ERROR = re.compile(r"#(N/A|HIÁNYZIK|[A-ZÁÉÍÓÖŐÚÜŰ/0]{3,12}[!?])")  # also in a CSV that was exported
 
 
-def read_table(path: Path, columns: Mapping[str, Iterable[str]], encoding: str | None = None) -> "Table":
+def read_table(path: Path, columns: Mapping[str, Iterable[str]], encoding: str | None = None) -> "InputTable":
     """Read a CSV, XLSX or ODS file. `columns` maps each wanted column to further names that it may have."""
     names = _names_to_columns(columns)
 
@@ -42,7 +42,7 @@ def read_table(path: Path, columns: Mapping[str, Iterable[str]], encoding: str |
     ]
     if rivals:
         warn(f"{path}: the sheet '{sheet.name}' was read, and '{rivals[0]}' was not.")
-    return Table(path, sheet, header, names)
+    return InputTable(path, sheet, header, names)
 
 
 def _names_to_columns(columns: Mapping[str, Iterable[str]]) -> dict[str, str]:
@@ -52,7 +52,7 @@ def _names_to_columns(columns: Mapping[str, Iterable[str]]) -> dict[str, str]:
     return names | {plain_name(column): column for column in columns}
 
 
-class Table:
+class InputTable:
     """Rows under a recognised header."""
 
     def __init__(self, path: Path, sheet: Sheet, header: NumberedRow, names: Mapping[str, str]) -> None:
@@ -140,7 +140,7 @@ def _runs_to_thousands(column: str) -> bool:
 class Row:
     """One row. A fault is raised when a cell is read, so a caller can report it and go on."""
 
-    table: Table
+    table: InputTable
     line: int
     cells: Cells
 

@@ -13,7 +13,7 @@ from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
 from geoemf.readers.tables.column_names import plain_name
-from geoemf.readers.tables.table import Row, Table, read_table
+from geoemf.readers.tables.table import InputTable, Row, read_table
 from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
 
@@ -78,7 +78,7 @@ def table_stations(path: Path, encoding: str | None) -> Iterator[Station | Input
             yield error
 
 
-def _require_columns(table: Table) -> None:
+def _require_columns(table: InputTable) -> None:
     table.require("lat", "lon", "frequency_mhz")
     if not any(map(table.has, _ERP_COLUMNS)):
         raise InputError(f"{table.place} has no ERP. Add a column named erp_dbw, erp_w or erp_kw.")
@@ -89,7 +89,7 @@ def _require_columns(table: Table) -> None:
             table.require(*columns)
 
 
-def _warn_of_lost_directions(table: Table) -> None:
+def _warn_of_lost_directions(table: InputTable) -> None:
     """Lists carry many columns of no concern here. Only those that may turn or shape a beam are named."""
     unused = table.unused_headers
     if len(unused) >= RADIALS or (unused and table.has("pattern") and not table.has("azimuth_deg")):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from geoemf.site.section import Latitude, Longitude, Number, Section
+from geoemf.site.section import Latitude, Longitude, Number, SiteTable
 from geoemf.site.tables.antenna_array import ArraySection
 from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
@@ -39,7 +39,7 @@ Watts = Annotated[Number, Field(gt=0, le=1e12)]
 Offset = Annotated[Number, Field(ge=-100_000, le=100_000)]
 
 
-class FeederSection(Section):
+class FeederSection(SiteTable):
     """[antenna.feeder]: what lies between the transmitter and the antenna."""
 
     cable_type: str | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geoemf._core.run import size_limits
-from geoemf.site.section import Number, Section
+from geoemf.site.section import Number, SiteTable
 from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
 _PER_DIRECTION = ("bays", "power_split", "phases_deg", "panel_tilt_deg", "rk_m")
@@ -22,7 +22,7 @@ Share = Annotated[Number, Field(ge=1e-6, le=1e6)]
 Phase = Annotated[Number, Field(ge=-3600, le=3600)]
 
 
-class ArraySection(Section):
+class ArraySection(SiteTable):
     """A key for directions takes one value for all of them, or one for each. Bays count from the bottom."""
 
     panel: Panel

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geoemf._core.units import DIPOLE_GAIN_DBI
-from geoemf.site.section import Number, Section, SitePath
+from geoemf.site.section import Number, SitePath, SiteTable
 
 VerticalConvention = Literal["horizon-down", "horizon-up", "zenith", "nadir"]
 HorizontalConvention = Literal["clockwise", "anticlockwise"]
@@ -33,7 +33,7 @@ _MODELS_OF_KEY = {
 }
 
 
-class PatternSource(Section):
+class PatternSource(SiteTable):
     """A pattern file or a built-in model, and the gain where it is not the pattern's own."""
 
     pattern: SitePath | None = None

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from geoemf.site.section import Number, Section, SitePath, SitePaths, as_list
+from geoemf.site.section import Number, SitePath, SitePaths, SiteTable, as_list
 
 ModelName = Literal["p1812", "p1546", "los"]
 
@@ -39,7 +39,7 @@ def _within(name: str) -> Any:
 _ClutterHeight = Annotated[Number, Field(ge=0, le=TALLEST_CLUTTER_M)]
 
 
-class CoverageSection(Section):
+class CoverageSection(SiteTable):
     """The keys up to `warm_sea` are those of `coverage.settings.Settings`, which has their defaults."""
 
     model: ModelName | None = None

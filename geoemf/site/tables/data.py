@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from geoemf.site.section import Section, SitePath, SitePaths
+from geoemf.site.section import SitePath, SitePaths, SiteTable
 from geoemf.site.tables.layer import LayerSource
 
 
@@ -17,7 +17,7 @@ def _path_or_table(value: Any, info: ValidationInfo) -> Any:
 Layer = Annotated[LayerSource, BeforeValidator(_path_or_table)]
 
 
-class DataSection(Section):
+class DataSection(SiteTable):
     """Everything is optional: a command does what the given data allows."""
 
     encoding: str | None = None  # first, so that the layers below can take it over

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from geoemf._core.notation import locate_path
-from geoemf.site.section import Number, Section, as_list
+from geoemf.site.section import Number, SiteTable, as_list
 
 
 def name_or_path(text: str, folder: Path) -> str | Path:
@@ -27,14 +27,14 @@ Height = Annotated[Number, Field(ge=-1000, le=2000)]
 Azimuth = Annotated[Number, Field(ge=0, le=360)]
 
 
-class BackgroundSection(Section):
+class BackgroundSection(SiteTable):
     """A measured field of other sources, taken to be the same everywhere."""
 
     field_vm: Number = Field(ge=0, le=1e5)
     frequency_mhz: Number | None = Field(None, gt=0, le=300_000)
 
 
-class ExposureSection(Section):
+class ExposureSection(SiteTable):
     limits: Limits = "hu-63-2004"
     sensitive_limits: Limits | None = None
     occupational_limits: Limits | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from geoemf.site.section import Number, Section
+from geoemf.site.section import Number, SiteTable
 
 
 def _as_text(value: Any) -> Any:
@@ -17,7 +17,7 @@ def _as_text(value: Any) -> Any:
 Text = Annotated[str, BeforeValidator(_as_text)]
 
 
-class TransmitterSection(Section):
+class TransmitterSection(SiteTable):
     """[filing.transmitter] and [filing.standby]."""
 
     type: Text | None = None
@@ -26,7 +26,7 @@ class TransmitterSection(Section):
     rated_power_w: Number | None = Field(None, gt=0, le=1e7)
 
 
-class FilingSection(Section):
+class FilingSection(SiteTable):
     """There is no key for a signature, and no name has a default."""
 
     applicant: Text | None = None

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from geoemf.site.section import Section, SitePath
+from geoemf.site.section import SitePath, SiteTable
 
 
-class LayerSource(Section):
+class LayerSource(SiteTable):
     """`columns` maps geoemf's column names to the file's."""
 
     path: SitePath

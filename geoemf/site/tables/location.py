@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from geoemf._core.geo.geodesy import parse_crs, projected_to_lat_lon
 from geoemf._core.notation import parse_number
-from geoemf.site.section import Latitude, Longitude, Number, Section
+from geoemf.site.section import Latitude, Longitude, Number, SiteTable
 
 
-class Location(Section):
+class Location(SiteTable):
     """After validation `lat` and `lon` are WGS 84, whichever way the position was given."""
 
     name: str = "Site"

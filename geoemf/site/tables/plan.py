@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from geoemf.site.section import Latitude, Longitude, Number, Section, SitePath, as_list
+from geoemf.site.section import Latitude, Longitude, Number, SitePath, SiteTable, as_list
 from geoemf.site.tables.restrictions import Sector, parse_restrictions
 
 RADIALS = 36
@@ -42,7 +42,7 @@ _Attenuations = Annotated[
 _Threshold = Annotated[Number, Field(ge=0, le=130)]
 
 
-class AssignedSection(Section):
+class AssignedSection(SiteTable):
     """[plan.assigned]: the station that the authority assigned, with its restrictions."""
 
     lat: Latitude | None = None
@@ -76,7 +76,7 @@ class AssignedSection(Section):
         return 10 * math.log10(self.erp_w or 1000 * (self.erp_kw or 0))
 
 
-class ReferencePointSection(Section):
+class ReferencePointSection(SiteTable):
     """[[plan.reference_point]]: a place where the planner means the field to be measured."""
 
     name: str = ""
@@ -85,7 +85,7 @@ class ReferencePointSection(Section):
     address: str = ""
 
 
-class ReceiverSection(Section):
+class ReceiverSection(SiteTable):
     """[[plan.receiver]]: a receiver on or near the site, which intermodulation must not disturb."""
 
     name: str
@@ -94,7 +94,7 @@ class ReceiverSection(Section):
     max_level_dbm: Number | None = Field(None, ge=-200, le=50)
 
 
-class IntermodulationSection(Section):
+class IntermodulationSection(SiteTable):
     """[plan.intermodulation]. Levels are those at the input of the stage that mixes the signals."""
 
     radius_km: Number = Field(1.0, ge=0, le=100)
@@ -109,7 +109,7 @@ class IntermodulationSection(Section):
         return self
 
 
-class PlanSection(Section):
+class PlanSection(SiteTable):
     """Every key has a default."""
 
     service: ServiceName = "fm-stereo"

@@ -7,7 +7,7 @@ from typing import Any
 from pandas import DataFrame
 
 from geoemf._core.plain import plain
-from geoemf.writers.pdf.document import Column, Table
+from geoemf.writers.pdf.document import Column, ReportTable
 from geoemf.writers.pdf.text import Text, styled
 from geoemf.writers.pdf.translation import Rounding, Wording
 
@@ -62,8 +62,10 @@ def grouped(title: Text, *columns: Shown) -> list[Shown]:
     return [column.headed(group=title) for column in columns]
 
 
-def tabulated(caption: Text, frame: DataFrame, columns: Iterable[Shown | None], note: Text = "") -> Table:
+def tabulated(
+    caption: Text, frame: DataFrame, columns: Iterable[Shown | None], note: Text = ""
+) -> ReportTable:
     """A column that is None does not apply."""
     shown = [column for column in columns if column]
     cells = [[column.write(value) for value in frame[column.name].tolist()] for column in shown]
-    return Table(caption, [column.heading for column in shown], list(zip(*cells, strict=True)), note)
+    return ReportTable(caption, [column.heading for column in shown], list(zip(*cells, strict=True)), note)

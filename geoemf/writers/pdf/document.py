@@ -27,19 +27,21 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     caption: Text
     columns: Sequence[Column]
     rows: Sequence[Row]
     note: Text = ""
     total: Row = ()
 
-    def folded(self) -> "Table":
+    def folded(self) -> "ReportTable":
         """The second half of the rows beside the first, for a narrow table."""
         half = (len(self.rows) + 1) // 2
         second = [*self.rows[half:], [""] * len(self.columns)]
         rows = [[*left, "", *right] for left, right in zip(self.rows[:half], second, strict=False)]
-        return Table(self.caption, [*self.columns, Column("", width=0.2), *self.columns], rows, self.note)
+        return ReportTable(
+            self.caption, [*self.columns, Column("", width=0.2), *self.columns], rows, self.note
+        )
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,7 @@ class Document:
     def callout(self, tone: Tone, *sentences: Text) -> None:
         self.add("callout", tone=tone, text=joined(sentences, " "))
 
-    def table(self, table: Table) -> None:
+    def table(self, table: ReportTable) -> None:
         self.add(
             "table",
             caption=self._caption("table", table.caption),

@@ -30,7 +30,7 @@ _HOLLOW = Symbol(palette.INK, palette.WHITE, width_px=0.6)
 
 
 @dataclass(frozen=True)
-class Window:
+class MapExtent:
     """`bounds_m` of a local frame, shown at 1 : `scale` across the page."""
 
     frame: LocalFrame
@@ -38,7 +38,7 @@ class Window:
     scale: float
 
     @classmethod
-    def holding(cls, frame: LocalFrame, wanted_m: Bounds, height_mm: float) -> "Window":
+    def holding(cls, frame: LocalFrame, wanted_m: Bounds, height_mm: float) -> "MapExtent":
         """At the largest round scale that leaves a margin."""
         west, south, east, north = wanted_m
         least = 1000 * max(
@@ -59,7 +59,7 @@ class Window:
         return shapely.transform(geometries, lambda metres: (metres - self.bounds_m[:2]) * 1000 / self.scale)
 
 
-def letter_margins(axes: Axes, lettering: Lettering, window: Window, say: Wording) -> None:
+def letter_margins(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     """Draw these last, so that they lie on top, but before names are placed."""
     _scale_bar(axes, lettering, window, say)
     _north_arrow(axes, lettering, window, say)
@@ -67,7 +67,7 @@ def letter_margins(axes: Axes, lettering: Lettering, window: Window, say: Wordin
     draw(axes, shapely.box(0.15, 0.15, *np.subtract(window.size_mm, 0.15)), Symbol(palette.INK, width_px=1.4))
 
 
-def _scale_bar(axes: Axes, lettering: Lettering, window: Window, say: Wording) -> None:
+def _scale_bar(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     longest_m = _LONGEST_BAR_MM * window.scale / 1000
     decade = 10 ** math.floor(math.log10(longest_m))
     length_m = max(step * decade for step in (1, 2, 4, 5) if step * decade <= longest_m)
@@ -84,7 +84,7 @@ def _scale_bar(axes: Axes, lettering: Lettering, window: Window, say: Wording) -
         lettering.fix(Label(text, left_mm + share * length_mm, 6.7, _TEXT_PT))
 
 
-def _north_arrow(axes: Axes, lettering: Lettering, window: Window, say: Wording) -> None:
+def _north_arrow(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     x_mm, y_mm = window.size_mm[0] - 6, window.size_mm[1] - 14.5
     panel_mm = (x_mm - 4, y_mm - 1.5, x_mm + 4, y_mm + 12.5)
     draw(axes, shapely.box(*panel_mm), _PANEL)
@@ -94,7 +94,7 @@ def _north_arrow(axes: Axes, lettering: Lettering, window: Window, say: Wording)
     lettering.fix(Label(say.bare("north"), x_mm, y_mm + 10.2, 7.5, is_strong=True))
 
 
-def _graticule(axes: Axes, lettering: Lettering, window: Window) -> None:
+def _graticule(axes: Axes, lettering: Lettering, window: MapExtent) -> None:
     """Ticks of longitude along the top edge, and of latitude along the left one."""
     (west, south, east, north), (across_mm, up_mm) = window.bounds_m, window.size_mm
     share = np.linspace(0, 1, 50)

@@ -9,13 +9,13 @@ from rasterio.warp import Resampling, reproject
 
 from geoemf._core.geo.grid import Raster
 from geoemf.writers.hillshade import NO_TERRAIN, hillshade
-from geoemf.writers.pdf.map_frame import Window
+from geoemf.writers.pdf.map_frame import MapExtent
 
 _PIXELS_PER_MM = 6
 _PALER = 0.65  # ink is darker than a screen
 
 
-def relief_jpeg(window: Window, heights: Raster) -> bytes:
+def relief_jpeg(window: MapExtent, heights: Raster) -> bytes:
     """White where there is no terrain."""
     west, south, east, north = window.bounds_m
     columns, rows = (round(side_mm * _PIXELS_PER_MM) for side_mm in window.size_mm)

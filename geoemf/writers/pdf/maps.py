@@ -15,7 +15,7 @@ from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.pdf.document import Label, LegendEntry, Picture
 from geoemf.writers.pdf.drawing import MARKER_MM_PER_PX, as_svg, draw, house_style, sheet
 from geoemf.writers.pdf.labels import Lettering
-from geoemf.writers.pdf.map_frame import Window, letter_margins
+from geoemf.writers.pdf.map_frame import MapExtent, letter_margins
 from geoemf.writers.pdf.map_relief import relief_jpeg
 from geoemf.writers.pdf.text import joined
 from geoemf.writers.pdf.translation import Wording
@@ -45,7 +45,7 @@ class Atlas:
 
     def __init__(self, bundle: Bundle, bounds_m: Bounds, height_mm: float, *, has_relief: bool) -> None:
         self._bundle = bundle
-        self._window = Window.holding(placement.centre(bundle), bounds_m, height_mm)
+        self._window = MapExtent.holding(placement.centre(bundle), bounds_m, height_mm)
         self._relief = None
         if has_relief and isinstance(bundle.terrain, Raster):
             self._relief = relief_jpeg(self._window, bundle.terrain)
@@ -87,7 +87,7 @@ def selected(layer: VectorLayer | None, column: str, values: Iterable[Any]) -> V
     return layer and replace(layer, features=layer.features[layer.features[column].isin(values)])
 
 
-def _in_window(layer: VectorLayer, window: Window) -> _Printed:
+def _in_window(layer: VectorLayer, window: MapExtent) -> _Printed:
     geometries = window.on_paper(placement.geometries_in(layer, window.frame.crs))
     west, south, east, north = shapely.bounds(geometries).reshape(-1, 4).T
     across_mm, up_mm = window.size_mm

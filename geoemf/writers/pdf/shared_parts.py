@@ -7,7 +7,7 @@ from geoemf import __version__
 from geoemf.site.model import Site
 from geoemf.site.tables.filing import FilingSection
 from geoemf.writers.bundle import Bundle
-from geoemf.writers.pdf.document import Column, Document, Table
+from geoemf.writers.pdf.document import Column, Document, ReportTable
 from geoemf.writers.pdf.text import Text, styled
 from geoemf.writers.pdf.translation import Wording, given
 
@@ -49,7 +49,7 @@ def blanks(document: Document, rows: Sequence[tuple[Text, str]]) -> None:
         return
     document.paragraph(say("blanks"), leads_on=True)
     columns = [Column(say("fact"), align="left"), Column(say("key"), align="left")]
-    document.table(Table("", columns, [(label, styled("code", key)) for label, key in rows]))
+    document.table(ReportTable("", columns, [(label, styled("code", key)) for label, key in rows]))
 
 
 def record_of_run(document: Document, bundle: Bundle) -> None:
@@ -62,7 +62,7 @@ def record_of_run(document: Document, bundle: Bundle) -> None:
     if inputs:
         columns = [Column(say("file"), align="left"), Column(say("checksum"), width=2.2, align="left")]
         rows = [(PurePath(path).name, _checksum(say, checksum)) for path, checksum in inputs[:_MOST_INPUTS]]
-        document.table(Table(say("inputs"), columns, rows, _more(say, len(inputs) - _MOST_INPUTS)))
+        document.table(ReportTable(say("inputs"), columns, rows, _more(say, len(inputs) - _MOST_INPUTS)))
     if warnings := bundle.provenance.warnings:
         document.heading(say("warnings"))
         document.paragraph(say("warnings_are_raw"), leads_on=True)

@@ -6,20 +6,20 @@ from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 
-class Span(NamedTuple):
+class TextRun(NamedTuple):
     style: Literal["plain", "strong", "italic", "sub", "code", "blank", "break", "good", "bad", "doubt"]
     text: str
 
 
-Text = str | tuple[Span, ...]
+Text = str | tuple[TextRun, ...]
 
-BLANK: Text = (Span("blank", ""),)  # a dotted line, to be filled in by hand
+BLANK: Text = (TextRun("blank", ""),)  # a dotted line, to be filled in by hand
 
 _MARK = re.compile(r"\{(\w+)\}|\*\*(.+?)\*\*|\*(.+?)\*|~(.+?)~|`(.+?)`")
 
 
-def spans(text: Text) -> tuple[Span, ...]:
-    return (Span("plain", text),) if isinstance(text, str) else text
+def spans(text: Text) -> tuple[TextRun, ...]:
+    return (TextRun("plain", text),) if isinstance(text, str) else text
 
 
 def unstyled(text: Text) -> str:
@@ -27,18 +27,18 @@ def unstyled(text: Text) -> str:
 
 
 def styled(style: Literal["strong", "code", "good", "bad", "doubt"], text: Text) -> Text:
-    return tuple(Span(style, span.text) if span.style == "plain" else span for span in spans(text))
+    return tuple(TextRun(style, span.text) if span.style == "plain" else span for span in spans(text))
 
 
 def joined(parts: Iterable[Text], separator: str = "") -> Text:
     """The parts that are not empty."""
-    pieces = [span for part in parts if part for span in (Span("plain", separator), *spans(part))]
-    return tuple(span for span in pieces[1:] if span != Span("plain", ""))
+    pieces = [span for part in parts if part for span in (TextRun("plain", separator), *spans(part))]
+    return tuple(span for span in pieces[1:] if span != TextRun("plain", ""))
 
 
 def lines(parts: Iterable[Text]) -> Text:
     """The parts that are not empty, one under the other."""
-    return tuple(span for part in parts if part for span in (Span("break", " "), *spans(part)))[1:]
+    return tuple(span for part in parts if part for span in (TextRun("break", " "), *spans(part)))[1:]
 
 
 def marked_up(phrase: str, values: Mapping[str, Text]) -> Text:
@@ -53,7 +53,7 @@ def marked_up(phrase: str, values: Mapping[str, Text]) -> Text:
         elif strong:
             parts.append(styled("strong", marked_up(strong, values)))
         else:
-            parts.append((Span("italic" if italic else "sub" if sub else "code", italic or sub or code),))
+            parts.append((TextRun("italic" if italic else "sub" if sub else "code", italic or sub or code),))
         position = mark.end()
     return joined([*parts, phrase[position:]])
 

@@ -14,7 +14,7 @@ from geoemf.plan.filing.check import RULES
 from geoemf.plan.omissions import OMISSIONS
 from geoemf.services.planning import BANDS_MHZ
 from geoemf.services.values import Group, shipped_values
-from geoemf.writers.pdf.text import Span, marked_up, unstyled
+from geoemf.writers.pdf.text import TextRun, marked_up, unstyled
 from geoemf.writers.pdf.translation import Wording, phrases
 
 ENGLISH = phrases("en")
@@ -74,9 +74,9 @@ def test_titles_and_sources_of_the_data_files_are_translated(language):
 def test_values_are_not_read_for_marks():
     typed = "*a* ~b~ `c` {name}"
     assert marked_up("**{name}** *d*", {"name": typed}) == (
-        Span("strong", typed),
-        Span("plain", " "),
-        Span("italic", "d"),
+        TextRun("strong", typed),
+        TextRun("plain", " "),
+        TextRun("italic", "d"),
     )
 
 

@@ -17,7 +17,7 @@ from geoemf.antenna.inputs.patterns.lines import (
 from geoemf.errors import InputError
 from geoemf.readers.tables.column_names import plain_name
 from geoemf.readers.tables.sheets import Cells, read_sheets
-from geoemf.readers.tables.table import Table
+from geoemf.readers.tables.table import InputTable
 
 _MOST_TITLE_LINES = 20
 # Headers in English and Hungarian, without accents. The first kind that fits a header is its column's.
@@ -35,7 +35,7 @@ def parse(path: Path, lines: Sequence[Line], encoding: str | None) -> StatedCuts
     for sheet in read_sheets(path, encoding):
         for header in sheet.opening:
             if names := _columns(header[1]):
-                return _from_table(Table(path, sheet, header, names), names)
+                return _from_table(InputTable(path, sheet, header, names), names)
     starts = (
         index for index, line in enumerate(lines[:_MOST_TITLE_LINES]) if re.match(r'"?[+-]?\d', line.text)
     )
@@ -57,7 +57,7 @@ def _columns(header: Cells) -> dict[str, str]:
     return kinds if "angle" in kinds.values() and len(set(kinds.values())) > 1 else {}
 
 
-def _from_table(table: Table, names: dict[str, str]) -> StatedCuts:
+def _from_table(table: InputTable, names: dict[str, str]) -> StatedCuts:
     kinds = list(names.values())
     if len(set(kinds)) < len(kinds) or ("value" in kinds and len(kinds) > 2):
         raise InputError(
@@ -75,7 +75,7 @@ def _from_table(table: Table, names: dict[str, str]) -> StatedCuts:
     )
 
 
-def _samples(table: Table, column: str) -> Samples | None:
+def _samples(table: InputTable, column: str) -> Samples | None:
     """An empty cell is an angle that this cut does not have."""
     rows = [
         (row.number("angle", -360, 360), row.number(column, -999, 999))

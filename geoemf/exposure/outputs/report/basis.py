@@ -10,7 +10,7 @@ from geoemf.exposure.outputs.report.terms import class_name, limit_titles, quoti
 from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
 from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
-from geoemf.writers.pdf.document import Column, Document, Table
+from geoemf.writers.pdf.document import Column, Document, ReportTable
 from geoemf.writers.pdf.text import Text, joined
 from geoemf.writers.pdf.translation import Wording
 
@@ -80,7 +80,7 @@ def limits(document: Document, result: ExposureAssessment) -> None:
             mark, is_doubtful = "" if limit.verified else "*", is_doubtful or not limit.verified
             row += [mark + say.limit(value) for value in (limit.density_wm2, limit.field_vm)]
     note = joined([say("note"), say("unverified_note", mark="*") if is_doubtful else ""], " ")
-    document.table(Table(say("caption"), columns, rows, note))
+    document.table(ReportTable(say("caption"), columns, rows, note))
     for applied in sets_for_the_public(result.distance):
         sentences = [say("source", source=say.quoted(applied.source)), *map(say.quoted, applied.remarks)]
         document.add("note", text=joined(sentences, " "))
@@ -128,7 +128,7 @@ def approach_distance(document: Document, result: ExposureAssessment) -> None:
     )
 
 
-def _eirp_table(say: Wording, distance: ApproachDistance) -> Table:
+def _eirp_table(say: Wording, distance: ApproachDistance) -> ReportTable:
     make = Columns(say)
     exact = [(line.antenna.eirp_w, line.mean_eirp_w, line.limit.density_wm2) for line in distance.sources]
     table = _sources(distance)

@@ -10,7 +10,7 @@ from geoemf.exposure.outputs import tables
 from geoemf.exposure.outputs.report.terms import quotient
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
-from geoemf.writers.pdf.document import Column, Document, Table
+from geoemf.writers.pdf.document import Column, Document, ReportTable
 from geoemf.writers.pdf.text import Text, joined, styled
 from geoemf.writers.pdf.translation import Wording
 
@@ -48,7 +48,7 @@ def checked_places(document: Document, result: ExposureAssessment) -> None:
         _cures(document, say, result.cures)
 
 
-def _counts(say: Wording, result: ExposureAssessment) -> Table:
+def _counts(say: Wording, result: ExposureAssessment) -> ReportTable:
     titles = ("checked", *(f"counts.{verdict}" for verdict in _VERDICTS))
     columns = [
         Column("", align="left"),
@@ -61,7 +61,7 @@ def _counts(say: Wording, result: ExposureAssessment) -> Table:
             counts = [len(table), *(result.counts[name][verdict] for verdict in _VERDICTS)]
             greatest = tables.rounded(table[["quotient"]])["quotient"].max()
             rows.append([say(name), *map(say.number, counts), say.short(greatest, "", 9, "up")])
-    return Table(say("counts_caption"), columns, rows)
+    return ReportTable(say("counts_caption"), columns, rows)
 
 
 def _verdict(say: Wording, verdict: str) -> Text:

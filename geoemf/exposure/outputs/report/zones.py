@@ -14,7 +14,7 @@ from geoemf.exposure.outputs.report.places import listed_buildings
 from geoemf.exposure.outputs.report.terms import class_name
 from geoemf.exposure.outputs.sections import sections_figure
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.exposure.zones.section import Section
+from geoemf.exposure.zones.section import CrossSection
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.pdf.columns import Columns, grouped, tabulated
@@ -125,12 +125,12 @@ def _guides(say: Wording, result: ExposureAssessment) -> Iterator[VectorLayer]:
     yield VectorLayer("cut_ends", say.bare("cut_ends"), "point", ends, end_style)
 
 
-def _track(section: Section) -> shapely.LineString:
+def _track(section: CrossSection) -> shapely.LineString:
     along = np.array([np.sin(np.radians(section.azimuth_deg)), np.cos(np.radians(section.azimuth_deg))])
     return shapely.LineString(np.array(section.through_m) + section.distances_m[[0, -1], None] * along)
 
 
-def _sections(say: Wording, sections: Sequence[Section], numbers: dict[str, str]) -> Picture:
+def _sections(say: Wording, sections: Sequence[CrossSection], numbers: dict[str, str]) -> Picture:
     with house_style(font_size_pt=10):  # the figure is wider than the page, and shrinks to fit
         figure = sections_figure(sections, say.language)
         for axes in figure.axes:
@@ -144,7 +144,7 @@ def _sections(say: Wording, sections: Sequence[Section], numbers: dict[str, str]
 
 
 def _building_numbers(
-    figure: Figure, size_mm: np.ndarray, sections: Sequence[Section], numbers: dict[str, str]
+    figure: Figure, size_mm: np.ndarray, sections: Sequence[CrossSection], numbers: dict[str, str]
 ) -> list[Label]:
     lettering = Lettering((0, 0, size_mm[0], size_mm[1]))
     for axes, section in zip(figure.axes, sections, strict=True):

@@ -7,7 +7,7 @@ from geoemf.plan.interference.intermodulation import AERONAUTICAL
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.plan.outputs.report.form import is_inapplicable
 from geoemf.writers.pdf import shared_parts
-from geoemf.writers.pdf.document import Column, Table
+from geoemf.writers.pdf.document import Column, ReportTable
 from geoemf.writers.pdf.text import Text, joined, styled
 from geoemf.writers.pdf.translation import Wording
 
@@ -114,7 +114,7 @@ def verdicts(draft: Draft) -> None:
         )
         for f in draft.result.check.findings
     ]
-    draft.document.table(Table(say("caption"), columns, rows))
+    draft.document.table(ReportTable(say("caption"), columns, rows))
 
 
 def gaps(draft: Draft) -> None:
@@ -171,4 +171,4 @@ def planning_values(draft: Draft) -> None:
         )
         for name, group in groups.items()
     ]
-    draft.document.table(Table(say("caption"), columns, rows))
+    draft.document.table(ReportTable(say("caption"), columns, rows))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, grouped, tabulated
-from geoemf.writers.pdf.document import Table
+from geoemf.writers.pdf.document import ReportTable
 from geoemf.writers.pdf.text import Text
 from geoemf.writers.pdf.translation import Wording
 
@@ -54,7 +54,7 @@ def _extent(say: Wording, draft: Draft, contour: str) -> Text:
     return say(f"extents.{contour}", area=say.number(figures["area_km2"], 2, "km²"), least=least, most=most)
 
 
-def _edges(say: Wording, draft: Draft) -> Table:
+def _edges(say: Wording, draft: Draft) -> ReportTable:
     make, table, served = Columns(say), draft.bundle.tables["radials"], draft.plan.service_area
     columns = [make.azimuths(), make.numbers("service_km", 3, "km"), make.numbers("eu_dbuvm", 2, FIELD_UNIT)]
     if served.is_noise_limited:

@@ -9,7 +9,7 @@ from geoemf.plan.filing.form import FormValue
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.writers.pdf.columns import Columns, tabulated
-from geoemf.writers.pdf.document import Column, Row, Table
+from geoemf.writers.pdf.document import Column, ReportTable, Row
 from geoemf.writers.pdf.shared_parts import signature
 from geoemf.writers.pdf.text import BLANK, Text, joined
 from geoemf.writers.pdf.translation import Wording, given
@@ -90,7 +90,7 @@ def annexes(draft: Draft) -> None:
         Column(say("where"), width=3, align="left"),
     ]
     rows = [(f"{number}.", say(key), _where(draft, say, key)) for number, key in enumerate(_ANNEXES, 1)]
-    draft.document.table(Table("", columns, rows))
+    draft.document.table(ReportTable("", columns, rows))
 
 
 def _where(draft: Draft, say: Wording, annex: str) -> Text:

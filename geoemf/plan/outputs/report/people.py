@@ -7,7 +7,7 @@ from geoemf.plan.filing.reference_points import ReferencePoint
 from geoemf.plan.outputs.report.checking import finding_sentences
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
-from geoemf.writers.pdf.document import Column, Table
+from geoemf.writers.pdf.document import Column, ReportTable
 from geoemf.writers.pdf.text import BLANK, Text, joined, lines, styled
 from geoemf.writers.pdf.translation import Wording
 
@@ -38,7 +38,7 @@ def population_served(draft: Draft) -> None:
     _settlements(draft, say)
 
 
-def _target_area(say: Wording, target: dict[str, Any]) -> Table:
+def _target_area(say: Wording, target: dict[str, Any]) -> ReportTable:
     columns = [Column("", width=1.5, align="left"), *(Column(say(key)) for key in ("whole", "part", "share"))]
     areas = [say.number(target[key], 2, "km²") for key in ("area_km2", "served_area_km2")]
     people = [say.number(target[key]) for key in ("population", "served_population")]
@@ -48,7 +48,7 @@ def _target_area(say: Wording, target: dict[str, Any]) -> Table:
     ]
     has_gap = target["population"] is not None and target["no_data_share"] >= _NOTABLE_SHARE
     note = say("target_no_data", share=say.percent(target["no_data_share"])) if has_gap else ""
-    return Table(say("target_caption"), columns, rows, note)
+    return ReportTable(say("target_caption"), columns, rows, note)
 
 
 def _settlements(draft: Draft, say: Wording) -> None:
