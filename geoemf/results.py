@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from geoemf._core.run.job import running
+from geoemf._core.run.progress import Cancel, Progress
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.exposure.outputs.bundle import exposure_bundle
@@ -32,11 +34,14 @@ def write_results(
     export: Sequence[str] = (),
     online_maps: bool = False,
     report: bool = True,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> list[Path]:
     """Write a result's folder, whole or not at all, and return the paths of its files."""
     formats = (export,) if isinstance(export, str) else tuple(export)
     options = OutputOptions(crs, language, formats, online_maps, report)
-    return write_bundle(_bundle(result, language), out, options)
+    with running(progress, cancel):
+        return write_bundle(_bundle(result, language), out, options)
 
 
 def _bundle(result: Result, language: str) -> Bundle:

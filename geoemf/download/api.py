@@ -66,10 +66,12 @@ def fetch_site_terrain(
 ) -> FetchedTerrain:
     """The tiles around a site, into the first folder of its [data] dtm unless another is given."""
     site = as_site(site)
-    own = next((path for path in site.data.dtm if path.is_dir() or not (path.exists() or path.suffix)), None)
+    own = next(
+        (path for path in site.data.dtm_paths if path.is_dir() or not (path.exists() or path.suffix)), None
+    )
     tiles = tiles_around(site.location.lat, site.location.lon, radius_km)
     fetched = fetch_terrain(tiles, folder or own, base_url=base_url)
-    if fetched.folder.resolve() not in [path.resolve() for path in site.data.dtm]:
+    if fetched.folder.resolve() not in [path.resolve() for path in site.data.dtm_paths]:
         warn(
             f'{site.source} does not name this terrain yet. Add "{fetched.folder.resolve().as_posix()}" '
             "to dtm under [data]."

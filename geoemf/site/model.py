@@ -1,12 +1,21 @@
 """The whole site file."""
 
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator
 
 from geoemf._core.run import size_limits
-from geoemf._core.run.provenance import record_input
+from geoemf._core.run.notices import Notice
+from geoemf._core.run.provenance import give, record_input, record_object
+from geoemf.errors import InputError
+from geoemf.site.editing import merged, own_copy, writable
+from geoemf.site.memory import Features, TerrainModel
 from geoemf.site.section import SiteTable
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.site.tables.coverage import CoverageSection
@@ -15,20 +24,48 @@ from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.filing import FilingSection
 from geoemf.site.tables.location import Location
 from geoemf.site.tables.plan import PlanSection
+from geoemf.site.toml_file import validated
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a site came from. `tables` are as they were typed, and `notices` those of reading its file."""
+
+    base_dir: Path = Path()
+    tables: dict[str, Any] | None = None
+    path: Path | None = None
+    notices: tuple[Notice, ...] = ()
+    is_as_read: bool = False
 
 
 class Site(SiteTable):
-    """One site, for every command."""
+    """A checked site, which serves every command and cannot be changed.
 
-    format: Literal[1] = 1
-    location: Location = Field(alias="site")
-    data: DataSection = Field(default_factory=DataSection)
-    antennas: tuple[AntennaSection, ...] = Field(alias="antenna", min_length=1)
-    plan: PlanSection = Field(default_factory=PlanSection)
-    exposure: ExposureSection = Field(default_factory=ExposureSection)
-    coverage: CoverageSection = Field(default_factory=CoverageSection)
-    filing: FilingSection = Field(default_factory=FilingSection)
-    _path: Path | None = PrivateAttr(default=None)
+    Make one with `geoemf.load_site` or `Site.from_dict`, and vary it with `replace`.
+    """
+
+    format: Literal[1] = Field(1, description="The version of the site file's format.")
+    location: Location = Field(alias="site", description="Where the mast stands.")
+    data: DataSection = Field(
+        default_factory=DataSection, description="The files that describe the surroundings."
+    )
+    antennas: tuple[AntennaSection, ...] = Field(
+        alias="antenna", min_length=1, description="One table for each antenna and band."
+    )
+    plan: PlanSection = Field(
+        default_factory=PlanSection,
+        description="The service, the assignment and the methods of a broadcast plan.",
+    )
+    exposure: ExposureSection = Field(
+        default_factory=ExposureSection, description="The limits and assumptions of the exposure check."
+    )
+    coverage: CoverageSection = Field(
+        default_factory=CoverageSection, description="The settings of coverage rasters and path profiles."
+    )
+    filing: FilingSection = Field(
+        default_factory=FilingSection, description="Facts for the reports that only the planner knows."
+    )
+    _origin: Origin = PrivateAttr(default=Origin())
 
     @field_validator("format", mode="before")
     @classmethod
@@ -46,12 +83,113 @@ class Site(SiteTable):
             size_limits.SITE_ANTENNAS.check(len(tables), "[[antenna]]")
         return [tables] if isinstance(tables, dict) else tables
 
+    @classmethod
+    def from_dict(cls, tables: Mapping[str, Any], base_dir: str | Path = ".") -> Self:
+        """Make a site without a file.
+
+        Parameters
+        ----------
+        tables : mapping
+            The site file's tables, with its keys and its checks. Under ``data``, a `Terrain` may stand for
+            ``dtm``, and a GeoDataFrame for any vector layer. Nothing that is given is changed.
+        base_dir : str or Path, default "."
+            The folder at which relative paths start.
+
+        Returns
+        -------
+        Site
+
+        Raises
+        ------
+        InputError
+            If a key is unknown, missing or out of range. The message names the key.
+        """
+        if not isinstance(tables, Mapping):
+            raise InputError(f"A site needs a dictionary of its tables, not a {type(tables).__name__}.")
+        return cls._checked(Origin(Path(base_dir), own_copy(tables)))
+
+    def replace(self, **tables: Any) -> Self:
+        """Make a new, checked site that differs from this one.
+
+        Parameters
+        ----------
+        **tables
+            The site file's tables, by name. A mapping merges key by key, None removes a key or a table, and a
+            list replaces the whole list. A mapping for ``antenna`` changes a site's only antenna.
+
+        Returns
+        -------
+        Site
+
+        Raises
+        ------
+        InputError
+            If the outcome is no valid site. The message names the key.
+        """
+        changed = merged(self._tables(), tables)
+        return self._checked(dataclasses.replace(self._origin, tables=changed, is_as_read=False))
+
+    def to_toml(self) -> str:
+        """Write the site as the text of a site file.
+
+        Returns
+        -------
+        str
+            Text that loads as the same site when it is saved in this site's base folder. It has the keys that
+            were given, and no comments.
+
+        Raises
+        ------
+        InputError
+            If a key holds an object in memory. The message names the key.
+        """
+        import tomlkit
+
+        return tomlkit.dumps(writable({"format": 1} | self._tables()))
+
+    @classmethod
+    def _checked(cls, origin: Origin) -> Self:
+        site = validated(cls, origin.tables, origin.base_dir, "the site")
+        site._origin = origin
+        return site
+
+    def _tables(self) -> dict[str, Any]:
+        return own_copy(self) if self._origin.tables is None else self._origin.tables
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's copy, whose changes are not checked. Prefer `replace`."""
+        copy = super().model_copy(update=update, deep=deep)
+        if update:
+            copy._origin = dataclasses.replace(self._origin, tables=None, is_as_read=False)
+        return copy
+
+    def __eq__(self, other: object) -> bool:
+        """Sites with the same values are equal, wherever they came from."""
+        return isinstance(other, Site) and dict(self) == dict(other)
+
+    @property
+    def base_dir(self) -> Path:
+        """The folder at which the site's relative paths start."""
+        return self._origin.base_dir
+
     @property
     def source(self) -> str:
         """The file's name, for messages."""
-        return str(self._path) if self._path else "the site"
+        return str(self._origin.path or "the site")
 
     def record_source(self) -> None:
-        """Enter the file in the open journal."""
-        if self._path:
-            record_input(self._path)
+        """Enter the file in the open journal, and a digest of the values if the file no longer gives them."""
+        origin = self._origin
+        if origin.path:
+            record_input(origin.path)
+        if not origin.is_as_read:
+            text = json.dumps(self._tables(), default=_content, sort_keys=True)
+            record_object("site in memory", hashlib.sha256(text.encode()).hexdigest())
+        for notice in origin.notices:
+            give(notice)
+
+
+def _content(value: Any) -> Any:
+    if isinstance(value, TerrainModel):
+        return value.locations
+    return value.digest if isinstance(value, Features) else str(value)

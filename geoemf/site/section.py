@@ -1,5 +1,6 @@
 """What every section of the site file shares: strict keys, finite numbers, paths relative to the file."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,6 +28,12 @@ class SiteTable(BaseModel):
                     raise UnknownKeyError(str(key), did_you_mean(str(key), known))
         return table
 
+    def as_typed(self) -> dict[str, Any]:
+        """The keys that were given, as a file would hold them."""
+        fields = type(self).model_fields
+        given = (name for name in fields if name in self.model_fields_set)
+        return {fields[name].alias or name: getattr(self, name) for name in given}
+
 
 class UnknownKeyError(ValueError):
     """Carries the key, so that the reader can point to its line."""
@@ -43,10 +50,12 @@ def _number(value: Any) -> Any:
 
 
 def _path(value: Any, info: ValidationInfo) -> Path:
-    if not isinstance(value, str | Path) or not str(value).strip():
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    if not isinstance(value, str) or not value.strip():
         raise ValueError("give a path in quotes.")
-    text = str(value).translate(_UNESCAPED)
-    if text != str(value) and text.startswith("\\"):  # a network share, whose two backslashes TOML made one
+    text = value.translate(_UNESCAPED)
+    if text != value and text.startswith("\\"):  # a network share, whose two backslashes TOML made one
         text = "\\" + text
     return locate_path(text, (info.context or {}).get("folder", Path()))
 

@@ -2,16 +2,35 @@
 
 from pathlib import Path
 
+from geoemf._core.run.provenance import recording
 from geoemf._core.text_files import require_file
-from geoemf.site.model import Site
-from geoemf.site.toml_file import read_toml
+from geoemf.site.model import Origin, Site
+from geoemf.site.toml_file import read_tables, validated
 
 
 def load_site(path: str | Path) -> Site:
-    """Read and validate a site file."""
-    require_file(Path(path), "site file")
-    site = read_toml(Path(path), Site)
-    site._path = Path(path)
+    """Read and check a site file.
+
+    Parameters
+    ----------
+    path : str or Path
+        The TOML file. Paths in it start at its folder.
+
+    Returns
+    -------
+    Site
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or a key is wrong. The message names the line.
+    """
+    path = Path(path)
+    require_file(path, "site file")
+    with recording() as journal:
+        tables, lines = read_tables(path)
+        site = validated(Site, tables, path.parent, str(path), lines)
+    site._origin = Origin(path.parent, tables, path, tuple(journal.warnings.values()), is_as_read=True)
     return site
 
 

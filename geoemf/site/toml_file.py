@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.text_files import decode, read_bytes
 from geoemf.errors import InputError
 from geoemf.site.section import UnknownKeyError
@@ -36,26 +36,41 @@ _TYPE_ADVICE = {
 
 def read_toml(path: Path, model: type[Model], encoding: str | None = None) -> Model:
     """Read and validate a file. Paths in it are relative to its folder."""
+    tables, lines = read_tables(path, encoding)
+    return validated(model, tables, path.parent, str(path), lines)
+
+
+def read_tables(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], list[str]]:
+    """A file's tables, unchecked, and its lines."""
     content = read_bytes(path)
     declared = _DECLARED_ENCODING.search(content)
     lines = decode(content, path, encoding or (declared[1].decode() if declared else None)).split("\n")
     _warn_of_grouped_watts(lines, path)
+    return _parse(lines, path), lines
+
+
+def validated(model: type[Model], tables: Any, folder: Path, source: str, lines: Sequence[str] = ()) -> Model:
+    """Check the tables. An error names the `source`, and the line where their text is known."""
     try:
-        return model.model_validate(_parse(lines, path), context={"folder": path.parent})
+        return model.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
         problems = error.errors(include_url=False)
         # A list whose item failed is also reported as too short.
         problems = [problem for problem in problems if problem["type"] != "too_short"] or problems
-        raise InputError("\n".join(_describe(problem, path, lines) for problem in problems[:8])) from None
+        raise InputError("\n".join(_describe(problem, source, lines) for problem in problems[:8])) from None
 
 
 def _warn_of_grouped_watts(lines: list[str], path: Path) -> None:
     """To TOML 1.000 is one, and to much of Europe a thousand."""
     for number, line in enumerate(lines, 1):
         if watts := _GROUPED_WATTS.fullmatch(line):
-            warn(
-                f"{path}, line {number}: {watts[1]} was read as {float(watts[1]):g} W. If it means "
-                f"{watts[1].replace('.', '')} W, leave out the point."
+            notify(
+                "grouped-watts",
+                file=path,
+                line=number,
+                typed=watts[1],
+                read_w=float(watts[1]),
+                meant=watts[1].replace(".", ""),
             )
 
 
@@ -97,13 +112,13 @@ def _with_slashes(quoted: str) -> str:
     return re.sub(r"\\+", "/", re.sub(r'^"\\{2,}', '"//', quoted))
 
 
-def _describe(problem: ErrorDetails, path: Path, lines: list[str]) -> str:
+def _describe(problem: ErrorDetails, source: str, lines: Sequence[str]) -> str:
     # Pydantic adds the names of a union's branches to the location.
     keys = [key for key in problem["loc"] if isinstance(key, int) or re.fullmatch(r"[\w ]+", key)]
     cause = problem.get("ctx", {}).get("error")
     value = problem["input"]
     line = _line_of([*keys, cause.key] if isinstance(cause, UnknownKeyError) else keys, lines)
-    place = f"{path}, line {line}" if line else str(path)
+    place = f"{source}, line {line}" if line else source
     if problem["type"] == "missing":
         absent = f"'{keys[-1]}'" if len(keys) > 1 else f"the section or key '{keys[-1]}'"
         return f"{place}: {_key_name(keys[:-1], is_table=True)}{absent} is missing. Add it."
@@ -132,7 +147,7 @@ def _key_name(keys: Sequence[int | str], *, is_table: bool) -> str:
     return f"{name}: " if is_table else name
 
 
-def _line_of(keys: Sequence[int | str], lines: list[str]) -> int | None:
+def _line_of(keys: Sequence[int | str], lines: Sequence[str]) -> int | None:
     """The line that sets the longest leading part of a key path."""
     table: list[int | str] = []
     counts: dict[tuple[int | str, ...], int] = {}

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -63,16 +63,21 @@ class Terrain:
             )
         records = [tiles.TileRecord.read(Path(place)) for place in places if not is_url(place)]
         attributions = [r.attribution for r in records] + [s.attribution for s in sources]
-        declared_sea = {tiles.tile_name(*tiles.tile_corner(name)) for name in sea_tiles}
         return cls(
             locations=tuple(map(str, places)),
             lattices=tuple(group_sources(sources)),
-            sea_tiles=frozenset(declared_sea.union(*(record.sea_tiles for record in records))),
-            sea_area=sea_area,
+            sea_tiles=frozenset(name for record in records for name in record.sea_tiles),
             is_surface_model=any(r.surface_model for r in records)
             or any(s.is_surface_model for s in sources),
             attributions=tuple(dict.fromkeys(filter(None, attributions))),
-        )
+        ).with_sea(sea_tiles, sea_area)
+
+    def with_sea(self, sea_tiles: Iterable[str], sea_area: Any) -> "Terrain":
+        """The same rasters, and so the same blocks in memory, with more declared as sea."""
+        names = {tiles.tile_name(*tiles.tile_corner(name)) for name in sea_tiles}
+        areas = [area for area in (self.sea_area, sea_area) if area is not None]
+        joined = shapely.union_all(areas) if len(areas) > 1 else next(iter(areas), None)
+        return replace(self, sea_tiles=self.sea_tiles | names, sea_area=joined)
 
     @property
     def sources(self) -> list[Source]:

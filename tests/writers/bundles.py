@@ -51,7 +51,12 @@ def field_layer(frame, radius_m=20_000, resolution_m=200):
     east_m, north_m = np.meshgrid(grid.x_m, grid.y_m)
     values = np.where(np.hypot(east_m, north_m) <= radius_m, field_dbuvm(east_m, north_m), np.nan)
     return RasterLayer(
-        "field", "Field", Raster(grid, values), Ramp.stepped([48, 54, 66, 74], palette.VIRIDIS), "dB(µV/m)", 1
+        "field",
+        phrase("label.field"),
+        Raster(grid, values),
+        Ramp.stepped([48, 54, 66, 74], palette.VIRIDIS),
+        "dB(µV/m)",
+        1,
     )
 
 

@@ -11,6 +11,8 @@ from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, Time
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
+    from geoemf.coverage.api.raster import CoverageResult
+
     pass
 
 
@@ -65,7 +67,7 @@ def coverage(
     typer.echo(f"\nResults are in {out}: open map.html, or project.qgs in QGIS.")
 
 
-def _print_figures(result: "Coverage") -> None:
+def _print_figures(result: "CoverageResult") -> None:
     from geoemf.coverage.outputs.layers import area_label
 
     rows = []

@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from geoemf._core.geo.geodesy import parse_crs
@@ -78,7 +79,7 @@ def compute_network(
     *,
     parts: str | Path,
     dtm: Places | None = None,
-    settlements: str | Path | None = None,
+    settlements: str | Path | GeoDataFrame | None = None,
     settings: str | Path | None = None,
     crs: CRS | str | None = None,
     scheduler: str | None = None,
@@ -149,7 +150,8 @@ def _sweep_inputs(
 def _require_population_files(site: NetworkSettings) -> None:
     """People are counted last, but a mistyped path should not wait for that."""
     data = site.data
-    for path in (data.settlements and data.settlements.path, data.gazetteer, data.population_grid):
+    layer = data.settlements
+    for path in (layer.path if layer and not layer.features else None, data.gazetteer, data.population_grid):
         if path and not path.exists():
             require_file(path, "population data")
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+from geopandas import GeoDataFrame
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
-from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
+from geoemf._core.run.provenance import JobResult, Provenance, record_input, record_object, warn
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure import notices
@@ -75,7 +76,7 @@ def assess_network_exposure(
     antennas: str | Path,
     *,
     parts: str | Path,
-    buildings: str | Path | None = None,
+    buildings: str | Path | GeoDataFrame | None = None,
     dtm: Places | None = None,
     limits: str | Path | None = None,
     list_above: float = 0.05,
@@ -102,10 +103,14 @@ def assess_network_exposure(
             )
         read = functools.partial(read_buildings, layer, may_be_empty=True)
         rules = Shared(Rules(read, terrain, classes, site.exposure, masts.background, list_above))
-        store, inputs = PartStore.open(parts), [layer.path, *(local_files(terrain) if terrain else ())]
+        store, inputs = (
+            PartStore.open(parts),
+            [*([] if layer.features else [layer.path]), *(local_files(terrain) if terrain else ())],
+        )
         with open_runner(scheduler, threads, store, inputs) as runner:
             run = ExposureRun(store, runner, ledger, masts, listed.doubts, rules)
-            checked = run.check([layer.model_dump(exclude={"path"}), file_mark(layer.path)])
+            mark = layer.features.digest if layer.features else file_mark(layer.path)
+            checked = run.check([layer.model_dump(exclude={"path"}), mark])
         if checked is None:
             raise InputError(ledger.faults[-1].message.partition(": ")[2])
         notes = _notes(masts, checked, terrain)
@@ -132,6 +137,9 @@ def _buildings_layer(site: NetworkSettings) -> LayerSource:
     layer = site.data.buildings
     if layer is None:
         raise InputError("There are no buildings to check. Name their file with --buildings.")
+    if layer.features:
+        record_object(str(layer.path), layer.features.digest)
+        return layer
     if not layer.path.is_dir():
         require_file(layer.path, "buildings")
     record_input(layer.path)

@@ -47,11 +47,11 @@ class CellWindow:
     def shape(self) -> tuple[int, int]:
         return max(self.bottom - self.top, 0), max(self.right - self.left, 0)
 
-    def __and__(self, other: "Window") -> "CellWindow":
+    def __and__(self, other: "CellWindow") -> "CellWindow":
         first = max(self.top, other.top), max(self.left, other.left)
         return CellWindow(*first, min(self.bottom, other.bottom), min(self.right, other.right))
 
-    def within(self, outer: "Window") -> tuple[slice, slice]:
+    def within(self, outer: "CellWindow") -> tuple[slice, slice]:
         """Its place in an array of the outer window."""
         rows = slice(self.top - outer.top, self.bottom - outer.top)
         return rows, slice(self.left - outer.left, self.right - outer.left)

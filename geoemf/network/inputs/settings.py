@@ -8,13 +8,14 @@ from pydantic import Field, ValidationError
 
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.site.model import Site
+from geoemf.site.model import Origin, Site
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.site.tables.location import Location
 from geoemf.site.toml_file import read_toml
+from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.sources import is_url
 
-Places = str | Path | Sequence[str | Path]
+Places = Terrain | str | Path | Sequence[str | Path]
 
 
 class NetworkSettings(Site):
@@ -25,7 +26,7 @@ class NetworkSettings(Site):
 
     @property
     def source(self) -> str:
-        return str(self._path) if self._path else "the settings"
+        return str(self._origin.path or "the settings")
 
     def overridden(self, section: str, **values: Any) -> "NetworkSettings":
         """With those keys of a section set that are not None."""
@@ -43,9 +44,11 @@ class NetworkSettings(Site):
         """With this terrain, if any, which unlike that of a file may be at URLs."""
         if not dtm:
             return self
-        places = [dtm] if isinstance(dtm, str | Path) else dtm
-        data = self.data.model_copy(update={"dtm": tuple(p if is_url(p) else Path(p) for p in places)})
-        return self.model_copy(update={"data": data})
+        source: Any = dtm
+        if not isinstance(dtm, Terrain):
+            places = [dtm] if isinstance(dtm, str | Path) else dtm
+            source = tuple(place if is_url(place) else Path(place) for place in places)
+        return self.model_copy(update={"data": self.data.model_copy(update={"dtm": source})})
 
 
 def load_settings(path: str | Path | None) -> NetworkSettings:
@@ -54,5 +57,5 @@ def load_settings(path: str | Path | None) -> NetworkSettings:
         return NetworkSettings()
     require_file(Path(path), "settings file")
     settings = read_toml(Path(path).absolute(), NetworkSettings)
-    settings._path = Path(path)
+    settings._origin = Origin(Path(path).absolute().parent, path=Path(path), is_as_read=True)
     return settings

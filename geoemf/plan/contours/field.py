@@ -39,7 +39,7 @@ class Propagation:
         """On each radial, the first distance at which the field falls below a threshold."""
         rows = station_rows([station])
         receiver = SummationRule(float(threshold_dbuvm), 0.0, 0.0, 90.0, 0.0, 0.0, 1.0)
-        alone = kernels.Setting(
+        alone = kernels.InterferenceCase(
             self.curves.tables(),
             rows,
             np.zeros((1, 3)),

@@ -15,16 +15,15 @@ import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
-from pyproj.exceptions import ProjError
 
-from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
+from geoemf._core.geo.geodesy import WGS84, transformer
 from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
 from geoemf._core.run import size_limits
 from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.errors import GeoemfWarning, InputError
 from geoemf.readers.vector.encodings import as_utf8_json, csv_encoding, shapefile_encoding
 from geoemf.readers.vector.files import choose, sidecar
-from geoemf.readers.vector.kind import Features, LayerKind, match_columns, wanted_names
+from geoemf.readers.vector.kind import Features, LayerKind, layer_crs, match_columns, wanted_names
 from geoemf.readers.vector.wkb import parse_wkb
 from geoemf.site.tables.layer import LayerSource
 
@@ -75,7 +74,7 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
     """At least the features in the window, and those with no geometry, in the file's own system."""
     with _plain_errors(source, kind):
         layer = _open(path, source, kind)
-        crs = _crs(layer, source)
+        crs = layer_crs(layer.info["crs"], source)
         fields = list(layer.info["fields"])
         has_tags = _PACKED_TAGS in fields
         id_column = [name] if (name := layer.info["fid_column"]) and name not in fields else []
@@ -161,23 +160,6 @@ def _refuse_skipped_features(content: bytes, info: dict[str, Any], source: Layer
             raise InputError(
                 f'{source.path}: feature {number} has the type {feature.get("type")!r}. Write "type": "Feature".'
             )
-
-
-def _crs(layer: _OpenLayer, source: LayerSource) -> CRS:
-    stated = source.crs or layer.info["crs"]
-    crs = parse_crs(stated, f"{source.path}: crs") if stated else None
-    if crs is None or not (crs.is_geographic or crs.is_projected) or crs.name.lower().startswith("undefined"):
-        raise InputError(
-            f"{source.path}: the layer does not say which coordinate system (CRS) it is in. State it, as in "
-            '{ path = "…", crs = "EPSG:23700" } for EOV, or "EPSG:4326" for longitude and latitude.'
-        )
-    try:
-        transformer(WGS84, crs)
-    except ProjError as error:
-        raise InputError(
-            f"{source.path}: '{crs.name}' is not a system on the earth. State its crs."
-        ) from error
-    return crs
 
 
 def _read_window(

@@ -8,7 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pyproj import CRS
+from pyproj.exceptions import ProjError
 
+from geoemf._core.geo.geodesy import WGS84, parse_crs, transformer
 from geoemf._core.geo.shapes import Geometries
 from geoemf._core.locale.catalogue import some_of
 from geoemf.errors import InputError, did_you_mean
@@ -83,3 +86,21 @@ def match_columns(source: LayerSource, kind: LayerKind, fields: Sequence[str]) -
 def _is_named(field: str, name: str) -> bool:
     # A shapefile cuts names to ten characters; "building:l" is building:levels.
     return folded(field) == folded(name) or (len(field) == 10 and folded(field) == folded(name[:10]))
+
+
+def layer_crs(own: object, source: LayerSource) -> CRS:
+    """The system that the site file states, or else the layer's own."""
+    stated = source.crs or own
+    crs = parse_crs(stated, f"{source.path}: crs") if stated else None
+    if crs is None or not (crs.is_geographic or crs.is_projected) or crs.name.lower().startswith("undefined"):
+        raise InputError(
+            f"{source.path}: the layer does not say which coordinate system (CRS) it is in. State it, as in "
+            '{ path = "…", crs = "EPSG:23700" } for EOV, or "EPSG:4326" for longitude and latitude.'
+        )
+    try:
+        transformer(WGS84, crs)
+    except ProjError as error:
+        raise InputError(
+            f"{source.path}: '{crs.name}' is not a system on the earth. State its crs."
+        ) from error
+    return crs

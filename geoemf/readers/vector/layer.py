@@ -24,7 +24,7 @@ from geoemf._core.geo.shapes import (
 from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import warn
 from geoemf.errors import InputError
-from geoemf.readers.vector import files, gdal
+from geoemf.readers.vector import files, frames, gdal
 from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns
 from geoemf.site.tables.layer import LayerSource
 
@@ -58,8 +58,11 @@ def read_layer(
     extract has cut it) or "lost". A lost feature has no geometry, and is returned whatever the window.
     """
     source = as_source(source)
-    with files.opened(source, kind) as path:
-        features = _read_features(path, source, kind, bounds_deg)
+    if source.features:
+        features = frames.read_features(source)
+    else:
+        with files.opened(source, kind) as path:
+            features = _read_features(path, source, kind, bounds_deg)
     if source.where and bounds_deg is None and not len(features.table):
         raise InputError(f'{source.path}: no feature meets where = "{source.where}". Check the condition.')
     columns = {

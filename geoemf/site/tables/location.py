@@ -12,13 +12,27 @@ from geoemf.site.section import Latitude, Longitude, Number, SiteTable
 class Location(SiteTable):
     """After validation `lat` and `lon` are WGS 84, whichever way the position was given."""
 
-    name: str = "Site"
-    lat: Latitude
-    lon: Longitude
-    x: Number | None = None
-    y: Number | None = None
-    crs: str | None = None
-    ground_asl_m: Number | None = Field(None, ge=-500, le=9000)
+    name: str = Field("Site", description="The site's name, which every output shows.")
+    lat: Latitude = Field(
+        description="Latitude in degrees on WGS 84, as a number or as text such as 48N1451."
+    )
+    lon: Longitude = Field(
+        description="Longitude in degrees on WGS 84, as a number or as text such as 20E1724."
+    )
+    x: Number | None = Field(
+        None,
+        description="Easting in the units of crs, in place of lat and lon. In EOV it is what surveyors call Y.",
+    )
+    y: Number | None = Field(None, description="Northing in the units of crs, in place of lat and lon.")
+    crs: str | None = Field(
+        None, description='The coordinate system of x and y, such as "EPSG:23700" for EOV.'
+    )
+    ground_asl_m: Number | None = Field(
+        None,
+        ge=-500,
+        le=9000,
+        description="Height of the ground above sea level in m. The default is the DTM's.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -29,6 +43,10 @@ class Location(SiteTable):
             raise ValueError('give either lat and lon, or x, y and a crs such as "EPSG:23700".')
         lat, lon = projected_to_lat_lon(_metres(table["x"]), _metres(table["y"]), parse_crs(table["crs"]))
         return {**table, "crs": str(table["crs"]), "lat": lat, "lon": lon}
+
+    def as_typed(self) -> dict[str, Any]:
+        derived = () if self.crs is None else ("lat", "lon")
+        return {key: value for key, value in super().as_typed().items() if key not in derived}
 
 
 def _metres(value: object) -> float:

@@ -1,5 +1,9 @@
 """The terrain that a site file names."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from typing import cast
+
 from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.terrain.mosaic import Terrain
@@ -15,8 +19,14 @@ def site_terrain(site: Site) -> Terrain | None:
         from geoemf.readers.vector.layer import read_area
 
         sea_area = read_area(data.sea)
+    if isinstance(data.dtm, Terrain):
+        return data.dtm.with_sea(data.sea_tiles, sea_area)
     return Terrain.open(
-        data.dtm, crs=data.dtm_crs, unit=data.dtm_unit, sea_tiles=data.sea_tiles, sea_area=sea_area
+        cast(Sequence[Path], data.dtm),
+        crs=data.dtm_crs,
+        unit=data.dtm_unit,
+        sea_tiles=data.sea_tiles,
+        sea_area=sea_area,
     )
 
 
