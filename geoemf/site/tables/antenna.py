@@ -42,12 +42,26 @@ Offset = Annotated[Number, Field(ge=-100_000, le=100_000)]
 class FeederSection(SiteTable):
     """[antenna.feeder]: what lies between the transmitter and the antenna."""
 
-    cable_type: str | None = None
-    length_m: Number | None = Field(None, ge=0, le=2000)
-    loss_db_per_100m: Number | None = Field(None, ge=0, le=200)
-    combiner_loss_db: Loss = 0.0
-    other_loss_db: Loss = 0.0
-    transmitter_ratings_w: tuple[Watts, ...] | None = Field(None, min_length=1)
+    cable_type: str | None = Field(None, description="Name of the cable, for the report.")
+    length_m: Number | None = Field(
+        None, ge=0, le=2000, description="Length of the cable in m. Give it together with loss_db_per_100m."
+    )
+    loss_db_per_100m: Number | None = Field(
+        None,
+        ge=0,
+        le=200,
+        description="Loss of the cable in dB per 100 m at the antenna's frequency, from its data sheet.",
+    )
+    combiner_loss_db: Loss = Field(0.0, description="Loss of the combiner and filters in dB.")
+    other_loss_db: Loss = Field(
+        0.0, description="Loss of connectors, splitters and the rest of the line in dB."
+    )
+    transmitter_ratings_w: tuple[Watts, ...] | None = Field(
+        None,
+        min_length=1,
+        description="Output powers in W from which the smallest sufficient transmitter is chosen. By "
+        "default these are the usual ratings from 10 W to 40 kW.",
+    )
 
     @model_validator(mode="after")
     def _cable_is_whole(self) -> Self:
@@ -61,37 +75,107 @@ class FeederSection(SiteTable):
 class AntennaSection(PatternSource):
     """After validation each tilt is a range (least, greatest), whose ends are equal for a fixed tilt."""
 
-    name: str | None = None
-    operator: str | None = None
-    frequency_mhz: Number = Field(gt=0, le=300_000)
-    polarization: Annotated[Polarization, BeforeValidator(_polarization)] | None = None
+    name: str | None = Field(
+        None,
+        description="Name of the antenna in the results. By default it is Antenna 1, Antenna 2 and so on.",
+    )
+    operator: str | None = Field(None, description="Name of the antenna's operator in the results.")
+    frequency_mhz: Number = Field(gt=0, le=300_000, description="Frequency in MHz.")
+    polarization: Annotated[Polarization, BeforeValidator(_polarization)] | None = Field(
+        None,
+        description="Polarisation: H, V or M for mixed. Circular (C) and slant (X) count as M. The default "
+        "is H, or V for the model dipole.",
+    )
 
-    height_agl_m: Number = Field(ge=0, le=3000)
-    east_m: Offset = 0.0
-    north_m: Offset = 0.0
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    ground_asl_m: Number | None = Field(None, ge=-500, le=9000)
+    height_agl_m: Number = Field(
+        ge=0,
+        le=3000,
+        description="Height of the antenna's centre above the ground at its mast in m, also on a roof.",
+    )
+    east_m: Offset = Field(0.0, description="Distance of the antenna east of its mast in m.")
+    north_m: Offset = Field(0.0, description="Distance of the antenna north of its mast in m.")
+    lat: Latitude | None = Field(
+        None, description="WGS84 latitude in degrees of the antenna's mast, if that is not the site's."
+    )
+    lon: Longitude | None = Field(
+        None, description="WGS84 longitude in degrees of the antenna's mast, if that is not the site's."
+    )
+    ground_asl_m: Number | None = Field(
+        None,
+        ge=-500,
+        le=9000,
+        description="Height of the ground at the antenna's mast above sea level in m. By default it is the "
+        "site's, or the terrain model's for another mast.",
+    )
 
-    erp_w: Watts | None = None
-    erp_kw: Number | None = Field(None, gt=0, le=1e9)
-    erp_dbw: Number | None = Field(None, ge=-120, le=120)
-    eirp_w: Watts | None = None
-    power_w: Watts | None = None
-    power_dbm: Number | None = Field(None, ge=-90, le=120)
-    transmitters: Count = 1
-    feeder_loss_db: Loss | None = None
-    feeder: FeederSection | None = None
-    duty_cycle: Fraction = 1.0
-    tdd_downlink_share: Fraction = 1.0
-    power_reduction_factor: Fraction = 1.0
+    erp_w: Watts | None = Field(
+        None,
+        description="ERP in the main beam in W, as the total of all transmitters and both polarisations. "
+        "Give exactly one of erp_w, erp_kw, erp_dbw, eirp_w, power_w and power_dbm.",
+    )
+    erp_kw: Number | None = Field(
+        None, gt=0, le=1e9, description="ERP in the main beam in kW, in place of erp_w."
+    )
+    erp_dbw: Number | None = Field(
+        None, ge=-120, le=120, description="ERP in the main beam in dBW, in place of erp_w."
+    )
+    eirp_w: Watts | None = Field(None, description="EIRP in the main beam in W, in place of erp_w.")
+    power_w: Watts | None = Field(
+        None,
+        description="Output power of each transmitter in W, in place of erp_w. It needs the antenna's gain.",
+    )
+    power_dbm: Number | None = Field(
+        None, ge=-90, le=120, description="Output power of each transmitter in dBm, in place of power_w."
+    )
+    transmitters: Count = Field(
+        1, description="Number of transmitters that feed the antenna, each with power_w or power_dbm."
+    )
+    feeder_loss_db: Loss | None = Field(
+        None, description="Loss between the transmitter and the antenna in dB. The default is 0."
+    )
+    feeder: FeederSection | None = Field(
+        None, description="The feed line part by part, in place of feeder_loss_db."
+    )
+    duty_cycle: Fraction = Field(
+        1.0,
+        description="Share of the time in which the transmitter is on, from 0 to 1. It multiplies the power "
+        "in exposure work only.",
+    )
+    tdd_downlink_share: Fraction = Field(
+        1.0,
+        description="Share of the time that a TDD system gives to the downlink, from 0 to 1. It multiplies "
+        "the power in exposure work only.",
+    )
+    power_reduction_factor: Fraction = Field(
+        1.0,
+        description="Ratio of the actual maximum power to the nominal one, from 0 to 1, as for a "
+        "beam-steering antenna. It multiplies the power in exposure work only.",
+    )
 
-    attenuation_db: tuple[Annotated[Number, Field(le=100)], ...] | None = None
-    array: ArraySection | None = None
-    length_m: Number | None = Field(None, gt=0, le=1000)
-    azimuth_deg: Bearing = 0.0
-    downtilt_deg: TiltRange = (0.0, 0.0)
-    electrical_tilt_deg: TiltRange | None = None
+    attenuation_db: tuple[Annotated[Number, Field(le=100)], ...] | None = Field(
+        None,
+        description="Horizontal pattern as 36 attenuations in dB below the stated ERP, for 0°, 10° … 350° "
+        "from true north. It takes the place of pattern, model or array.",
+    )
+    array: ArraySection | None = Field(
+        None,
+        description="A system of like panels around a mast, in place of pattern, model or attenuation_db.",
+    )
+    length_m: Number | None = Field(
+        None, gt=0, le=1000, description="Length of the panel in m, for the near field."
+    )
+    azimuth_deg: Bearing = Field(
+        0.0, description="Bearing of the antenna's boresight in degrees, clockwise from true north."
+    )
+    downtilt_deg: TiltRange = Field(
+        (0.0, 0.0),
+        description="Mechanical tilt in degrees, positive down. Give one angle, or a range such as [0, 6].",
+    )
+    electrical_tilt_deg: TiltRange | None = Field(
+        None,
+        description="Whole electrical tilt in degrees, positive down. Give one angle, or a range such as "
+        "[2, 8]. By default it is the pattern's own.",
+    )
 
     @field_validator("downtilt_deg", "electrical_tilt_deg")
     @classmethod

@@ -25,21 +25,79 @@ Phase = Annotated[Number, Field(ge=-3600, le=3600)]
 class ArraySection(SiteTable):
     """A key for directions takes one value for all of them, or one for each. Bays count from the bottom."""
 
-    panel: Panel
-    panel_type: str | None = None
-    panel_v: Panel | None = None  # for mixed polarisation; `panel` is then the horizontal part
-    v_power_share: Number = Field(0.5, gt=0, lt=1)
-    directions_deg: Annotated[tuple[Bearing, ...], _OneOrMany] = Field((0.0,), min_length=1, max_length=64)
-    bays: Annotated[tuple[Count, ...], _OneOrMany] = (1,)
-    bay_spacing_m: Number | None = Field(None, gt=0, le=100)
-    rk_m: Annotated[tuple[Annotated[Number, Field(ge=0, le=50)], ...], _OneOrMany] = (0.0,)
-    power_split: Annotated[tuple[Share, ...], _OneOrMany] | None = None
-    phases_deg: Annotated[tuple[Phase, ...], _OneOrMany] = (0.0,)
-    panel_tilt_deg: Annotated[tuple[Tilt, ...], _OneOrMany] = (0.0,)
-    bay_power_split: tuple[Share, ...] | None = None
-    bay_phases_deg: tuple[Phase, ...] | None = None
-    beam_tilt_deg: Number = Field(0.0, ge=-30, le=30)
-    null_fill_percent: Number = Field(0.0, ge=0, le=50)
+    panel: Panel = Field(
+        description="The panel: the path of a pattern file, or a table with pattern or model, their keys "
+        "and the panel's gain. With panel_v it is the horizontally polarised part."
+    )
+    panel_type: str | None = Field(
+        None, description="Name of the panel, for the report. By default it is the pattern's name."
+    )
+    panel_v: Panel | None = Field(
+        None,
+        description="The vertically polarised part of a panel with mixed polarisation, given as panel is. "
+        "Each part's gain is that with all the power in it.",
+    )
+    v_power_share: Number = Field(
+        0.5, gt=0, lt=1, description="Share of the power that goes to panel_v, between 0 and 1."
+    )
+    directions_deg: Annotated[tuple[Bearing, ...], _OneOrMany] = Field(
+        (0.0,),
+        min_length=1,
+        max_length=64,
+        description="Bearings of the panels in degrees. The antenna's azimuth_deg turns the whole system.",
+    )
+    bays: Annotated[tuple[Count, ...], _OneOrMany] = Field(
+        (1,),
+        description="Number of panels above one another. Each column is centred on height_agl_m. Give one "
+        "value, or one for each direction.",
+    )
+    bay_spacing_m: Number | None = Field(
+        None,
+        gt=0,
+        le=100,
+        description="Distance between bays in m, from centre to centre. Several bays need it.",
+    )
+    rk_m: Annotated[tuple[Annotated[Number, Field(ge=0, le=50)], ...], _OneOrMany] = Field(
+        (0.0,),
+        description="Distance from the mast's centre to the panel's dipoles in m. Several directions need "
+        "it. Give one value, or one for each direction.",
+    )
+    power_split: Annotated[tuple[Share, ...], _OneOrMany] | None = Field(
+        None,
+        description="Ratios of the directions' total powers. By default every panel gets the same power. "
+        "Give one value, or one for each direction.",
+    )
+    phases_deg: Annotated[tuple[Phase, ...], _OneOrMany] = Field(
+        (0.0,),
+        description="Phase of the feed in degrees, where a positive one leads. Give one value, or one for "
+        "each direction.",
+    )
+    panel_tilt_deg: Annotated[tuple[Tilt, ...], _OneOrMany] = Field(
+        (0.0,),
+        description="Mechanical downtilt of each panel toward its own direction in degrees. Give one value, "
+        "or one for each direction.",
+    )
+    bay_power_split: tuple[Share, ...] | None = Field(
+        None,
+        description="Ratios of the bays' powers, one for each bay from the bottom. By default they are "
+        "equal.",
+    )
+    bay_phases_deg: tuple[Phase, ...] | None = Field(
+        None, description="Phase of each bay from the bottom in degrees, added to that of the beam tilt."
+    )
+    beam_tilt_deg: Number = Field(
+        0.0,
+        ge=-30,
+        le=30,
+        description="Downtilt of the beam in degrees, made by a phase step between the bays.",
+    )
+    null_fill_percent: Number = Field(
+        0.0,
+        ge=0,
+        le=50,
+        description="Field at the first null of the array factor, in percent of the peak. The power then "
+        "falls by a constant ratio from the top bay.",
+    )
 
     @model_validator(mode="after")
     def _lists_fit_the_layout(self) -> Self:

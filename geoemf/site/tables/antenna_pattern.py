@@ -36,17 +36,51 @@ _MODELS_OF_KEY = {
 class PatternSource(SiteTable):
     """A pattern file or a built-in model, and the gain where it is not the pattern's own."""
 
-    pattern: SitePath | None = None
-    vertical_convention: VerticalConvention | None = None
-    horizontal_convention: HorizontalConvention | None = None
-    model: Model | None = None
-    horizontal_beamwidth_deg: Number | None = Field(None, ge=1, le=360)
-    vertical_beamwidth_deg: Number | None = Field(None, ge=0.5, le=180)
-    front_to_back_db: Number | None = Field(None, ge=0, le=60)
-    diameter_m: Number | None = Field(None, gt=0, le=100)
-    aperture_efficiency: Number | None = Field(None, gt=0, le=1)
-    gain_dbi: Number | None = Field(None, ge=-60, le=80)
-    gain_dbd: Number | None = Field(None, ge=-60, le=80)
+    pattern: SitePath | None = Field(
+        None,
+        description="Path of the maker's pattern file. With no pattern of any kind, an antenna is isotropic.",
+    )
+    vertical_convention: VerticalConvention | None = Field(
+        None,
+        description="Where the pattern file's vertical angles start and which way they run, if not as its "
+        "format says.",
+    )
+    horizontal_convention: HorizontalConvention | None = Field(
+        None,
+        description="Which way the pattern file's horizontal angles run, seen from above. The default is "
+        "clockwise.",
+    )
+    model: Model | None = Field(None, description="Name of a built-in pattern, in place of a pattern file.")
+    horizontal_beamwidth_deg: Number | None = Field(
+        None,
+        ge=1,
+        le=360,
+        description="Horizontal half-power beamwidth in degrees, for the models f1336 and 3gpp.",
+    )
+    vertical_beamwidth_deg: Number | None = Field(
+        None,
+        ge=0.5,
+        le=180,
+        description="Vertical half-power beamwidth in degrees, for the models f1336 and 3gpp.",
+    )
+    front_to_back_db: Number | None = Field(
+        None, ge=0, le=60, description="Front-to-back ratio in dB, for the model 3gpp. The default is 30."
+    )
+    diameter_m: Number | None = Field(
+        None, gt=0, le=100, description="Diameter of the reflector in m, for the model dish."
+    )
+    aperture_efficiency: Number | None = Field(
+        None,
+        gt=0,
+        le=1,
+        description="Aperture efficiency from 0 to 1, for the model dish. The default is 0.7.",
+    )
+    gain_dbi: Number | None = Field(
+        None, ge=-60, le=80, description="Gain in the main beam in dBi. By default it is the pattern's own."
+    )
+    gain_dbd: Number | None = Field(
+        None, ge=-60, le=80, description="Gain in the main beam in dBd, in place of gain_dbi."
+    )
 
     @model_validator(mode="after")
     def _keys_fit_the_source(self) -> Self:
