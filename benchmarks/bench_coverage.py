@@ -25,7 +25,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.raster import fill_grid, sweep
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.coverage.sweep.ground import read_land
+from geoemf.coverage.sweep.ground import read_ground
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.visibility import viewshed
 
@@ -80,11 +80,11 @@ def _whole_process(scratch: Path) -> Iterator[Measurement]:
 def _sweep(scratch: Path) -> Iterator[Measurement]:
     antenna, frame, settings = _antenna(SITE), LocalFrame(*SITE), Settings()
     surroundings, grid = PropagationData(Terrain.open(peers.TILES)), Grid.around(frame, 50_000, 50)
-    land = read_land(surroundings, frame, settings)
+    ground = read_ground(surroundings, frame, settings)
     cells = np.isfinite(sweep(surroundings, antenna, settings).values).sum()
 
     def work(threads: int, **changes: object) -> Callable[[], object]:
-        predictor = Predictor(surroundings, land, antenna, replace(settings, **changes))
+        predictor = Predictor(surroundings, ground, antenna, replace(settings, **changes))
         return lambda: fill_grid(predictor, frame, grid, threads)
 
     def rate(threads: int, **changes: object) -> float:
@@ -144,9 +144,9 @@ def _accuracy(scratch: Path) -> Iterator[Measurement]:
         raster = sweep(surroundings, antenna, settings)
         cells = np.random.default_rng(0).choice(np.flatnonzero(np.isfinite(raster.values)), _CHECKED_CELLS)
         rows, columns = np.divmod(cells, raster.grid.columns)
-        land = read_land(surroundings, LocalFrame(*place), settings)
+        ground = read_ground(surroundings, LocalFrame(*place), settings)
         predictor, start = (
-            Predictor(surroundings, land, antenna, replace(settings, exact=True)),
+            Predictor(surroundings, ground, antenna, replace(settings, exact=True)),
             time.perf_counter(),
         )
         exact = predictor.exactly(np.column_stack([raster.grid.x_m[columns], raster.grid.y_m[rows]]))

@@ -38,7 +38,7 @@ def splat_command(scratch: Path, lat: float, lon: float) -> tuple[list[object], 
             subprocess.run([converter, "-d", "/dev/null", tile], cwd=folder, check=True, capture_output=True)
     west_deg = 360 - lon
     (folder / "tx.qth").write_text(f"tx\n{lat}\n{west_deg}\n{MAST_M} m\n", encoding="utf-8")
-    # Average ground, a temperate climate, horizontal polarisation, half of places and of time, 1 kW.
+    # Average ground, a temperate anomalous_refraction, horizontal polarisation, half of places and of time, 1 kW.
     (folder / "tx.lrp").write_text(
         f"15\n0.005\n301\n{FREQUENCY_MHZ}\n5\n0\n0.5\n0.5\n1000\n", encoding="utf-8"
     )

@@ -50,7 +50,7 @@ class Pattern(ABC):
         key = (method if self.is_from_cuts else "sum", electrical_tilt_deg, swing_deg)
         if key not in self._tables:
             if swing_deg:
-                table = tilt.swung(self.table(method, electrical_tilt_deg), swing_deg)
+                table = tilt.over_tilt_range(self.table(method, electrical_tilt_deg), swing_deg)
             elif electrical_tilt_deg:
                 least_deg, most_deg = (end - self.peak_downtilt_deg for end in electrical_tilt_deg)
                 table = tilt.steered(self.table(method), least_deg, most_deg)

@@ -27,7 +27,7 @@ def steered(table: PatternTable, least_deg: float, most_deg: float) -> PatternTa
     return PatternTable(result)
 
 
-def swung(table: PatternTable, swing_deg: float) -> PatternTable:
+def over_tilt_range(table: PatternTable, swing_deg: float) -> PatternTable:
     """The least attenuation as the antenna is tilted mechanically by up to `swing_deg` either way."""
     azimuth_step_deg = min(table.azimuth_step_deg, 1.0)
     upright = tabulate(

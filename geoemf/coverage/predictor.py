@@ -12,13 +12,13 @@ from geoemf.coverage.cells.p1812_cells import P1812Cells
 from geoemf.coverage.cells.sight_cells import SightCells
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep import sampling
-from geoemf.coverage.sweep.batches import Feed
+from geoemf.coverage.sweep.batches import SectorBuffers
 from geoemf.coverage.sweep.beam import Beam
-from geoemf.coverage.sweep.critical_samples import Places
-from geoemf.coverage.sweep.layout import CELL, INLAND, NEAR_POINTS, Ends, Land, Rays
+from geoemf.coverage.sweep.critical_samples import CriticalSamples
+from geoemf.coverage.sweep.layout import CELL, INLAND, NEAR_POINTS, GroundArrays, PathEnds, Rays
 from geoemf.coverage.sweep.sectors import SECTOR_RAYS, fill_cells
 from geoemf.errors import InputError
-from geoemf.propagation.p1812.batch import LANES, POINT, Records, zeroed
+from geoemf.propagation.p1812.batch import BATCH_SIZE, POINT, Records, zeroed
 from geoemf.propagation.p1812.prediction import effective_earth_radius_km
 
 _BATCHES_AT_ONCE = 4
@@ -28,25 +28,25 @@ _FINEST_RESOLUTION_M = 2.0
 
 
 class CellModel(Protocol):
-    def places(self, rays: Rays) -> Places:
+    def critical_samples(self, rays: Rays) -> CriticalSamples:
         """For a receiver at each sample of the rays, the samples that decide its maxima."""
 
     def totals(self, rays: Rays) -> Any:
         """For a receiver at each sample of the rays, the sums over its path."""
 
-    def evaluate(self, feed: Feed, ray_totals: Any) -> None:
-        """Fill the feed's values."""
+    def evaluate(self, buffers: SectorBuffers, ray_totals: Any) -> None:
+        """Fill the buffers's values."""
 
 
 class Predictor:
     """Receivers are [receiver, metres east and north of the antenna]. A path that lacks data gives NaN."""
 
     def __init__(
-        self, surroundings: PropagationData, land: Land, antenna: Antenna, settings: Settings
+        self, surroundings: PropagationData, ground: GroundArrays, antenna: Antenna, settings: Settings
     ) -> None:
         ground_m = _ground_m(surroundings, antenna)
-        self.land = land
-        self.ends = Ends(ground_m, ground_m + antenna.height_agl_m, float(settings.rx_height_m))
+        self.ground = ground
+        self.ends = PathEnds(ground_m, ground_m + antenna.height_agl_m, float(settings.rx_height_m))
         self.settings = settings
         self._model: CellModel
         if settings.model == "los":
@@ -61,28 +61,28 @@ class Predictor:
             antenna.erp_dbw - 30, table if table.any() else _NO_PATTERN, antenna.rotation, radius_km
         )
         if settings.model == "p1546":
-            self._model = P1546Cells(antenna, self.ends, settings, land, surroundings.curves)
+            self._model = P1546Cells(antenna, self.ends, settings, ground, surroundings.curves)
         else:
-            self._model = P1812Cells(antenna, self.ends, settings, land)
+            self._model = P1812Cells(antenna, self.ends, settings, ground)
 
     def in_sector(self, receivers_m: FloatArray, sector: int, sectors: int) -> FloatArray:
         """Values for receivers that share the rays of one sector."""
         angles = (sector + np.arange(SECTOR_RAYS + 1) / SECTOR_RAYS) * (2 * np.pi / sectors)
-        steps_m = self.land.step_m * np.column_stack([np.sin(angles), np.cos(angles)])
+        steps_m = self.ground.step_m * np.column_stack([np.sin(angles), np.cos(angles)])
         rays = self._rays(steps_m, self.settings.ray_samples)
-        places, cells = self._model.places(rays), np.empty(_BATCHES_AT_ONCE, CELL)
-        points = np.empty((len(cells), NEAR_POINTS + 4 * places.shape[2]), POINT)
-        return self._evaluate(receivers_m, (sector, sectors), rays, places, cells, points)
+        critical, cells = self._model.critical_samples(rays), np.empty(_BATCHES_AT_ONCE, CELL)
+        points = np.empty((len(cells), NEAR_POINTS + 4 * critical.shape[2]), POINT)
+        return self._evaluate(receivers_m, (sector, sectors), rays, critical, cells, points)
 
     def exactly(self, receivers_m: FloatArray) -> FloatArray:
         """Values from each receiver's own whole profile."""
         values = np.empty(len(receivers_m))
         by_distance = np.argsort(np.hypot(*receivers_m.T), kind="stable")
-        for first in range(0, len(values), LANES):
-            part = by_distance[first : first + LANES]
+        for first in range(0, len(values), BATCH_SIZE):
+            part = by_distance[first : first + BATCH_SIZE]
             cells = self._cells(receivers_m[part])
             steps = cells["steps"][0]
-            cells["ray"], cells["sample"] = np.arange(LANES), steps
+            cells["ray"], cells["sample"] = np.arange(BATCH_SIZE), steps
             steps_m = np.column_stack([cells["east_m"][0] / steps, cells["north_m"][0] / steps])
             rays = self._rays(steps_m, int(steps.max()) + 1)
             points = np.empty((1, int(steps.max()) - 1), POINT)
@@ -102,13 +102,13 @@ class Predictor:
         rays = Rays(
             distance_km, ground_m, top_m, np.full(shape, INLAND, np.uint8), np.empty(shape[0], np.int64)
         )
-        sampling.sample_rays(self.land, steps_m, self.ends.tx_ground_m, rays, zeroed(sampling.TRACK))
+        sampling.sample_rays(self.ground, steps_m, self.ends.tx_ground_m, rays, zeroed(sampling.TRACK))
         return rays
 
     def _cells(self, receivers_m: FloatArray) -> Records:
         """One batch."""
         cells = np.empty(1, CELL)
-        fill_cells(receivers_m, self.land.step_m, 0, 1, cells)
+        fill_cells(receivers_m, self.ground.step_m, 0, 1, cells)
         return cells
 
     def _evaluate(
@@ -116,25 +116,25 @@ class Predictor:
         receivers_m: FloatArray,
         sector: tuple[int, int],
         rays: Rays,
-        places: Places,
+        critical: CriticalSamples,
         cells: Records,
         points: Records,
     ) -> FloatArray:
         values, track = np.empty(len(receivers_m)), zeroed(sampling.TRACK)
-        feed = Feed(
-            self.land,
+        buffers = SectorBuffers(
+            self.ground,
             self.ends,
             self._beam,
             receivers_m,
             sector,
             rays.reach,
-            places,
+            critical,
             cells,
             points,
             track,
             values,
         )
-        self._model.evaluate(feed, self._model.totals(rays))
+        self._model.evaluate(buffers, self._model.totals(rays))
         return values
 
 

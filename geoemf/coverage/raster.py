@@ -1,7 +1,7 @@
 """The raster of one antenna, sector by sector.
 
 Rays carry each term of the model outward and say where on a path its maxima lie. A cell then reads its own
-profile at those few places only, so its cost does not grow with its distance.
+profile at those few critical samples only, so its cost does not grow with its distance.
 """
 
 import math
@@ -15,8 +15,8 @@ from geoemf._core.run.parallel import map_threads
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.sweep.sectors import SECTOR_RAYS, Fan, Integers, find_runs, list_cells
+from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
+from geoemf.coverage.sweep.sectors import SECTOR_RAYS, Integers, SectorGrid, find_runs, list_cells
 from geoemf.coverage.sweep.warp import disc_points, fit_warp
 from geoemf.errors import InputError
 
@@ -40,17 +40,17 @@ def sweep(
     """
     frame = LocalFrame(antenna.lat, antenna.lon)
     grid = grid or Grid.around(frame, settings.radius_m, settings.resolution_m)
-    land = read_land(surroundings, frame, settings, threads)
+    ground = read_ground(surroundings, frame, settings, threads)
     if settings.model != "los":
-        warn_of_unmarked_sea(land, surroundings)
-    return fill_grid(Predictor(surroundings, land, antenna, settings), frame, grid, threads)
+        warn_of_unmarked_sea(ground, surroundings)
+    return fill_grid(Predictor(surroundings, ground, antenna, settings), frame, grid, threads)
 
 
 def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int | None = None) -> Raster:
-    """The sweep proper, over land that has been read."""
-    fan = _fan(frame, grid, predictor.settings)
-    runs = _runs(fan, threads)
-    bounds = np.searchsorted(runs[:, 0], np.arange(fan.sectors + 1))
+    """The sweep proper, over ground that has been read."""
+    sector_grid = _sector_grid(frame, grid, predictor.settings)
+    runs = _runs(sector_grid, threads)
+    bounds = np.searchsorted(runs[:, 0], np.arange(sector_grid.sectors + 1))
     values = np.full(grid.shape, np.nan, np.float32)
     with progress.tracking("Coverage", float(runs[:, 3].sum())) as advance:
 
@@ -58,18 +58,18 @@ def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int 
             own_runs = runs[bounds[sector] : bounds[sector + 1]]
             count = int(own_runs[:, 3].sum())
             indices, receivers_m = np.empty(count, np.int64), np.empty((count, 2))
-            list_cells(fan, own_runs, indices, receivers_m)
+            list_cells(sector_grid, own_runs, indices, receivers_m)
             if predictor.settings.exact:
                 values.ravel()[indices] = predictor.exactly(receivers_m)
             else:
-                values.ravel()[indices] = predictor.in_sector(receivers_m, sector, fan.sectors)
+                values.ravel()[indices] = predictor.in_sector(receivers_m, sector, sector_grid.sectors)
             advance(count)
 
         map_threads(fill_sector, np.flatnonzero(np.diff(bounds)).tolist(), threads)
     return Raster(grid, values)
 
 
-def _fan(frame: LocalFrame, grid: Grid, settings: Settings) -> Fan:
+def _sector_grid(frame: LocalFrame, grid: Grid, settings: Settings) -> SectorGrid:
     east_m, north_m = disc_points(settings.radius_m)
     x_m, y_m = east_m, north_m
     if grid.crs is not frame.crs:
@@ -91,7 +91,9 @@ def _fan(frame: LocalFrame, grid: Grid, settings: Settings) -> Fan:
     # The warp means nothing far outside the circle, so only the cells around that are looked at.
     window = _span(rows, grid.rows) + _span(columns, grid.columns)
     sectors = max(math.ceil(rays / SECTOR_RAYS), 8)
-    return Fan(warp, float(columns[0]), float(rows[0]), grid.columns, window, settings.radius_m, sectors)
+    return SectorGrid(
+        warp, float(columns[0]), float(rows[0]), grid.columns, window, settings.radius_m, sectors
+    )
 
 
 def _span(rim: np.ndarray, size: int) -> tuple[int, int]:
@@ -100,14 +102,16 @@ def _span(rim: np.ndarray, size: int) -> tuple[int, int]:
     return int(first), int(last)
 
 
-def _runs(fan: Fan, threads: int | None) -> Integers:
+def _runs(sector_grid: SectorGrid, threads: int | None) -> Integers:
     """The runs of cells within the radius, by sector."""
-    first_row, last_row, first_column, last_column = fan.window
+    first_row, last_row, first_column, last_column = sector_grid.window
 
     def in_band(row: int) -> Integers:
         runs = np.empty((_BAND_ROWS * (last_column - first_column), 4), np.int64)
-        return runs[: find_runs(fan, row, min(row + _BAND_ROWS, last_row), runs)].copy()
+        return runs[: find_runs(sector_grid, row, min(row + _BAND_ROWS, last_row), runs)].copy()
 
     bands = map_threads(in_band, range(first_row, last_row, _BAND_ROWS), threads)
     runs = np.concatenate([np.empty((0, 4), np.int64), *bands])
-    return runs[np.argsort(runs[:, 0].astype(np.uint16 if fan.sectors < 2**16 else np.int64), kind="stable")]
+    return runs[
+        np.argsort(runs[:, 0].astype(np.uint16 if sector_grid.sectors < 2**16 else np.int64), kind="stable")
+    ]

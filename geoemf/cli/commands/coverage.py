@@ -13,8 +13,6 @@ from geoemf.cli.terminal import print_table
 if TYPE_CHECKING:
     from geoemf.coverage.api.raster import CoverageResult
 
-    pass
-
 
 def coverage(
     site: SiteFile,

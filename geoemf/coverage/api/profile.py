@@ -14,12 +14,12 @@ from geoemf._core.run.job import running
 from geoemf._core.run.provenance import JobResult, Provenance, warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_settings, site_surroundings
+from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_propagation_data, site_settings
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, PropagationData, Settings
-from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.sweep.layout import SEA, Land
+from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
+from geoemf.coverage.sweep.layout import SEA, GroundArrays
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
@@ -55,18 +55,18 @@ def study_path(
     """Of several sectors, the strongest toward the receiver. `overrides` are as for `compute_coverage`."""
     with running() as record:
         site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
-        surroundings = site_surroundings(site, "a profile")
+        surroundings = site_propagation_data(site, "a profile")
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
         frame = LocalFrame(antennas[0].lat, antennas[0].lon)
         receiver_m = np.array(frame.to_local(lat, lon))
         _check_receiver(surroundings, lat, lon, math.hypot(*receiver_m))
         settings = _for_path(site_settings(site, overrides), math.hypot(*receiver_m))
-        land = read_land(surroundings, frame, settings, toward_m=receiver_m)
-        warn_of_unmarked_sea(land, surroundings)
+        ground = read_ground(surroundings, frame, settings, toward_m=receiver_m)
+        warn_of_unmarked_sea(ground, surroundings)
 
         azimuth_deg = math.degrees(math.atan2(*receiver_m)) % 360
         profiles = [
-            _profile(Predictor(surroundings, land, one, settings), one, receiver_m) for one in antennas
+            _profile(Predictor(surroundings, ground, one, settings), one, receiver_m) for one in antennas
         ]
         _require_data(profiles[0], frame, receiver_m, surroundings)
         losses_db = [
@@ -86,7 +86,7 @@ def study_path(
             pattern_attenuation_db=losses_db[best],
             fields_dbuvm={
                 "free_space": free_space,
-                **_fields(surroundings, land, antennas[best], settings, receiver_m),
+                **_fields(surroundings, ground, antennas[best], settings, receiver_m),
             },
             provenance=record.provenance(),
         )
@@ -143,12 +143,16 @@ def _require_data(
 
 
 def _fields(
-    surroundings: PropagationData, land: Land, antenna: Antenna, settings: Settings, receiver_m: FloatArray
+    surroundings: PropagationData,
+    ground: GroundArrays,
+    antenna: Antenna,
+    settings: Settings,
+    receiver_m: FloatArray,
 ) -> dict[str, float | None]:
     fields: dict[str, float | None] = {}
     for model in ("p1812", "p1546"):
         try:
-            predictor = Predictor(surroundings, land, antenna, replace(settings, model=model))
+            predictor = Predictor(surroundings, ground, antenna, replace(settings, model=model))
             fields[model] = float(predictor.exactly(receiver_m[None])[0])
         except InputError as error:
             warn(f"{MODEL_TITLES[model]} is left out: {error}")

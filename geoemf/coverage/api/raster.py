@@ -25,15 +25,15 @@ from geoemf.coverage.comparison import Comparison, Measurement, compare
 from geoemf.coverage.inputs.measurements import read_measurements
 from geoemf.coverage.inputs.site_inputs import (
     chosen_antennas,
+    site_propagation_data,
     site_settings,
-    site_surroundings,
     warn_of_double_allowance,
 )
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.raster import fill_grid
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.coverage.sweep.ground import read_land, warn_of_unmarked_sea
-from geoemf.coverage.sweep.layout import Land
+from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
+from geoemf.coverage.sweep.layout import GroundArrays
 from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
@@ -49,7 +49,7 @@ _MOST_GAP_POINTS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoverageResult(JobResult):
+class CoverageResult:
     """`raster` is float32 dB(µV/m), the strongest of the `antennas`; for line of sight it is 1 and 0.
 
     NaN is no result. `areas` rise by threshold.
@@ -85,7 +85,10 @@ def compute_coverage(
     """What is given here prevails over [coverage]. `overrides` are fields of `coverage.settings.Settings`."""
     with running(progress, cancel) as record:
         site, threads = as_site(site), thread_count(threads)
-        settings, surroundings = site_settings(site, overrides), site_surroundings(site, "a coverage raster")
+        settings, surroundings = (
+            site_settings(site, overrides),
+            site_propagation_data(site, "a coverage raster"),
+        )
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
         frame = LocalFrame(antennas[0].lat, antennas[0].lon)
         grid = Grid.around(frame, settings.radius_m, settings.resolution_m)
@@ -94,15 +97,15 @@ def compute_coverage(
         measured = _measurements(site, settings, measurements)
         census = _census(site, grid)
 
-        land = read_land(surroundings, frame, settings, threads)
+        ground = read_ground(surroundings, frame, settings, threads)
         if settings.model != "los":
-            warn_of_unmarked_sea(land, surroundings)
+            warn_of_unmarked_sea(ground, surroundings)
         fields = (
-            fill_grid(Predictor(surroundings, land, a, settings), frame, grid, threads).values
+            fill_grid(Predictor(surroundings, ground, a, settings), frame, grid, threads).values
             for a in antennas
         )
         raster = Raster(grid, functools.reduce(np.maximum, fields))
-        predict = functools.partial(_predict, surroundings, land, antennas, settings)
+        predict = functools.partial(_predict, surroundings, ground, antennas, settings)
         comparison = compare(measured, frame, settings, predict) if measured else None
 
         gap = find_gap(raster, settings.radius_m)
@@ -179,7 +182,7 @@ def _census(site: Site, grid: Grid) -> CellCensus | None:
 
 def _predict(
     surroundings: PropagationData,
-    land: Land,
+    ground: GroundArrays,
     antennas: Sequence[Antenna],
     settings: Settings,
     receivers_m: FloatArray,
@@ -187,7 +190,7 @@ def _predict(
 ) -> FloatArray:
     exact = replace(settings, exact=True, rx_height_m=height_agl_m)
     return np.max(
-        [Predictor(surroundings, land, one, exact).exactly(receivers_m) for one in antennas], axis=0
+        [Predictor(surroundings, ground, one, exact).exactly(receivers_m) for one in antennas], axis=0
     )
 
 

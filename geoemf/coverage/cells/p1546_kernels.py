@@ -6,8 +6,8 @@ import numpy as np
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.sweep.batches import Feed, empty_lanes, load_lanes
-from geoemf.coverage.sweep.layout import SEA, Ends, Rays
+from geoemf.coverage.sweep.batches import SectorBuffers, load_batches, store_fields
+from geoemf.coverage.sweep.layout import SEA, PathEnds, Rays
 from geoemf.coverage.sweep.sampling import between_rays
 from geoemf.propagation.p1546.curve_kernels import Signal
 from geoemf.propagation.p1546.path_kernels import (
@@ -18,7 +18,7 @@ from geoemf.propagation.p1546.path_kernels import (
     path_field,
     transmitter_height_m,
 )
-from geoemf.propagation.p1812.batch import LANES, Record, Records
+from geoemf.propagation.p1812.batch import BATCH_SIZE, Record, Records
 from geoemf.propagation.vector_math import arctan
 
 # The curves' tables, the signal, the transmitter's clutter and the correction for locations.
@@ -55,22 +55,24 @@ def _mean_ground_m(cell: Record, i: int, totals: FloatArray) -> float:
 
 
 @kernel(relaxed=True)
-def _clearances(cell: Record, points: Records, ends: Ends, tx_deg: FloatArray, rx_deg: FloatArray) -> None:
+def _clearances(
+    cell: Record, points: Records, ends: PathEnds, tx_deg: FloatArray, rx_deg: FloatArray
+) -> None:
     """The highest ground from each end, on a flat earth. The ground at the other end counts."""
-    for i in range(LANES):
+    for i in range(BATCH_SIZE):
         distance_km = cell.distance_km[i]
         tx_rise_m = cell.ground_m[i] - ends.tx_asl_m
         rx_rise_m = ends.tx_ground_m - cell.ground_m[i] - ends.rx_height_m
         tx_deg[i] = tx_rise_m / distance_km if distance_km <= TX_VIEW_KM + _ROUNDING else -1e9
         rx_deg[i] = rx_rise_m / distance_km if distance_km <= RX_VIEW_KM + _ROUNDING else -1e9
     for point in points:
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             from_tx_km, to_rx_km = point.distance_km[i], cell.distance_km[i] - point.distance_km[i]
             tx_slope = (point.ground_m[i] - ends.tx_asl_m) / from_tx_km
             rx_slope = (point.ground_m[i] - cell.ground_m[i] - ends.rx_height_m) / to_rx_km
             tx_deg[i] = max(tx_deg[i], tx_slope if from_tx_km <= TX_VIEW_KM + _ROUNDING else -1e9)
             rx_deg[i] = max(rx_deg[i], rx_slope if to_rx_km <= RX_VIEW_KM + _ROUNDING else -1e9)
-    for i in range(LANES):
+    for i in range(BATCH_SIZE):
         tx_deg[i], rx_deg[i] = math.degrees(arctan(tx_deg[i] / 1000)), math.degrees(arctan(rx_deg[i] / 1000))
 
 
@@ -79,17 +81,17 @@ def _fill_batches(
     cells: Records,
     points: Records,
     totals: FloatArray,
-    ends: Ends,
+    ends: PathEnds,
     model: Model,
     fields: FloatArray,
 ) -> None:
     tables, signal, tx_clutter_m, location_db = model
     tx_height_m = ends.tx_asl_m - ends.tx_ground_m
-    tx_deg, rx_deg = np.empty(LANES), np.empty(LANES)
+    tx_deg, rx_deg = np.empty(BATCH_SIZE), np.empty(BATCH_SIZE)
     for batch in range(len(cells)):
         cell = cells[batch]
         _clearances(cell, points[batch], ends, tx_deg, rx_deg)
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             if math.isnan(cell.ground_m[i]):
                 fields[batch, i] = math.nan
                 continue
@@ -116,9 +118,9 @@ def _fill_batches(
 
 
 @kernel
-def fill_fields(feed: Feed, totals: FloatArray, model: Model) -> None:
-    fields = np.empty((len(feed.cells), LANES))
-    for first in range(0, len(feed.values), fields.size):
-        load_lanes(feed, first)
-        _fill_batches(feed.cells, feed.points, totals, feed.ends, model, fields)
-        empty_lanes(feed, first, fields)
+def fill_fields(buffers: SectorBuffers, totals: FloatArray, model: Model) -> None:
+    fields = np.empty((len(buffers.cells), BATCH_SIZE))
+    for first in range(0, len(buffers.values), fields.size):
+        load_batches(buffers, first)
+        _fill_batches(buffers.cells, buffers.points, totals, buffers.ends, model, fields)
+        store_fields(buffers, first, fields)

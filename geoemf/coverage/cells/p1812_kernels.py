@@ -6,10 +6,10 @@ import numpy as np
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import EARTH_RADIUS_M, FloatArray
-from geoemf.coverage.sweep.batches import Feed, empty_lanes, load_lanes
+from geoemf.coverage.sweep.batches import SectorBuffers, load_batches, store_fields
 from geoemf.coverage.sweep.layout import Rays
 from geoemf.coverage.sweep.sampling import between_rays
-from geoemf.propagation.p1812.batch import LANES, Radio, Records
+from geoemf.propagation.p1812.batch import BATCH_SIZE, Radio, Records
 from geoemf.propagation.p1812.solver import solve
 from geoemf.propagation.p1812.totals import NO_COAST_KM, smooth_surface, zone_stretches
 
@@ -35,7 +35,7 @@ def _fill_paths(
     southward = math.tan(math.radians(tx_lat)) / 2  # a great circle that starts eastward bends to the equator
     for batch in range(len(cells)):
         cell, path = cells[batch], paths[batch]
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             east, north = cell.east_m[i] / (2 * EARTH_RADIUS_M), cell.north_m[i] / (2 * EARTH_RADIUS_M)
             path.centre_lat[i] = tx_lat + math.degrees(north - southward * east**2)
             path.distance_km[i], path.rx_ground_m[i] = cell.distance_km[i], cell.ground_m[i]
@@ -43,11 +43,11 @@ def _fill_paths(
             path.sea_share[i] = 0.0
             path.longest_land_km[i] = path.longest_inland_km[i] = cell.distance_km[i]
             path.tx_coast_km[i] = path.rx_coast_km[i] = NO_COAST_KM
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             path.smooth_tx_m[i] = between_rays(smooth_m, cell.ray[i], cell.sample[i], 0)
             path.smooth_rx_m[i] = between_rays(smooth_m, cell.ray[i], cell.sample[i], 1)
         if stretches.shape[2]:
-            for i in range(LANES):
+            for i in range(BATCH_SIZE):
                 ray, sample = int(cell.ray[i] + 0.5), int(cell.sample[i] + 0.5)
                 path.sea_share[i] = between_rays(stretches, cell.ray[i], cell.sample[i], 0)
                 path.longest_land_km[i] = stretches[ray, sample, 1]
@@ -58,7 +58,7 @@ def _fill_paths(
 
 @kernel
 def fill_fields(
-    feed: Feed,
+    buffers: SectorBuffers,
     radio: Radio,
     totals: tuple[FloatArray, FloatArray],
     model: tuple[float, float, float],
@@ -66,12 +66,12 @@ def fill_fields(
 ) -> None:
     """`model` is the transmitter's latitude, the spread over locations, and the field behind no loss."""
     (tx_lat, spread_db, lossless_dbuvm), (paths, work) = model, scratch
-    fields = np.empty((len(paths), LANES))
-    for first in range(0, len(feed.values), fields.size):
-        load_lanes(feed, first)
-        _fill_paths(feed.cells, totals[0], totals[1], tx_lat, spread_db, paths)
-        solve(radio, paths, feed.points, work)
+    fields = np.empty((len(paths), BATCH_SIZE))
+    for first in range(0, len(buffers.values), fields.size):
+        load_batches(buffers, first)
+        _fill_paths(buffers.cells, totals[0], totals[1], tx_lat, spread_db, paths)
+        solve(radio, paths, buffers.points, work)
         for batch in range(len(paths)):
-            for i in range(LANES):
+            for i in range(BATCH_SIZE):
                 fields[batch, i] = lossless_dbuvm - paths[batch].loss_db[i]
-        empty_lanes(feed, first, fields)
+        store_fields(buffers, first, fields)

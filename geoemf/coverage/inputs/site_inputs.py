@@ -32,7 +32,7 @@ def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
     return Settings(**from_file | {name: value for name, value in overrides.items() if value is not None})
 
 
-def site_surroundings(site: Site, purpose: str) -> PropagationData:
+def site_propagation_data(site: Site, purpose: str) -> PropagationData:
     terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
     if clutter and terrain.is_surface_model:
         warn(

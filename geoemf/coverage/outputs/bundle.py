@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.grid import Raster
-from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison

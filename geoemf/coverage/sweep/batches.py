@@ -1,4 +1,4 @@
-"""Receivers on their way into a model's lanes and out again.
+"""Load a sector's receivers into batches for a model's kernel, and store its results.
 
 A model's kernel takes all of a sector in one call, a few batches at a time. So their points never leave the
 processor's cache, and threads seldom wait for the interpreter.
@@ -13,22 +13,22 @@ from numpy.typing import NDArray
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.coverage.sweep.beam import Beam, subtract_pattern
-from geoemf.coverage.sweep.layout import Ends, Land
+from geoemf.coverage.sweep.layout import GroundArrays, PathEnds
 from geoemf.coverage.sweep.sampling import choose_points, sample_points
 from geoemf.coverage.sweep.sectors import fill_cells
-from geoemf.propagation.p1812.batch import LANES, Records
+from geoemf.propagation.p1812.batch import BATCH_SIZE, Records
 
 
-class Feed(NamedTuple):
-    """With no `places`, `cells` and `points` come filled with one batch of whole profiles."""
+class SectorBuffers(NamedTuple):
+    """The arrays of one sector. If `critical` is empty, `cells` and `points` hold one batch of whole profiles."""
 
-    land: Land
-    ends: Ends
+    ground: GroundArrays
+    ends: PathEnds
     beam: Beam
     receivers_m: FloatArray
     sector: tuple[int, int]  # its number, and how many there are
     reach: NDArray[np.int64]
-    places: NDArray[np.int32]
+    critical: NDArray[np.int32]
     cells: Records
     points: Records
     track: Records
@@ -36,20 +36,28 @@ class Feed(NamedTuple):
 
 
 @kernel
-def load_lanes(feed: Feed, first: int) -> None:
+def load_batches(buffers: SectorBuffers, first: int) -> None:
     """Fill the cells and their points with the receivers from `first` on."""
-    if feed.places.size:
-        fill_cells(feed.receivers_m[first:], feed.land.step_m, feed.sector[0], feed.sector[1], feed.cells)
-        choose_points(feed.cells, feed.places, feed.points)
-    sample_points(feed.land, feed.reach, feed.cells, feed.points, feed.track)
+    if buffers.critical.size:
+        fill_cells(
+            buffers.receivers_m[first:],
+            buffers.ground.step_m,
+            buffers.sector[0],
+            buffers.sector[1],
+            buffers.cells,
+        )
+        choose_points(buffers.cells, buffers.critical, buffers.points)
+    sample_points(buffers.ground, buffers.reach, buffers.cells, buffers.points, buffers.track)
 
 
 @kernel
-def empty_lanes(feed: Feed, first: int, fields: FloatArray) -> None:
-    """The way back, from `fields` of 1 kW as [batch, lane]. A path that lacks data gives NaN."""
-    if feed.beam.attenuation_db.size:
-        subtract_pattern(feed.cells, feed.ends, feed.beam, fields)
-    for lane in range(min(fields.size, len(feed.values) - first)):
-        batch, i = lane // LANES, lane % LANES
-        is_missing = math.isnan(feed.cells[batch].ground_m[i])
-        feed.values[first + lane] = math.nan if is_missing else fields[batch, i] + feed.beam.power_db
+def store_fields(buffers: SectorBuffers, first: int, fields_1kw_dbuvm: FloatArray) -> None:
+    """Apply the antenna's pattern and ERP, and store each receiver's field. NaN where terrain is missing."""
+    if buffers.beam.attenuation_db.size:
+        subtract_pattern(buffers.cells, buffers.ends, buffers.beam, fields_1kw_dbuvm)
+    for receiver in range(min(fields_1kw_dbuvm.size, len(buffers.values) - first)):
+        batch, i = receiver // BATCH_SIZE, receiver % BATCH_SIZE
+        is_missing = math.isnan(buffers.cells[batch].ground_m[i])
+        buffers.values[first + receiver] = (
+            math.nan if is_missing else fields_1kw_dbuvm[batch, i] + buffers.beam.power_db
+        )

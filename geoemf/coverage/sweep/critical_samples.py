@@ -1,6 +1,6 @@
 """Kernels that walk out along rays and find, for a receiver at each sample, the samples that decide its path.
 
-Each writes columns of `places`, [ray, sample, place]. Heights are taken from the transmitting antenna and
+Each writes columns of `critical`, [ray, sample, kind]. Heights are taken from the transmitting antenna and
 bent down by the earth's curve, so that radio paths are straight. The searches leave out the last samples before
 a receiver: a cell reads those anyway, and they would hide the runner-up, which may decide the cell beside the ray.
 """
@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.sweep.layout import NEAR_POINTS, Ends, Rays
+from geoemf.coverage.sweep.layout import NEAR_POINTS, PathEnds, Rays
 
-Places = NDArray[np.int32]
+CriticalSamples = NDArray[np.int32]
 Singles = NDArray[np.float32]
 Key = Any  # an int32, since twice as many of those fit a vector
 
-OBSTACLE_PLACES = 3
+OBSTACLE_SAMPLES = 3
 _WINDOW = 64  # samples that one vector search takes
 _GROUP = 16  # of the samples beyond the window, the one seen highest from the transmitter stands for so many
 _FAR_BELOW = np.float32(-1e15)  # the slope of a point that does not exist
@@ -30,7 +30,7 @@ _NEVER: Key = np.int32(2**31 - 1)
 def _tightest(slopes: Singles, samples: Singles, first: int, slope: np.float32, receiver: np.float32) -> Key:
     """In a window of points below a clear path, the one deepest in its Fresnel zone.
 
-    The result orders as the clearance does, and has the point's place in the window in its last bits.
+    The result orders as the clearance does, and has the point's index in the window in its last bits.
     """
     least = _NEVER
     for i in range(_WINDOW):
@@ -71,8 +71,10 @@ def _peak(x: FloatArray, z: FloatArray, span: tuple[int, int, int], slope: float
 
 
 @kernel(relaxed=True)
-def find_obstacles(rays: Rays, surface_m: FloatArray, ends: Ends, radius_km: float, places: Places) -> None:
-    """Three places: the transmitter's horizon, and then the receiver's horizon and the highest obstacle.
+def find_obstacles(
+    rays: Rays, surface_m: FloatArray, ends: PathEnds, radius_km: float, critical: CriticalSamples
+) -> None:
+    """Three critical samples: the transmitter's horizon, and then the receiver's horizon and the highest obstacle.
 
     In line of sight the last two are the tightest points near the receiver and far from it. The horizon is
     a running maximum, the others lie on the upper convex hull, and each search starts at the last answer.
@@ -103,28 +105,28 @@ def find_obstacles(rays: Rays, surface_m: FloatArray, ends: Ends, radius_km: flo
             hull_x[last], hull_z[last] = inner, z
 
             rx_z = rays.ground_m[ray, rx] + ends.rx_height_m - drop_m * rx**2 - ends.tx_asl_m
-            places[ray, rx, 0] = horizon
+            critical[ray, rx, 0] = horizon
             if rx_z < horizon_slope * rx:
                 tangent = _tangent(hull_x, hull_z, (0, min(tangent, last), last), rx, rx_z)
                 peak = _peak(hull_x, hull_z, (0, min(peak, tangent), tangent), rx_z / rx)
-                places[ray, rx, 1], places[ray, rx, 2] = hull_x[tangent], hull_x[peak]
+                critical[ray, rx, 1], critical[ray, rx, 2] = hull_x[tangent], hull_x[peak]
                 continue
             sight, receiver = np.float32(rx_z / rx), np.float32(rx)
-            places[ray, rx, 1] = numbers[
+            critical[ray, rx, 1] = numbers[
                 inner + 1 + _tightest(slopes, numbers, inner + 1, sight, receiver) % _WINDOW
             ]
-            least, places[ray, rx, 2] = _NEVER, horizon
+            least, critical[ray, rx, 2] = _NEVER, horizon
             for first in range(0, group - _WINDOW // _GROUP + 1, _WINDOW):
                 key = _tightest(group_slopes, group_numbers, first, sight, receiver)
                 if key < least:
-                    least, places[ray, rx, 2] = key, group_numbers[first + key % _WINDOW]
+                    least, critical[ray, rx, 2] = key, group_numbers[first + key % _WINDOW]
 
 
 @kernel(relaxed=True)
 def find_horizons(
-    rays: Rays, surface_m: FloatArray, ends: Ends, view_km: tuple[float, float], places: Places
+    rays: Rays, surface_m: FloatArray, ends: PathEnds, view_km: tuple[float, float], critical: CriticalSamples
 ) -> None:
-    """One place: the transmitter's horizon. `view_km` is the earth's radius, and how far to look."""
+    """One critical sample: the transmitter's horizon. `view_km` is the earth's radius, and how far to look."""
     radius_km, within_km = view_km
     for ray in range(len(surface_m)):
         horizon_slope, horizon = -math.inf, 1
@@ -134,15 +136,15 @@ def find_horizons(
             slope = (surface_m[ray, inner] - ends.tx_asl_m) / along_km - 500 * along_km / radius_km
             if slope > horizon_slope and along_km <= within_km:
                 horizon_slope, horizon = slope, inner
-            places[ray, rx, 0] = horizon
+            critical[ray, rx, 0] = horizon
 
 
 @kernel(relaxed=True)
-def find_clearances(rays: Rays, ends: Ends, within_km: float, places: Places) -> None:
-    """One place: the ground seen highest from the receiver, on a flat earth and within a distance."""
+def find_clearances(rays: Rays, ends: PathEnds, within_km: float, critical: CriticalSamples) -> None:
+    """One critical sample: the ground seen highest from the receiver, on a flat earth and within a distance."""
     back = min(int(within_km / rays.distance_km[0, 1]), rays.ground_m.shape[1])
     padded = (back + _WINDOW - 1) // _WINDOW * _WINDOW
-    # Slopes become integers, with room in their last bits for a place in the window.
+    # Slopes become integers, with room in their last bits for an index in the window.
     scales = np.zeros(padded, np.float32)
     for away in range(NEAR_POINTS, back + 1):
         scales[padded - away] = 2**20 / (1000 * rays.distance_km[0, 1] * away)
@@ -152,7 +154,7 @@ def find_clearances(rays: Rays, ends: Ends, within_km: float, places: Places) ->
         for rx in range(2, rays.reach[ray]):
             heights_m[padded + rx - 1] = rays.ground_m[ray, rx - 1]
             rx_asl_m = np.float32(rays.ground_m[ray, rx] + ends.rx_height_m)
-            best, place = -_NEVER, rx - 1
+            best, found = -_NEVER, rx - 1
             for first in range(max(padded - rx, 0) // _WINDOW * _WINDOW, padded, _WINDOW):
                 most: Key = np.int32(-_NEVER)
                 for i in range(_WINDOW):
@@ -160,5 +162,5 @@ def find_clearances(rays: Rays, ends: Ends, within_km: float, places: Places) ->
                     slope = (heights_m[np.uint64(rx + first + i)] - rx_asl_m) * scale if scale else lowest
                     most = max(most, np.int32(np.int32(min(max(slope, lowest), highest)) * _WINDOW + i))
                 if most > best:
-                    best, place = most, rx - padded + first + most % _WINDOW
-            places[ray, rx, 0] = place
+                    best, found = most, rx - padded + first + most % _WINDOW
+            critical[ray, rx, 0] = found

@@ -13,7 +13,7 @@ from geoemf._core.run.parallel import map_threads
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.coverage.sweep.layout import INLAND, NEAR_SEA, SEA, Land
+from geoemf.coverage.sweep.layout import INLAND, NEAR_SEA, SEA, GroundArrays
 from geoemf.coverage.sweep.warp import DEGREE, disc_points, fit_warp
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.reader import LatticeReader, Usage
@@ -29,13 +29,13 @@ _COAST_REACH_M = 50_000.0
 _COAST_CELL_M = 1000.0
 
 
-def read_land(
+def read_ground(
     surroundings: PropagationData,
     frame: LocalFrame,
     settings: Settings,
     threads: int | None = None,
     toward_m: FloatArray | None = None,
-) -> Land:
+) -> GroundArrays:
     """Everything within reach of the rays, or at least of the one path to `toward_m` east and north."""
     grid = Grid.around(frame, settings.ray_samples * settings.step_m, settings.step_m)
     terrain = surroundings.terrain
@@ -47,15 +47,15 @@ def read_land(
         clutter_m = np.array(surroundings.clutter.on_grid(grid).values, np.float32, order="C")
         if zones.size:
             clutter_m[(zones == SEA) & np.isnan(clutter_m)] = 0  # maps of land cover end at the coast
-    return Land(ground_m, warp, clutter_m, zones, settings.step_m)
+    return GroundArrays(ground_m, warp, clutter_m, zones, settings.step_m)
 
 
-def warn_of_unmarked_sea(land: Land, surroundings: PropagationData) -> None:
+def warn_of_unmarked_sea(ground: GroundArrays, surroundings: PropagationData) -> None:
     """Terrain models give the sea as 0 m, but only a mask makes it sea for the radio models."""
     if surroundings.sea or surroundings.terrain.sea_area is not None:
         return
-    marked_share = np.mean(land.zones[::8, ::8] == SEA) if land.zones.size else 0.0
-    if np.mean(land.ground_m[::8, ::8] == 0) - marked_share > _NOTABLE_SHARE:
+    marked_share = np.mean(ground.zones[::8, ::8] == SEA) if ground.zones.size else 0.0
+    if np.mean(ground.ground_m[::8, ::8] == 0) - marked_share > _NOTABLE_SHARE:
         warn(
             "Ground at exactly 0 m is taken as land. If it is sea, give [data] sea or [coverage] sea_mask: "
             "fields over sea are stronger, most of all for short shares of time."

@@ -15,7 +15,7 @@ HIGHEST_COASTAL_M = 100.0
 NEAR_POINTS = 3  # the last samples of its own profile, which a cell always reads
 
 
-class Land(NamedTuple):
+class GroundArrays(NamedTuple):
     """The ground around a transmitter. Clutter and zones are squares centred on it, or empty if there are none."""
 
     ground_m: NDArray[np.float32]
@@ -35,7 +35,7 @@ class Rays(NamedTuple):
     reach: NDArray[np.int64]  # for each ray, its first sample that lacks data
 
 
-class Ends(NamedTuple):
+class PathEnds(NamedTuple):
     """The heights at both ends of every path."""
 
     tx_ground_m: float
@@ -43,13 +43,13 @@ class Ends(NamedTuple):
     rx_height_m: float
 
 
-# Receivers, side by side in lanes.
+# Receivers, side by side in one batch.
 CELL = rows(
     "east_m",
     "north_m",
     "distance_km",
     "steps",  # the equal steps of its own profile
-    "ray",  # its place among the rays in hand, and along them
+    "ray",  # its fractional index among the sector's rays, and along them
     "sample",
     "ground_m",  # NaN if its path lacks data
     "clutter_m",

@@ -18,13 +18,13 @@ from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
 from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
 from geoemf._core.text_files import require_file
-from geoemf.coverage.inputs.site_inputs import site_settings, site_surroundings, warn_of_double_allowance
+from geoemf.coverage.inputs.site_inputs import site_propagation_data, site_settings, warn_of_double_allowance
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
 from geoemf.network.coverage import tables
 from geoemf.network.coverage.fields import Transmitter
 from geoemf.network.coverage.people import People, count_people
-from geoemf.network.coverage.run import CoverageRun, NetworkRun
+from geoemf.network.coverage.run import CoverageStages, NetworkRun
 from geoemf.network.coverage.servers import TiledRaster
 from geoemf.network.inputs.settings import NetworkSettings, Places, load_settings
 from geoemf.network.inputs.transmitters import network_transmitters
@@ -107,7 +107,7 @@ def compute_network(
         with open_runner(
             scheduler, threads, store, [*local_files(surroundings.terrain), *overlays]
         ) as runner:
-            run = CoverageRun(store, runner, ledger, sweep_settings, planning, surroundings, mark)
+            run = CoverageStages(store, runner, ledger, sweep_settings, planning, surroundings, mark)
             coverage = run.cover(transmitters, None if crs is None else parse_crs(crs))
         if coverage is None:
             raise ledger.nothing_done_error(stations, "station")
@@ -144,7 +144,7 @@ def _sweep_inputs(
         memory.require_room(cells, _LEAST_BYTES_PER_CELL)
     if not site.data.dtm:
         raise InputError("A network needs terrain. Name it with --dtm; 'geoemf dtm fetch' downloads some.")
-    return settings, site_surroundings(site, "a network")
+    return settings, site_propagation_data(site, "a network")
 
 
 def _require_population_files(site: NetworkSettings) -> None:

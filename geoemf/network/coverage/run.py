@@ -56,7 +56,7 @@ class NetworkRun:
 
 
 @dataclass(frozen=True)
-class CoverageRun:
+class CoverageStages:
     """`surroundings_mark` stands for all of the surroundings but the terrain."""
 
     store: PartStore

@@ -1,25 +1,26 @@
-"""How the kernels hold their data: paths side by side in lanes, so that each formula runs as vector code.
+"""How the kernels hold their data: paths side by side in batches, so that each formula runs as vector code.
 
-A record has one row of `LANES` numbers for each quantity. Rows lie at fixed offsets, which is what lets
-the compiler prove that they do not overlap.
+A record is one batch, with one row of `BATCH_SIZE` numbers for each quantity. Rows lie at fixed offsets,
+which is what lets the compiler prove that they do not overlap.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-LANES = 64
+BATCH_SIZE = 64
 
 Record = Any  # one element of an array of the types below
 Records = np.ndarray
 
 
 def rows(*names: str) -> np.dtype:
-    return np.dtype([(name, np.float64, (LANES,)) for name in names], align=True)
+    """The type of a record with these rows."""
+    return np.dtype([(name, np.float64, (BATCH_SIZE,)) for name in names], align=True)
 
 
 def zeroed(record_type: np.dtype) -> Records:
-    """One record. NumPy would clear it row by row, far more slowly."""
+    """One record of zeros. NumPy would clear it row by row, far more slowly."""
     return np.zeros(record_type.itemsize // 8).view(record_type)
 
 
@@ -37,13 +38,13 @@ class Radio(NamedTuple):
     location_percent: float
     has_clutter: bool
     is_whole_profile: bool  # otherwise the points are only those that can decide a maximum
-    needs_rare_diffraction: bool  # that for β0 % of time, which the median loss does without
+    needs_beta_diffraction: bool  # that for β0 % of time, which the median loss does without
 
 
 # An inner point of each path. `top_m` is the ground with its clutter.
 POINT = rows("distance_km", "ground_m", "top_m")
 
-# What a path is beside its inner points, and its result.
+# The figures of each whole path, and its result.
 PATH = rows(
     "distance_km",
     "rx_ground_m",
@@ -59,7 +60,7 @@ PATH = rows(
     "loss_db",
 )
 
-# Results on the way, with the Recommendation's symbols.
+# Intermediate results, with the Recommendation's symbols.
 STEPS = {
     "tx_horizon_km": "dlt",
     "rx_horizon_km": "dlr",
@@ -78,12 +79,12 @@ STEPS = {
     "distance_blend": "Fk",
     "free_space_db": "Lbfs",
     "line_of_sight_db": "Lb0p",
-    "rare_line_of_sight_db": "Lb0beta",
+    "beta_line_of_sight_db": "Lb0beta",
     "actual_bullington_db": "Lbulla_beta",
     "smooth_bullington_db": "Lbulls_beta",
     "spherical_earth_db": "Ldsph_beta",
     "median_diffraction_db": "Ld50",
-    "rare_diffraction_db": "Ldbeta",
+    "beta_diffraction_db": "Ldbeta",
     "diffraction_db": "Ldp",
     "least_line_of_sight_db": "Lminb0p",
     "ducting_db": "Lba",

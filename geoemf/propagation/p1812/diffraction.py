@@ -3,7 +3,7 @@
 import math
 
 from geoemf._core.jit.kernel import kernel
-from geoemf.propagation.p1812.batch import LANES, Radio, Record
+from geoemf.propagation.p1812.batch import BATCH_SIZE, Radio, Record
 from geoemf.propagation.vector_math import exp, ln, log10
 
 LAND_GROUND = (22.0, 0.003)  # relative permittivity, and conductivity in S/m
@@ -12,32 +12,37 @@ SEA_GROUND = (80.0, 5.0)
 
 @kernel(inline=True, relaxed=True)
 def _nu_per_root_slopes(radio: Radio, distance_km: float) -> float:
-    """The diffraction parameter is this times the root of a product of two slopes in m/km."""
+    """√(0.002 d/λ). The diffraction parameter ν is this times the root of a product of two slopes in m/km."""
     return math.sqrt(0.002 * distance_km * radio.frequency_ghz / 0.2998)
 
 
 @kernel(inline=True, relaxed=True)
 def edge_nu(radio: Radio, path: Record, work: Record, i: int) -> float:
-    """The diffraction parameter of the one edge that stands for the surface last scanned."""
+    """ν of the Bullington edge of the surface last scanned: eq. (15) in line of sight, else eqs. (18) and (19).
+
+    The latter are rearranged so that a grazing path gives 0, and not 0/0.
+    """
     square = work.intrusion[i] if work.tx_slope[i] < 0 else work.tx_slope[i] * work.rx_slope[i]
     return math.copysign(math.sqrt(abs(square)), square) * _nu_per_root_slopes(radio, path.distance_km[i])
 
 
 @kernel(inline=True, relaxed=True)
-def _bullington_db(nu: float, distance_km: float) -> float:
+def _bullington_loss_db(nu: float, distance_km: float) -> float:
+    """Bullington diffraction loss L_bull: eq. (21), with J(ν) from eq. (12)."""
     knife_edge_db = 6.9 + 20 * log10(math.sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1) if nu > -0.78 else 0.0
     return knife_edge_db + (1 - exp(-knife_edge_db / 6)) * (10 + 0.02 * distance_km)
 
 
 @kernel(relaxed=True)
 def actual_bullington(radio: Radio, path: Record, work: Record) -> None:
-    for i in range(LANES):
-        work.actual_bullington_db[i] = _bullington_db(edge_nu(radio, path, work, i), path.distance_km[i])
+    """Bullington loss L_bulla of the actual profile with its clutter: eqs. (13) to (21)."""
+    for i in range(BATCH_SIZE):
+        work.actual_bullington_db[i] = _bullington_loss_db(edge_nu(radio, path, work, i), path.distance_km[i])
 
 
 @kernel(inline=True, relaxed=True)
 def _sine_of_third(sine: float) -> float:
-    """sin(arcsin(sine)/3), by way of the far root of the same cubic, where Newton's method is quick."""
+    """sin(arcsin(sine)/3), for eq. (24c). Newton's method finds another root of the same cubic more quickly."""
     size = abs(sine)
     far = math.sqrt(0.75) + size * (1 / 6 + size * (1 - math.sqrt(0.75) - 1 / 6))
     for _ in range(3):
@@ -47,8 +52,11 @@ def _sine_of_third(sine: float) -> float:
 
 @kernel(relaxed=True)
 def smooth_earth(radio: Radio, path: Record, work: Record, radius_km: float) -> None:
-    """The smooth path: its diffraction parameter without a profile, and where and how much of the first term."""
-    for i in range(LANES):
+    """The smooth path's ν without a profile, by Attachment 4: eqs. (105) and (107) to (110).
+
+    It also sets the earth radius and the weight of the first-term loss: eqs. (22) to (27).
+    """
+    for i in range(BATCH_SIZE):
         distance_km = path.distance_km[i]
         tx_m, rx_m = work.tx_diffraction_height_m[i], work.rx_diffraction_height_m[i]
         tx_root, rx_root = math.sqrt(tx_m), math.sqrt(rx_m)
@@ -78,7 +86,7 @@ def smooth_earth(radio: Radio, path: Record, work: Record, radius_km: float) -> 
 
 @kernel(inline=True, relaxed=True)
 def _height_gain_db(height: float, least_db: float) -> float:
-    """For a normalised height."""
+    """Height gain G for the normalised height B of eq. (35)."""
     is_high = height > 2
     decades = log10(height - 1.1 if is_high else height + 0.1 * height**3)
     return max(17.6 * math.sqrt(abs(height - 1.1)) - 5 * decades - 8 if is_high else 20 * decades, least_db)
@@ -86,21 +94,21 @@ def _height_gain_db(height: float, least_db: float) -> float:
 
 @kernel(relaxed=True)
 def add_first_term(radio: Radio, path: Record, work: Record, is_sea: bool) -> None:
-    """Add the first-term loss of spherical-earth diffraction for the path's share of land, or of sea."""
+    """Add the land or the sea part of the first-term spherical-earth loss L_dft: eqs. (28) to (36)."""
     permittivity, conductivity = SEA_GROUND if is_sea else LAND_GROUND
     losses = (18 * conductivity / radio.frequency_ghz) ** 2
     root_frequency = exp(ln(radio.frequency_ghz) / 3)
     admittance_scale = 0.036 / (root_frequency * math.sqrt(math.sqrt((permittivity - 1) ** 2 + losses)))
     if radio.is_vertical:
         admittance_scale *= math.sqrt(permittivity**2 + losses)
-    for i in range(LANES):
+    for i in range(BATCH_SIZE):
         ln_per_root_radius = -ln(work.first_term_radius_km[i]) / 3
         per_root_radius = exp(ln_per_root_radius)
-        square = (admittance_scale * per_root_radius) ** 2
-        beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)
-        length = 21.88 * beta * root_frequency * per_root_radius**2 * path.distance_km[i]
+        square = (admittance_scale * per_root_radius) ** 2  # K², eq. (29)
+        beta = (1 + 1.6 * square + 0.67 * square**2) / (1 + 4.5 * square + 1.53 * square**2)  # eq. (30)
+        length = 21.88 * beta * root_frequency * per_root_radius**2 * path.distance_km[i]  # X, eq. (31)
         ln_length = ln(length)
-        if length >= 1.6:
+        if length >= 1.6:  # F_X, eq. (33)
             gain_db = 11 + 10 / math.log(10) * ln_length - 17.6 * length
         else:
             gain_db = -20 / math.log(10) * ln_length - 5.6488 * exp(1.425 * ln_length)
@@ -113,10 +121,10 @@ def add_first_term(radio: Radio, path: Record, work: Record, is_sea: bool) -> No
 
 @kernel(relaxed=True)
 def delta_bullington(path: Record, work: Record) -> None:
-    """The diffraction loss at the radius in hand. It is left in `rare_diffraction_db`."""
-    for i in range(LANES):
+    """Diffraction loss L_d at the current earth radius: eqs. (27) and (39). It is left in `beta_diffraction_db`."""
+    for i in range(BATCH_SIZE):
         first_term_db, share = work.first_term_db[i], work.first_term_share[i]
         work.spherical_earth_db[i] = first_term_db if share == 1 else share * max(first_term_db, 0.0)
-        work.smooth_bullington_db[i] = _bullington_db(work.smooth_nu[i], path.distance_km[i])
+        work.smooth_bullington_db[i] = _bullington_loss_db(work.smooth_nu[i], path.distance_km[i])
         curve_db = max(work.spherical_earth_db[i] - work.smooth_bullington_db[i], 0.0)
-        work.rare_diffraction_db[i] = work.actual_bullington_db[i] + curve_db
+        work.beta_diffraction_db[i] = work.actual_bullington_db[i] + curve_db

@@ -3,7 +3,7 @@
 import math
 
 from geoemf._core.jit.kernel import kernel
-from geoemf.propagation.p1812.batch import LANES, Radio, Record, Records
+from geoemf.propagation.p1812.batch import BATCH_SIZE, Radio, Record, Records
 from geoemf.propagation.vector_math import arctan
 
 GROUND, TOP, SEA_LEVEL = (1.0, 0.0), (0.0, 1.0), (0.0, 0.0)  # weights of a point's two heights
@@ -15,13 +15,13 @@ def scan(path: Record, points: Records, work: Record, surface: tuple[float, floa
 
     With H the rise at x km on a path of d km, the maxima are: `tx_slope` of H/x, `rx_slope` of H/(d - x),
     `intrusion` of H|H|/(x (d - x)), which orders points as the diffraction parameter does, and
-    `obstruction_m` of H.
+    `obstruction_m` of H. They serve eqs. (13), (15) and (17), the horizons and the smooth surface.
     """
     bulge = 500 / radius_km
-    for i in range(LANES):
+    for i in range(BATCH_SIZE):
         work.tx_slope[i] = work.rx_slope[i] = work.intrusion[i] = work.obstruction_m[i] = -math.inf
     for point in points:
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             from_tx, to_rx = point.distance_km[i], path.distance_km[i] - point.distance_km[i]
             per_volume = 1 / (from_tx * to_rx * path.distance_km[i])
             per_product, per_length = per_volume * path.distance_km[i], per_volume * from_tx * to_rx
@@ -41,16 +41,20 @@ def scan(path: Record, points: Records, work: Record, surface: tuple[float, floa
 
 
 @kernel(inline=True)
-def aim_between_antennas(radio: Radio, path: Record, work: Record) -> None:
-    for i in range(LANES):
+def set_line_between_antennas(radio: Radio, path: Record, work: Record) -> None:
+    """Have `scan` measure from the line between the antenna heights h_ts and h_rs."""
+    for i in range(BATCH_SIZE):
         work.line_tx_m[i] = radio.tx_asl_m
         work.line_rx_m[i] = path.rx_ground_m[i] + radio.rx_height_m
 
 
 @kernel(relaxed=True)
 def effective_heights(radio: Radio, path: Record, work: Record) -> None:
-    """The antennas' heights above the smooth surface, from a scan of the ground on a flat earth."""
-    for i in range(LANES):
+    """The antennas' heights above the smooth surface, from a scan of the ground on a flat earth.
+
+    Those for diffraction, h'_tc and h'_rc, are eqs. (89), (37) and (38). Those for ducting are eqs. (90) and (92).
+    """
+    for i in range(BATCH_SIZE):
         lowering = work.obstruction_m[i] / (work.tx_slope[i] + work.rx_slope[i])
         if work.obstruction_m[i] <= 0:
             lowering = 0.0
@@ -65,8 +69,11 @@ def effective_heights(radio: Radio, path: Record, work: Record) -> None:
 
 @kernel(relaxed=True)
 def horizons(radio: Radio, path: Record, points: Records, work: Record) -> None:
-    """Horizons, and the roughness between them, from a scan of the ground at the median radius."""
-    for i in range(LANES):
+    """Horizon angles and distances, eqs. (76) to (81); angular distance θ, eq. (82); roughness h_m, eq. (93).
+
+    They come from a scan of the ground at the median earth radius.
+    """
+    for i in range(BATCH_SIZE):
         distance_km = path.distance_km[i]
         climb = (work.line_rx_m[i] - work.line_tx_m[i]) / distance_km
         dip = 500 * distance_km / radio.earth_radius_km
@@ -79,7 +86,7 @@ def horizons(radio: Radio, path: Record, points: Records, work: Record) -> None:
         work.rx_horizon_km[i] = distance_km - work.rx_slope_km[i]
         work.roughness_m[i] = -1e9
     for point in points:
-        for i in range(LANES):
+        for i in range(BATCH_SIZE):
             along_km = point.distance_km[i]
             tx_surface_m = work.line_tx_m[i] - work.tx_ducting_height_m[i]
             rx_surface_m = work.line_rx_m[i] - work.rx_ducting_height_m[i]

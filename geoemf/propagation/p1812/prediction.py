@@ -27,12 +27,45 @@ _PATH_STEPS = {
 
 
 def basic_loss(distance_km: ArrayLike, height_m: ArrayLike, **path: Any) -> float:
-    """The basic transmission loss in dB over one profile. The keywords are those of `loss_steps`."""
+    """Compute the basic transmission loss L_b over one terrain profile: eq. (69).
+
+    Parameters
+    ----------
+    distance_km : array_like
+        Distance of each sample from the transmitter, rising from 0 to at most 3000 km.
+    height_m : array_like
+        Height of the ground above sea level at each sample, -1000 to 9000 m.
+    **path
+        The keywords of `loss_steps`.
+
+    Returns
+    -------
+    float
+        The loss in dB that is not exceeded for the given percentages of time and locations.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     return loss_steps(distance_km, height_m, **path)["Lb"]
 
 
 def field_dbuvm(basic_loss_db: Number, frequency_mhz: float) -> Number:
-    """The field of 1 kW ERP behind a loss."""
+    """Convert a basic transmission loss to the field strength of 1 kW ERP: eq. (70).
+
+    Parameters
+    ----------
+    basic_loss_db : float or ndarray
+        Basic transmission loss in dB.
+    frequency_mhz : float
+        Frequency in MHz, above 0.
+
+    Returns
+    -------
+    float or ndarray
+        Field strength in dB(µV/m).
+    """
     return 199.36 + 20 * math.log10(frequency_mhz / 1000) - basic_loss_db
 
 
@@ -58,10 +91,52 @@ def loss_steps(
     location_percent: float = 50.0,
     location_spread_db: float = 5.5,
 ) -> dict[str, float]:
-    """The loss `Lb` and the values on the way to it, under the Recommendation's symbols.
+    """Compute the basic transmission loss over one terrain profile, with every intermediate value.
 
-    The profile runs from the transmitter at 0 km to the receiver: ground above sea level, and optionally
-    clutter above the ground and a `zone` (SEA, COASTAL_LAND or INLAND) for each sample.
+    Parameters
+    ----------
+    distance_km : array_like
+        Distance of each sample from the transmitter, rising from 0 to at most 3000 km. The last of three or
+        more samples is the receiver.
+    height_m : array_like
+        Height of the ground above sea level at each sample, -1000 to 9000 m.
+    frequency_mhz : float
+        Frequency, 30 to 6000 MHz.
+    time_percent : float, default 50
+        Percentage of time for which the loss is not exceeded, 1 to 50.
+    tx_height_m : float
+        Height of the transmitting antenna above the ground, 1 to 3000 m.
+    rx_height_m : float, default 10
+        Height of the receiving antenna above the ground, 1 to 3000 m.
+    polarization : {"H", "V"}, default "H"
+        Horizontal or vertical polarisation.
+    tx_lat, tx_lon, rx_lat, rx_lon : float
+        Positions of both ends in degrees, within 80° of the equator. They give only the latitude of the path's
+        centre, since its length comes from the profile.
+    clutter_m : array_like, optional
+        Height of the clutter above the ground at each sample, 0 to 1000 m. By default there is none.
+    zone : array_like, optional
+        Radio-climatic zone of each sample: `SEA`, `COASTAL_LAND` or, by default, `INLAND`.
+    delta_n : float, default 45
+        Refractivity lapse rate ΔN in the lowest kilometre, 0 to 156 N-units/km.
+    n0 : float, default 325
+        Sea-level refractivity N0, 200 to 500 N-units.
+    tx_coast_km, rx_coast_km : float, default 500
+        Distance from each end to the coast along the path, 0 to 20,000 km. An end at sea takes 0.
+    location_percent : float, default 50
+        Percentage of locations at which the loss is not exceeded, 1 to 99.
+    location_spread_db : float, default 5.5
+        Standard deviation of the loss over locations, 0 to 50 dB. None applies to a receiver at sea.
+
+    Returns
+    -------
+    dict of str to float
+        The loss ``"Lb"`` in dB and the intermediate values, under the Recommendation's symbols.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the arrays differ in length.
     """
     along_km = _checked_distances(distance_km)
     ground_m = _one_a_sample("height_m", checked("height_m", height_m), along_km)
@@ -81,7 +156,7 @@ def loss_steps(
         location_percent=checked_number("location_percent", location_percent),
         has_clutter=True,
         is_whole_profile=True,
-        needs_rare_diffraction=True,
+        needs_beta_diffraction=True,
     )
     paths = _path(along_km, ground_m, zones)
     tx = checked_number("tx_lat", tx_lat), checked_number("tx_lon", tx_lon)
@@ -101,7 +176,7 @@ def loss_steps(
 
 
 def effective_earth_radius_km(delta_n: float) -> float:
-    """The median one, from the fall of refractivity over the lowest kilometre."""
+    """Median effective earth radius a_e, from the refractivity lapse rate ΔN: eqs. (6) and (7a)."""
     return _EARTH_RADIUS_KM * 157 / (157 - checked_number("delta_n", delta_n))
 
 
@@ -139,7 +214,7 @@ def _checked_zones(zone: ArrayLike | None, along_km: FloatArray) -> NDArray[np.u
 
 
 def _path(along_km: FloatArray, ground_m: FloatArray, zones: NDArray[np.uint8]) -> Records:
-    """A batch with the same path in every lane."""
+    """A batch with the same path in every position."""
     ends_m, stretches = np.empty((len(along_km), 2)), np.empty((len(along_km), len(totals.STRETCHES)))
     totals.smooth_surface(along_km, ground_m, ends_m)
     totals.zone_stretches(along_km, zones, stretches)
@@ -152,7 +227,7 @@ def _path(along_km: FloatArray, ground_m: FloatArray, zones: NDArray[np.uint8]) 
 
 
 def _centre_lat(tx: tuple[float, float], rx: tuple[float, float], distance_km: float) -> float:
-    """Half the profile's length toward the receiver, on the Recommendation's sphere."""
+    """Latitude of the path's centre: half the profile's length toward the receiver, on a sphere."""
     tx_lat, rx_lat, east = np.radians([tx[0], rx[0], rx[1] - tx[1]])
     northward = math.cos(tx_lat) * math.sin(rx_lat) - math.sin(tx_lat) * math.cos(rx_lat) * math.cos(east)
     bearing = math.atan2(math.cos(rx_lat) * math.sin(east), northward)

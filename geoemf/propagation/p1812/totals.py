@@ -15,7 +15,7 @@ STRETCHES = ("sea_share", "longest_land_km", "longest_inland_km", "tx_coast_km",
 
 @kernel(relaxed=True)
 def smooth_surface(distance_km: FloatArray, ground_m: FloatArray, ends_m: FloatArray) -> None:
-    """Fill `ends_m[i]` with both ends of the least-squares line through the ground up to sample i."""
+    """Fill `ends_m[i]` with h_st and h_sr, the ends of the least-squares line up to sample i: eqs. (85), (86)."""
     area = moment = 0.0
     ends_m[0, 0] = ends_m[0, 1] = ground_m[0]
     for i in range(1, len(distance_km)):
@@ -29,7 +29,10 @@ def smooth_surface(distance_km: FloatArray, ground_m: FloatArray, ends_m: FloatA
 
 @kernel
 def zone_stretches(distance_km: FloatArray, zone: NDArray[np.uint8], stretches: FloatArray) -> None:
-    """Fill `stretches[i]` with the `STRETCHES` of the path to sample i. A sample reaches halfway to the next."""
+    """Fill `stretches[i]` with ω, d_tm, d_lm, d_ct and d_cr of the path to sample i.
+
+    The zone of a sample reaches halfway to its neighbours.
+    """
     sea_km = land_from_km = inland_from_km = longest_land_km = longest_inland_km = 0.0
     tx_coast_km = NO_COAST_KM
     previous_km = 0.0
