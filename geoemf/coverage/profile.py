@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from geoemf._core.units import FloatArray, wavelength_m
-from geoemf.coverage.cells.sight_cells import EARTH_RADIUS_KM
+from geoemf._core.units import EARTH_RADIUS_M, FloatArray, wavelength_m
+from geoemf.propagation.p1812.totals import SEA
+from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR
+
+EARTH_RADIUS_KM = STANDARD_EARTH_FACTOR * EARTH_RADIUS_M / 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,10 +20,15 @@ class Profile:
     distance_km: FloatArray
     ground_m: FloatArray
     clutter_m: FloatArray  # above the ground
-    is_sea: NDArray[np.bool_]
+    zones: NDArray[np.uint8]  # 1 sea, 3 coastal land, 4 inland, as in ITU-R P.1812
+    azimuth_deg: float  # of the receiver from the transmitter, clockwise from true north
     tx_asl_m: float
     rx_asl_m: float
     frequency_mhz: float
+
+    @property
+    def is_sea(self) -> NDArray[np.bool_]:
+        return self.zones == SEA
 
     @property
     def length_km(self) -> float:
@@ -43,7 +51,7 @@ class Profile:
 
     @property
     def clearance_m(self) -> FloatArray:
-        """Of the ray above the ground and its clutter. Negative where it is blocked."""
+        """The height of the ray above the ground and its clutter. It is negative where the ray is blocked."""
         return self.ray_m - self.bulge_m - self.ground_m - self.clutter_m
 
     @property
@@ -53,7 +61,7 @@ class Profile:
 
     @property
     def fresnel_clearance(self) -> float:
-        """At the `tightest` sample, in radii of the first zone. From 0.6 the path is as good as free."""
+        """The clearance at the `tightest` sample, in radii of the first zone. From 0.6 the path counts as free."""
         return float(self.clearance_m[self.tightest] / self.fresnel_radius_m[self.tightest])
 
     @property
@@ -62,11 +70,15 @@ class Profile:
 
     @property
     def elevation_deg(self) -> float:
-        """Of the receiver, from the antenna."""
-        rise_m = self.rx_asl_m - self.tx_asl_m - 500 * self.length_km**2 / EARTH_RADIUS_KM
+        """The elevation of the receiver, as seen from the antenna."""
+        return self.elevation_at_deg(EARTH_RADIUS_KM)
+
+    def elevation_at_deg(self, earth_radius_km: float) -> float:
+        """`elevation_deg` for another effective earth radius."""
+        rise_m = self.rx_asl_m - self.tx_asl_m - 500 * self.length_km**2 / earth_radius_km
         return math.degrees(math.atan2(rise_m, 1000 * self.length_km))
 
     @property
     def free_space_dbuvm(self) -> float:
-        """Of 1 kW ERP."""
+        """The field of 1 kW ERP in free space, over the slant distance."""
         return 106.92 - 20 * math.log10(math.hypot(self.length_km, (self.rx_asl_m - self.tx_asl_m) / 1000))

@@ -12,10 +12,13 @@ from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
+from geoemf._core.run.provenance import warn
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.model import find_model
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
+from geoemf.coverage.sweep.layout import GroundArrays
 from geoemf.coverage.sweep.sectors import SECTOR_RAYS, Integers, SectorGrid, find_runs, list_cells
 from geoemf.coverage.sweep.warp import disc_points, fit_warp
 from geoemf.errors import InputError
@@ -41,9 +44,17 @@ def sweep(
     frame = LocalFrame(antenna.lat, antenna.lon)
     grid = grid or Grid.around(frame, settings.radius_m, settings.resolution_m)
     ground = read_ground(surroundings, frame, settings, threads)
-    if settings.model != "los":
-        warn_of_unmarked_sea(ground, surroundings)
+    warn_of_model_limits(ground, surroundings, settings)
     return fill_grid(Predictor(surroundings, ground, antenna, settings), frame, grid, threads)
+
+
+def warn_of_model_limits(ground: GroundArrays, surroundings: PropagationData, settings: Settings) -> None:
+    """Say what the model will get wrong on this ground."""
+    model = find_model(settings.model)
+    if model.gives_field:
+        warn_of_unmarked_sea(ground, surroundings)
+    if model.shortest_km:
+        warn(f"{model.title} is valid from {model.shortest_km:g} km.")
 
 
 def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int | None = None) -> Raster:
@@ -59,10 +70,7 @@ def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int 
             count = int(own_runs[:, 3].sum())
             indices, receivers_m = np.empty(count, np.int64), np.empty((count, 2))
             list_cells(sector_grid, own_runs, indices, receivers_m)
-            if predictor.settings.exact:
-                values.ravel()[indices] = predictor.exactly(receivers_m)
-            else:
-                values.ravel()[indices] = predictor.in_sector(receivers_m, sector, sector_grid.sectors)
+            values.ravel()[indices] = predictor.in_sector(receivers_m, sector, sector_grid.sectors)
             advance(count)
 
         map_threads(fill_sector, np.flatnonzero(np.diff(bounds)).tolist(), threads)

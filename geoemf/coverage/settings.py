@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from geoemf._core.geo.grid import Grid, Raster
-from geoemf.errors import InputError, did_you_mean
+from geoemf._core.registry import MODELS
+from geoemf.errors import InputError
 from geoemf.propagation.p1546.curves import Curves
-from geoemf.site.tables.coverage import RANGES, ModelName
+from geoemf.site.tables.coverage import RANGES
 from geoemf.terrain.mosaic import Terrain
-
-MODEL_TITLES = {"p1812": "ITU-R P.1812-8", "p1546": "ITU-R P.1546-6", "los": "Line of sight, 4/3 earth"}
 
 _USUAL_STEP_M = 100.0  # for coarser cells too, so that they miss no ridge
 MOST_USUAL_STEPS = 4000
@@ -20,7 +19,7 @@ MOST_USUAL_STEPS = 4000
 class Settings:
     """The model and the receiver. Out of range, a value is refused by name."""
 
-    model: ModelName = "p1812"
+    model: str = "p1812"
     radius_km: float = 50.0
     resolution_m: float = 50.0
     profile_step_m: float | None = None
@@ -34,8 +33,7 @@ class Settings:
     warm_sea: bool = False
 
     def __post_init__(self) -> None:
-        if self.model not in MODEL_TITLES:
-            raise InputError(f"model = '{self.model}' is unknown. {did_you_mean(self.model, MODEL_TITLES)}")
+        MODELS.checked(self.model)
         for name, (low, high) in RANGES.items():
             value = getattr(self, name, None)
             if value is not None and not low <= value <= high:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from geoemf._core.registry import MODELS
 from geoemf.cli.options import Out, SiteFile, Threads
 from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
 from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
@@ -18,7 +19,7 @@ def coverage(
     site: SiteFile,
     out: Out,
     model: Annotated[
-        str | None, typer.Option(metavar="p1812|p1546|los", help="The model. Default: p1812.")
+        str | None, typer.Option(metavar="|".join(MODELS.data), help="The model. Default: p1812.")
     ] = None,
     radius_km: Annotated[float | None, typer.Option(help="Radius around the site. Default: 50.")] = None,
     resolution_m: Annotated[float | None, typer.Option(help="The side of a cell. Default: 50.")] = None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from geoemf._core.registry import field_models
 from geoemf.cli.network_options import PartsFolder, Scheduler, Settings, Terrain, finish, parts_folder
 from geoemf.cli.options import Out, Threads
 from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
@@ -28,7 +29,8 @@ def network(
         float | None, typer.Option("--resolution-m", help="The side of a cell. Default: 50.")
     ] = None,
     model: Annotated[
-        str | None, typer.Option("--model", metavar="p1812|p1546", help="The model. Default: p1812.")
+        str | None,
+        typer.Option("--model", metavar="|".join(field_models()), help="The model. Default: p1812."),
     ] = None,
     settlements: Annotated[
         Path | None, typer.Option("--settlements", metavar="PATH", help="Count the people of these.")

@@ -9,17 +9,20 @@ import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.notation import parse_latitude, parse_longitude
+from geoemf._core.registry import field_models
 from geoemf._core.run import size_limits
 from geoemf._core.run.job import running
 from geoemf._core.run.provenance import JobResult, Provenance, warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_propagation_data, site_settings
+from geoemf.coverage.model import find_model
+from geoemf.coverage.paths import own_profiles, path_ends
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
-from geoemf.coverage.settings import MODEL_TITLES, MOST_USUAL_STEPS, PropagationData, Settings
+from geoemf.coverage.settings import MOST_USUAL_STEPS, PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
-from geoemf.coverage.sweep.layout import SEA, GroundArrays
+from geoemf.coverage.sweep.layout import GroundArrays
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
@@ -29,8 +32,8 @@ _SHORTEST_M = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathStudy(JobResult):
-    """`fields_dbuvm` has `free_space`, `p1812` and `p1546`; a model that does not reach the case has None."""
+class PathStudy:
+    """`fields_dbuvm` has `free_space` and each model that gives a field, with None if the path is outside its range."""
 
     site: Site
     antenna: Antenna
@@ -65,9 +68,7 @@ def study_path(
         warn_of_unmarked_sea(ground, surroundings)
 
         azimuth_deg = math.degrees(math.atan2(*receiver_m)) % 360
-        profiles = [
-            _profile(Predictor(surroundings, ground, one, settings), one, receiver_m) for one in antennas
-        ]
+        profiles = [_profile(surroundings, ground, one, settings, receiver_m) for one in antennas]
         _require_data(profiles[0], frame, receiver_m, surroundings)
         losses_db = [
             float(one.attenuation_db(azimuth_deg, path.elevation_deg))
@@ -109,22 +110,18 @@ def _for_path(settings: Settings, distance_m: float) -> Settings:
     """The raster's step is kept, so that both give the same field, unless the path is far longer than its rays."""
     step_m = max(settings.step_m, distance_m / max(MOST_USUAL_STEPS, settings.ray_samples))
     radius_km = distance_m / 1000
-    return replace(
-        settings, model="los", exact=True, radius_km=radius_km, resolution_m=1, profile_step_m=step_m
-    )
+    return replace(settings, exact=True, radius_km=radius_km, resolution_m=1, profile_step_m=step_m)
 
 
-def _profile(predictor: Predictor, antenna: Antenna, receiver_m: FloatArray) -> Profile:
-    rays = predictor.own_profile(receiver_m)
-    return Profile(
-        distance_km=rays.distance_km[0],
-        ground_m=rays.ground_m[0],
-        clutter_m=rays.top_m[0] - rays.ground_m[0],
-        is_sea=rays.zones[0] == SEA,
-        tx_asl_m=predictor.ends.tx_asl_m,
-        rx_asl_m=float(rays.ground_m[0, -1]) + predictor.ends.rx_height_m,
-        frequency_mhz=antenna.frequency_mhz,
-    )
+def _profile(
+    surroundings: PropagationData,
+    ground: GroundArrays,
+    antenna: Antenna,
+    settings: Settings,
+    receiver_m: FloatArray,
+) -> Profile:
+    ends = path_ends(surroundings.terrain, antenna, settings.rx_height_m)
+    return own_profiles(ground, ends, receiver_m[None], antenna.frequency_mhz)[0]
 
 
 def _require_data(
@@ -150,11 +147,11 @@ def _fields(
     receiver_m: FloatArray,
 ) -> dict[str, float | None]:
     fields: dict[str, float | None] = {}
-    for model in ("p1812", "p1546"):
+    for model in field_models():
         try:
             predictor = Predictor(surroundings, ground, antenna, replace(settings, model=model))
             fields[model] = float(predictor.exactly(receiver_m[None])[0])
         except InputError as error:
-            warn(f"{MODEL_TITLES[model]} is left out: {error}")
+            warn(f"{find_model(model).edition} is left out: {error}")
             fields[model] = None
     return fields

@@ -13,6 +13,7 @@ import numpy as np
 from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.registry import field_models
 from geoemf._core.run import memory
 from geoemf._core.run.job import running
 from geoemf._core.run.parallel import map_threads, thread_count
@@ -29,10 +30,11 @@ from geoemf.coverage.inputs.site_inputs import (
     site_settings,
     warn_of_double_allowance,
 )
+from geoemf.coverage.model import Model, find_model
 from geoemf.coverage.predictor import Predictor
-from geoemf.coverage.raster import fill_grid
+from geoemf.coverage.raster import fill_grid, warn_of_model_limits
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
+from geoemf.coverage.sweep.ground import read_ground
 from geoemf.coverage.sweep.layout import GroundArrays
 from geoemf.errors import InputError
 from geoemf.site.model import Site
@@ -64,6 +66,10 @@ class CoverageResult:
     gap: Gap | None
     comparison: Comparison | None
     provenance: Provenance
+
+    @property
+    def model(self) -> Model:
+        return find_model(self.settings.model)
 
     @property
     def frame(self) -> LocalFrame:
@@ -98,8 +104,7 @@ def compute_coverage(
         census = _census(site, grid)
 
         ground = read_ground(surroundings, frame, settings, threads)
-        if settings.model != "los":
-            warn_of_unmarked_sea(ground, surroundings)
+        warn_of_model_limits(ground, surroundings, settings)
         fields = (
             fill_grid(Predictor(surroundings, ground, a, settings), frame, grid, threads).values
             for a in antennas
@@ -136,7 +141,7 @@ def _thresholds(
     if len(given) > MOST_THRESHOLDS or not all(low <= level <= high for level in given):
         levels = ", ".join(f"{level:g}" for level in given)
         raise InputError(f"thresholds_dbuvm = {levels}: give up to {MOST_THRESHOLDS}, each {low} to {high}.")
-    if settings.model == "los":
+    if not find_model(settings.model).gives_field:
         return [None]
     chosen = given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna, settings)
     return [*sorted(set(map(float, chosen)))]
@@ -163,12 +168,13 @@ def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Seq
 
 
 def _measurements(site: Site, settings: Settings, given: str | Path | None) -> tuple[Measurement, ...]:
-    if settings.model == "los" and given:
+    gives_field = find_model(settings.model).gives_field
+    if given and not gives_field:
         raise InputError(
-            f"{given}: line of sight gives no field to compare with. Use the model p1812 or p1546."
+            f"{given}: line of sight gives no field to compare with. Use the model {' or '.join(field_models())}."
         )
     path = given or site.coverage.measurements
-    return read_measurements(Path(path), site.data.encoding) if path and settings.model != "los" else ()
+    return read_measurements(Path(path), site.data.encoding) if path and gives_field else ()
 
 
 def _census(site: Site, grid: Grid) -> CellCensus | None:

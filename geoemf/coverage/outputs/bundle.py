@@ -14,7 +14,6 @@ from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
 from geoemf.coverage.outputs import layers
-from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.terrain.visibility import Sight
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, RasterLayer
@@ -40,18 +39,16 @@ def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
     return Bundle(
         command="coverage",
         title=result.site.location.name,
-        subtitle=phrase("label.line_of_sight")
-        if result.settings.model == "los"
-        else phrase("label.field_strength_over_terrain"),
+        subtitle="Field strength over terrain" if result.model.gives_field else "Line of sight",
         summary=_summary(result),
         provenance=result.provenance,
-        models=(MODEL_TITLES[result.settings.model],),
+        models=(result.model.edition,),
         facts=_facts(result),
         notice=result.site.data.notice or "",
         credits=terrain.attributions,
         tables=tables,
         layers=layers.layers(result, tables),
-        rasters=(_sight_layer(result) if result.settings.model == "los" else _field_layer(result),),
+        rasters=(_field_layer(result) if result.model.gives_field else _sight_layer(result),),
         terrain=terrain,
         site=result.frame,
         files=files,
@@ -123,20 +120,18 @@ def _write_comparison(result: CoverageResult, language: str, path: Path) -> None
     from geoemf.coverage.outputs.charts import comparison_figure
 
     assert result.comparison
-    title = f"{result.site.location.name}, {MODEL_TITLES[result.settings.model]}"
+    title = f"{result.site.location.name}, {result.model.edition}"
     comparison_figure(result.comparison, title, language).savefig(path)
 
 
 def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
     settings, antenna, area = result.settings, result.antennas[0], result.areas[0]
-    facts: list[tuple[str, str]] = [
-        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m))
-    ]
-    if settings.model != "los":
+    facts = [("Receiver height", f"{settings.rx_height_m:g} m")]
+    if result.model.gives_field:
         facts = [
-            (phrase("label.model"), MODEL_TITLES[settings.model]),
-            (phrase("label.frequency"), figures("{:g} MHz", antenna.frequency_mhz)),
-            ("ERP", figures("{:.1f} dBW", max(one.erp_dbw for one in result.antennas))),
+            ("Model", result.model.edition),
+            ("Frequency", f"{antenna.frequency_mhz:g} MHz"),
+            ("ERP", f"{max(one.erp_dbw for one in result.antennas):.1f} dBW"),
             *facts,
             (
                 phrase("label.time_locations"),
@@ -152,8 +147,8 @@ def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
 
 def _tags(result: CoverageResult) -> dict[str, str]:
     settings = result.settings
-    tags = {"MODEL": MODEL_TITLES[settings.model], "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
-    if settings.model != "los":
+    tags = {"MODEL": result.model.edition, "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
+    if result.model.gives_field:
         tags["FREQUENCY_MHZ"] = f"{result.antennas[0].frequency_mhz:g}"
         tags["TIME_PERCENT"], tags["LOCATION_PERCENT"] = (
             f"{settings.time_percent:g}",

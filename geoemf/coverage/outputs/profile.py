@@ -5,12 +5,11 @@ from typing import Any
 
 from geoemf._core.plain import plain
 from geoemf.coverage.api.profile import PathStudy
-from geoemf.coverage.settings import MODEL_TITLES
+from geoemf.coverage.model import find_model
 from geoemf.errors import InputError
 from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
-_FIELD_TITLES = {"free_space": "Free space", **MODEL_TITLES}
 
 
 def profile_summary(study: PathStudy) -> dict[str, Any]:
@@ -50,9 +49,13 @@ def _sight(study: PathStudy) -> str:
     return f"{verdict} {amount} at {along_km:.2f} km"
 
 
+def _title(model: str) -> str:
+    return "Free space" if model == "free_space" else find_model(model).edition
+
+
 def _fields(study: PathStudy) -> dict[str, str]:
     return {
-        _FIELD_TITLES[model]: "–" if field is None else f"{field:.1f} dB(µV/m)"
+        _title(model): "–" if field is None else f"{field:.1f} dB(µV/m)"
         for model, field in study.fields_dbuvm.items()
     }
 
@@ -70,11 +73,13 @@ def profile_lines(study: PathStudy) -> list[str]:
     heading = (
         f"Field for {settings.time_percent:g} % of time and {settings.location_percent:g} % of locations"
     )
+    fields = _fields(study)
+    width = max(16, *(len(label) + 1 for label in fields))
     return [
         *(f"{label:<16}{value}" for label, value in facts.items()),
         "",
         heading,
-        *(f"{label:<16}{value:>14}" for label, value in _fields(study).items()),
+        *(f"{label:<{width}}{value:>14}" for label, value in fields.items()),
     ]
 
 

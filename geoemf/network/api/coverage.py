@@ -12,13 +12,14 @@ from pyproj import CRS
 
 from geoemf._core.geo.geodesy import parse_crs
 from geoemf._core.geo.shapes import grid_bounds_deg
-from geoemf._core.locale.catalogue import some_of
+from geoemf._core.registry import field_models
 from geoemf._core.run import memory, size_limits
 from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
 from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
 from geoemf._core.text_files import require_file
 from geoemf.coverage.inputs.site_inputs import site_propagation_data, site_settings, warn_of_double_allowance
+from geoemf.coverage.model import find_model
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
 from geoemf.network.coverage import tables
@@ -136,8 +137,10 @@ def _sweep_inputs(
     site: NetworkSettings, overrides: dict[str, Any], *, is_local: bool
 ) -> tuple[Settings, PropagationData]:
     settings = site_settings(site, overrides)
-    if settings.model == "los":
-        raise InputError("model = 'los' gives no field to compare stations by. Use p1812 or p1546.")
+    if not find_model(settings.model).gives_field:
+        raise InputError(
+            f"model = '{settings.model}' gives no field to compare stations by. Use {' or '.join(field_models())}."
+        )
     cells = (2 * settings.radius_m / settings.resolution_m) ** 2
     size_limits.GRID_CELLS.check(cells, "One station's circle")
     if is_local:

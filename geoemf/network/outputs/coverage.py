@@ -12,10 +12,9 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84, destination, radial_azimuths_deg, transformer
 from geoemf._core.geo.grid import Raster
-from geoemf._core.locale.catalogue import figures, phrase
+from geoemf.coverage.model import find_model
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
-from geoemf.coverage.settings import MODEL_TITLES
 from geoemf.network.api.coverage import NetworkCoverage
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
@@ -76,7 +75,7 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
             "settings": dataclasses.asdict(result.settings),
         },
         provenance=result.provenance,
-        models=tuple(dict.fromkeys((MODEL_TITLES[result.settings.model], MODEL_TITLES["p1546"]))),
+        models=tuple(dict.fromkeys((find_model(result.settings.model).edition, find_model("p1546").edition))),
         facts=_facts(result, totals),
         notice=with_incomplete_notice(result.notice, result.faults),
         credits=result.terrain.attributions,
@@ -101,14 +100,11 @@ def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, 
     at_least = "≥ " if result.stations["cut_off"].any() or not result.is_complete else ""
     settings = result.settings
     facts = [
-        (phrase("label.stations"), figures("{:,}", len(result.stations))),
-        (phrase("label.model"), MODEL_TITLES[settings.model]),
-        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m)),
-        (
-            phrase("label.time_locations"),
-            figures("{:g} %, {:g} %", settings.time_percent, settings.location_percent),
-        ),
-        (phrase("label.area_served"), figures("{}{:,.0f} km²", at_least, totals["served_km2"])),
+        ("Stations", f"{len(result.stations):,}"),
+        ("Model", find_model(settings.model).edition),
+        ("Receiver height", f"{settings.rx_height_m:g} m"),
+        ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
+        ("Area served", f"{at_least}{totals['served_km2']:,.0f} km²"),
     ]
     if "served_people" in totals:
         facts.append((phrase("label.people_served"), figures("{}{:,}", at_least, totals["served_people"])))
@@ -179,7 +175,7 @@ def _settlement_layers(settlements: Any) -> list[VectorLayer]:
 
 def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
     settings, stations = result.settings, result.stations
-    tags = {"MODEL": MODEL_TITLES[settings.model], "RADIUS_KM": f"{settings.radius_km:g}"}
+    tags = {"MODEL": find_model(settings.model).edition, "RADIUS_KM": f"{settings.radius_km:g}"}
     tags["COMPLETE"] = "YES" if result.is_complete else "NO"
 
     def layer(name: str, title: str, ramp: Ramp, unit: str = "") -> RasterLayer:

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from geoemf.site.section import Number, SitePath, SitePaths, SiteTable, as_list
+from geoemf._core.registry import MODELS
+from geoemf.site.registered import NameIn
+from geoemf.site.section import Number, Section, SitePath, SitePaths, as_list
 
-ModelName = Literal["p1812", "p1546", "los"]
+ModelName = Annotated[str, NameIn(MODELS)]
 
 RANGES = {
     "radius_km": (0.01, 1000),

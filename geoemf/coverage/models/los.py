@@ -1,24 +1,27 @@
-"""Line of sight for batches of cells."""
+"""Line of sight over the ground and its clutter, on a 4/3 earth."""
 
 import math
 
 import numpy as np
 
 from geoemf._core.jit.kernel import kernel
-from geoemf._core.units import EARTH_RADIUS_M
+from geoemf.coverage.link import Link
+from geoemf.coverage.profile import EARTH_RADIUS_KM, Profile
 from geoemf.coverage.sweep.batches import SectorBuffers, load_batches, store_fields
 from geoemf.coverage.sweep.critical_samples import CriticalSamples, find_horizons
-from geoemf.coverage.sweep.layout import PathEnds, Rays
+from geoemf.coverage.sweep.layout import GroundArrays, PathEnds, Rays
 from geoemf.propagation.p1812.batch import BATCH_SIZE
-from geoemf.terrain.visibility import STANDARD_EARTH_FACTOR
-
-EARTH_RADIUS_KM = STANDARD_EARTH_FACTOR * EARTH_RADIUS_M / 1000
 
 
-class SightCells:
-    """Gives 1 where the receiver sees the antenna over the ground and its clutter, and 0 elsewhere."""
+def path_field(profile: Profile, link: Link) -> float:
+    """1 if the receiver sees the antenna, and otherwise 0."""
+    return float(profile.is_line_of_sight)
 
-    def __init__(self, ends: PathEnds) -> None:
+
+class Cells:
+    """The fast path: see `coverage.model.CellModel`."""
+
+    def __init__(self, link: Link, ground: GroundArrays, ends: PathEnds, is_exact: bool) -> None:
         self._ends = ends
 
     def critical_samples(self, rays: Rays) -> CriticalSamples:

@@ -1,1 +1,0 @@
-"""The fast paths of the raster models, for batches of cells."""
