@@ -89,8 +89,9 @@ class Cut:
         return round(float(middles[np.argmin(np.abs(middles))]), 6) + 0.0
 
     def beamwidth_deg(self, peak_deg: float) -> float | None:
-        """Between the half-power points beside a peak; None if the cut does not fall that far on both sides."""
-        offsets = np.linspace(0, 180, 18_001)
+        """The angle between the half-power points beside a peak, or None if the cut lacks one of them."""
+        reach_deg = 360 if self.is_closed else 180  # a wide beam's peak need not lie in its middle
+        offsets = np.linspace(0, reach_deg, 100 * reach_deg + 1)
         width_deg = 0.0
         for side in (-1, 1):
             is_below = self.at(peak_deg + side * offsets) >= self.at(peak_deg) + _HALF_POWER_DB
