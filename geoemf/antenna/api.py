@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geoemf._core.run.job import running
-from geoemf._core.run.provenance import JobResult, Provenance, warn
+from geoemf._core.run.provenance import JobResult, Provenance, notify
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.inputs.patterns.checks import check_frequency, check_gain
@@ -20,7 +20,21 @@ from geoemf.site.tables.antenna_pattern import HorizontalConvention, VerticalCon
 
 @dataclass(frozen=True, kw_only=True)
 class PatternFacts(JobResult):
-    """A file's angles are from boresight. A site's antenna is as mounted: from true north, with its tilts."""
+    """The figures and the two cuts of a pattern.
+
+    A file's angles count from boresight. A site's antenna is shown as mounted: from true north, with its tilts.
+
+    Attributes
+    ----------
+    gain_dbi : float or None
+        Gain in the main beam, if it is known.
+    peak_azimuth_deg, peak_downtilt_deg : float
+        Direction of the peak. The downtilt is None without a vertical cut.
+    horizontal, vertical : Cut
+        Attenuation in dB against the angle. The vertical cut may be None.
+    antenna : Antenna or None
+        For a site's antenna: its powers, its feed line and its pattern in any direction.
+    """
 
     name: str
     format: str | None
@@ -57,7 +71,32 @@ def inspect_pattern(
     frequency_mhz: float | None = None,
     encoding: str | None = None,
 ) -> PatternFacts:
-    """Read a pattern file of any format. The frequency picks among those that the file holds."""
+    """Read an antenna pattern file. Its format is recognised by its content.
+
+    Parameters
+    ----------
+    path : str or Path
+        An MSI, NSMA, EDX, SPLAT!, Radio Mobile or NGMN file, or a table.
+    vertical_convention : {"horizon-down", "horizon-up", "zenith", "nadir"}, optional
+        Where the file's vertical angles start and which way they run. By default the format decides.
+    horizontal_convention : {"clockwise", "anticlockwise"}, optional
+        Which way its horizontal angles run, seen from above. The default is clockwise.
+    frequency_mhz : float, optional
+        Picks the nearest pattern of a file that holds several, up to 300,000 MHz. The default is the first.
+    encoding : str, optional
+        Code page of a file that is not Unicode. The default is CP1250.
+
+    Returns
+    -------
+    PatternFacts
+        The gain, the peak, the beamwidths and both cuts.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or in an unknown format, or its vertical peak lies over 45° from the front horizon
+        and no convention is stated.
+    """
     if frequency_mhz is not None and not 0 < frequency_mhz <= 300_000:
         raise InputError(f"frequency_mhz = {frequency_mhz:g}: give a value above 0 and up to 300000.")
     path = Path(path)
@@ -67,7 +106,7 @@ def inspect_pattern(
         if frequency_mhz:
             check_frequency(pattern, frequency_mhz, path)
         elif len(file.patterns) > 1:
-            warn(f"{path} holds {len(file.patterns)} frequencies. This is the first: give --frequency-mhz.")
+            notify("pattern-first-frequency", path=path, count=len(file.patterns))
         check_gain(pattern, pattern.gain_dbi, path)
         return PatternFacts(
             name=pattern.name,
@@ -84,7 +123,25 @@ def inspect_pattern(
 
 
 def inspect_antenna(site: Site | str | Path, name: str | None = None) -> PatternFacts:
-    """The site's antenna of this name, or its first."""
+    """Describe one antenna of a site as it is mounted.
+
+    Parameters
+    ----------
+    site : Site, str or Path
+        The site, or the path of its file.
+    name : str, optional
+        Name of the antenna. The default is the first.
+
+    Returns
+    -------
+    PatternFacts
+        The gain, the peak, the beamwidths and both cuts, with the `antenna` itself.
+
+    Raises
+    ------
+    InputError
+        If the site or a pattern file is wrong, or no antenna has that name.
+    """
     with running() as record:
         site = as_site(site)
         antenna = _named(load_antennas(site), name, site)
@@ -109,7 +166,7 @@ def _named(antennas: tuple[Antenna, ...], name: str | None, site: Site) -> Anten
     names = [antenna.name for antenna in antennas]
     if name is None:
         if len(names) > 1:
-            warn(f"{site.source} has {len(names)} antennas. This is '{names[0]}': choose with --antenna.")
+            notify("first-antenna-shown", source=site.source, count=len(names), name=names[0])
         return antennas[0]
     if name not in names:
         raise InputError(f"{site.source} has no antenna '{name}'. {did_you_mean(name, names)}")

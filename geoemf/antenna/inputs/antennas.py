@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import EIRP_PER_ERP, from_db
 from geoemf.antenna.analytic import model_pattern
 from geoemf.antenna.array import Panel, synthesise
@@ -187,14 +187,11 @@ def _position(section: AntennaSection, frame: LocalFrame) -> dict[str, Any]:
 
 def _warn_of_doubtful_keys(section: AntennaSection, pattern: Pattern, name: str) -> None:
     if section.attenuation_db and section.azimuth_deg % 360:
-        warn(f"{name}: attenuation_db is from true north, so azimuth_deg does not turn it.")
+        notify("azimuth-ignored", antenna=name)
     if section.attenuation_db and min(section.attenuation_db) > 1:
-        warn(
-            f"{name}: attenuation_db is {min(section.attenuation_db):g} dB or more on every radial, so none "
-            "has the stated ERP. The values should be below the antenna's own maximum."
-        )
+        notify("no-radial-at-full-erp", antenna=name, least_db=min(section.attenuation_db))
     if section.electrical_tilt_deg and not pattern.has_vertical:
-        warn(f"{name}: electrical_tilt_deg has no effect, since there is no vertical pattern.")
+        notify("electrical-tilt-ignored", antenna=name)
 
 
 def _warn_of_low_gain(section: AntennaSection, pattern: Pattern, name: str) -> None:
@@ -203,7 +200,4 @@ def _warn_of_low_gain(section: AntennaSection, pattern: Pattern, name: str) -> N
     if section.pattern or stated_dbi is None or computed_dbi is None:
         return
     if stated_dbi < computed_dbi - (_LOW_ARRAY_GAIN_DB if section.array else _LOW_MODEL_GAIN_DB):
-        warn(
-            f"{name}: the stated gain of {stated_dbi:.2f} dBi is used, but the antenna as described has about "
-            f"{computed_dbi:.1f} dBi. Check that it is the whole antenna's."
-        )
+        notify("stated-gain-low", antenna=name, stated_dbi=stated_dbi, computed_dbi=computed_dbi)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from geoemf._core.geo.geodesy import radial_azimuths_deg
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import DIPOLE_GAIN_DBI
 from geoemf.antenna.api import PatternFacts
 from geoemf.antenna.model import Antenna
@@ -117,7 +117,7 @@ def _heading(facts: PatternFacts) -> str:
 def write_msi(facts: PatternFacts, path: Path) -> None:
     """The pattern in the antenna's own frame: a site's azimuth and tilts are not in it."""
     if facts.gain_dbi is None:
-        warn(f"{path} has no GAIN line, since the gain is not known. Add it before use elsewhere.")
+        notify("msi-without-gain", path=path)
     text = msi_text(
         facts.pattern, name=facts.name, gain_dbi=facts.gain_dbi, frequency_mhz=facts.frequency_mhz
     )

@@ -40,9 +40,11 @@ def parse(path: Path, lines: Sequence[Line], encoding: str | None) -> StatedCuts
         index for index, line in enumerate(lines[:_MOST_TITLE_LINES]) if re.match(r'"?[+-]?\d', line.text)
     )
     start = next(starts, None)
-    if start is None:
+    if start is None or not _are_pairs(lines[start:]):
         return None
-    if start and re.search(rf"gain|field|{_VERTICAL_ANGLE.pattern}", plain_name(lines[start - 1].text)):
+    if start and re.search(
+        rf"gain|field|volt|linear|{_VERTICAL_ANGLE.pattern}", plain_name(lines[start - 1].text)
+    ):
         raise lines[start - 1].error("is not a known header. Write one like: angle, attenuation_db.")
     return _from_bare_rows(lines[start:])
 
@@ -93,10 +95,14 @@ def _samples(table: InputTable, column: str) -> Samples | None:
     return Samples(angles_deg, from_losses(values, table.path))
 
 
+def _are_pairs(lines: Sequence[Line]) -> bool:
+    """Whether these are rows of an angle and a value, perhaps with some damaged, and not another format's."""
+    counts = [len(line.numbers(2) or []) for line in lines]
+    return counts[0] in (0, 2) and 2 * counts.count(2) >= len(counts)
+
+
 def _from_bare_rows(lines: Sequence[Line]) -> StatedCuts:
     path = lines[0].path
-    if len(lines[0].numbers(2) or []) > 2:
-        raise lines[0].error("has more than two numbers. Add a header: angle, horizontal_db, vertical_db.")
     angles_deg, values = read_pairs(lines)
     if values.min() >= 0 and values.max() == 1:
         raise InputError(

@@ -1,12 +1,14 @@
 """Read a pattern file of any format, which is recognised by its content."""
 
+import io
 import math
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.text_files import decode, is_spreadsheet, read_bytes
 from geoemf._core.units import FloatArray
 from geoemf.antenna.cut import Cut, signed_deg
@@ -27,6 +29,8 @@ _TEXT_FORMATS = {
     "SPLAT!": splat,
     "Radio Mobile": radio_mobile,
 }
+_SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_WORKBOOK_MEMBERS = ("xl/", "content.xml")
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,7 @@ def read_pattern_file(
 ) -> PatternFile:
     """`stated` holds the conventions that the user has stated, which prevail over the format's."""
     stated = stated or Conventions()
-    content = read_bytes(path, "pattern file")
-    text = "" if is_spreadsheet(content) else decode(content, path, encoding)  # it holds only a plain table
+    text = _text(path, encoding)
     if ngmn.recognises(text):
         pattern = ngmn.parse(path, text, stated)
         check_peak(pattern, path, stated)
@@ -60,9 +63,40 @@ def read_pattern_file(
             return PatternFile(name, tuple(_from_cuts(one, path, stated) for one in reader.parse(lines)))
     if cuts := plain.parse(path, lines, encoding):
         return PatternFile("CSV", (_from_cuts(cuts, path, stated),))
-    raise InputError(
+    raise _unknown_format_error(path)
+
+
+def _text(path: Path, encoding: str | None) -> str:
+    """A spreadsheet has none, since it can hold only a plain table."""
+    content = read_bytes(path, "pattern file")
+    if is_spreadsheet(content):
+        if path.suffix.lower() in _SPREADSHEET_SUFFIXES or _holds_workbook(content):
+            return ""
+        raise _unknown_format_error(path)
+    try:
+        return decode(content, path, encoding)
+    except InputError as error:
+        if b"\0" in content and not content.startswith((b"\xff\xfe", b"\xfe\xff")):  # binary, and not UTF-16
+            raise _unknown_format_error(path) from error
+        raise
+
+
+def _holds_workbook(content: bytes) -> bool:
+    """Other programs' patterns come in the same containers as spreadsheets: Planet's .pafx is a zip."""
+    if not content.startswith(b"PK"):
+        return "Workbook".encode("utf-16-le") in content  # the name of an XLS file's stream
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return any(name.startswith(_WORKBOOK_MEMBERS) for name in archive.namelist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+
+
+def _unknown_format_error(path: Path) -> InputError:
+    return InputError(
         f"{path} is not an antenna pattern in a known format: {', '.join(_TEXT_FORMATS)}, NGMN or CSV. "
-        "Ask the maker for an MSI file, or write rows of angle and attenuation in dB."
+        "Ask the maker for an MSI file, or write a table with the header 'angle, attenuation_db' or "
+        "'angle, horizontal_db, vertical_db'."
     )
 
 
@@ -73,7 +107,7 @@ def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:
             conventions.azimuths_deg(cuts.horizontal.angles_deg), cuts.horizontal.attenuation_db, path
         )
     elif cuts.vertical:
-        warn(f"{path} has no horizontal cut, so the antenna counts as omnidirectional.")
+        notify("pattern-no-horizontal-cut", path=path)
         horizontal = Cut.from_samples([0, 90, 180, 270], np.zeros(4))
     else:
         raise InputError(f"{path} holds no rows of a pattern. Get the file again.")
@@ -94,7 +128,7 @@ def _from_cuts(cuts: StatedCuts, path: Path, stated: Conventions) -> Pattern:
     check_coverage_of_angles(pattern, path)
     downtilt_deg, toward_deg = cuts.mechanical_tilt_deg
     if downtilt_deg:
-        warn(f"{path}: the file's mechanical tilt of {downtilt_deg:g}° is applied. downtilt_deg adds to it.")
+        notify("pattern-tilt-applied", path=path, downtilt_deg=downtilt_deg)
         return LeaningPattern(
             name=pattern.name, upright=pattern, downtilt_deg=downtilt_deg, toward_deg=toward_deg
         )
