@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.coverage.settings import Settings
 from geoemf.errors import InputError
@@ -74,15 +74,17 @@ def compare(
         alike = is_near & (heights_m == height_m)
         predicted[alike] = predict(receivers_m[alike], float(height_m))
     names = [point.name for point, field in zip(measurements, predicted, strict=True) if np.isnan(field)]
-    reason = f"lie beyond the radius of {settings.radius_km:g} km, or their paths lack data"
     if len(names) == len(measurements):
         raise InputError(
-            f"All the measurements {reason}. The nearest is {distance_km.min():,.1f} km away: check their "
-            "positions, and the radius."
+            f"All the measurements lie beyond the radius of {settings.radius_km:g} km, or their paths lack data. "
+            f"The nearest is {distance_km.min():,.1f} km away: check their positions, and the radius."
         )
     if names:
-        listed = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
-        warn(
-            f"{len(names):,} of {len(measurements):,} measurements are not compared, as they {reason}: {listed}."
+        notify(
+            "measurements-not-compared",
+            count=len(names),
+            total=len(measurements),
+            radius_km=settings.radius_km,
+            names=names,
         )
     return Comparison(tuple(measurements), distance_km, heights_m, predicted)

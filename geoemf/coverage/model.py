@@ -30,6 +30,14 @@ _ANTENNA_KEYS = {
 }
 
 
+class OutOfRangeError(InputError):
+    """A model is asked for a case that it is not valid for. `values` say which, for a notice."""
+
+    def __init__(self, message: str, **values: object) -> None:
+        super().__init__(message)
+        self.values = values
+
+
 class CellModel(Protocol):
     """A model's optional fast path: kernels that compute all the cells of a sector from the rays that they share."""
 
@@ -83,10 +91,12 @@ class Model:
             value = distance_km if key == "distance_km" else getattr(link, key)
             if low <= value <= high:
                 continue
+            typed_as = _ANTENNA_KEYS.get(key, key)
+            place = f"{antenna_name}: " if key in _ANTENNA_KEYS else ""
+            message = f"{place}{typed_as} = {value:g}: {self.title} takes {low:g} to {high:g}."
             if key == "distance_km":
-                raise InputError(f"{self.title} takes paths of {low:g} to {high:g} km, not {value:g} km.")
-            typed_as = f"{antenna_name}: {_ANTENNA_KEYS[key]}" if key in _ANTENNA_KEYS else key
-            raise InputError(f"{typed_as} = {value:g}: {self.title} takes {low:g} to {high:g}.")
+                message = f"{self.title} takes paths of {low:g} to {high:g} km, not {value:g} km."
+            raise OutOfRangeError(message, key=typed_as, value=value, low=low, high=high)
 
 
 @functools.cache

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from geoemf._core.run.progress import check_cancel
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.link import Link
@@ -60,6 +61,7 @@ class Predictor:
         by_distance = np.argsort(np.hypot(*receivers_m.T), kind="stable")
         evaluate = self._by_kernels if self._cells else self._path_by_path
         for first in range(0, len(values), BATCH_SIZE):
+            check_cancel()
             batch = by_distance[first : first + BATCH_SIZE]
             values[batch] = evaluate(receivers_m[batch])
         return values

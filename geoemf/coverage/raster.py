@@ -12,7 +12,7 @@ from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.model import find_model
 from geoemf.coverage.predictor import Predictor
@@ -54,7 +54,7 @@ def warn_of_model_limits(ground: GroundArrays, surroundings: PropagationData, se
     if model.gives_field:
         warn_of_unmarked_sea(ground, surroundings)
     if model.shortest_km:
-        warn(f"{model.title} is valid from {model.shortest_km:g} km.")
+        notify("model-invalid-near-mast", model=model.title, shortest_km=model.shortest_km)
 
 
 def fill_grid(predictor: Predictor, frame: LocalFrame, grid: Grid, threads: int | None = None) -> Raster:

@@ -170,15 +170,23 @@ class Terrain:
                         found[source.uri] = source
         return list(found.values())
 
+    @property
+    def _folder(self) -> str | None:
+        return next((place for place in self.locations if os.path.isdir(place)), None)  # noqa: PTH112 - or URL
+
+    def fetch_command(self, tile_names: Sequence[str]) -> str:
+        """The command that downloads these tiles, into this terrain's own folder if it has one."""
+        folder = self._folder or "terrain"
+        out = f'"{folder}"' if " " in folder else folder
+        return f"geoemf dtm fetch --tiles {','.join(tile_names)} --out {out}"
+
     def missing_error(self, what: str, lat: ArrayLike, lon: ArrayLike) -> MissingTerrainError:
         """An error that names the tiles under points that lack terrain, and the ways to get them."""
         names = tiles.tiles_under(lat, lon)
-        folder = next((place for place in self.locations if os.path.isdir(place)), None)  # noqa: PTH112 - or URL
-        out = f'"{folder}"' if folder and " " in folder else folder or "terrain"
         return MissingTerrainError(
             f"{', '.join(self.locations)} has no terrain for {what}: it is missing, or has a large void, in "
-            f"{', '.join(names)}. Download it with\n  geoemf dtm fetch --tiles {','.join(names)} --out {out}\n"
-            + ("" if folder else "and add that folder to the DTM. ")
+            f"{', '.join(names)}. Download it with\n  {self.fetch_command(names)}\n"
+            + ("" if self._folder else "and add that folder to the DTM. ")
             + "If it is open sea, declare it with [data] sea_tiles (for heff and dtm build, --sea-tiles)."
         )
 

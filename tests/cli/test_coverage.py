@@ -1,6 +1,8 @@
 import json
 import math
+import pickle
 import subprocess
+import threading
 
 import geopandas as gpd
 import numpy as np
@@ -13,6 +15,7 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.coverage.api.profile import study_path
 from geoemf.coverage.api.raster import compute_coverage
 from geoemf.coverage.outputs.bundle import coverage_bundle
+from geoemf.errors import Cancelled
 from geoemf.terrain.mosaic import Terrain
 from geoemf.writers.language import translated
 from tests.coverage.reference import SUMMIT, hills, mast, p1546_field, p1812_field
@@ -265,3 +268,24 @@ def test_fresnel_zone_and_free_space_on_a_level_path(tmp_path):
 def test_profile_refuses_a_receiver_that_has_no_path(cli, tmp_path, lat, lon, message):
     run = cli("profile", hilly_site(tmp_path), "--lat", lat, "--lon", lon)
     assert (run.status, message in run.err) == (2, True)
+
+
+def test_results_pickle(tmp_path):
+    site = write_site(tmp_path, data=write_villages(tmp_path))
+    result, study = compute_coverage(site, radius_km=3, resolution_m=200), study_path(site, lat=47.1, lon=19)
+    result_copy, study_copy = pickle.loads(pickle.dumps((result, study)))
+    assert coverage_bundle(result_copy).summary == coverage_bundle(result).summary
+    assert study_copy.fields_dbuvm == study.fields_dbuvm
+
+
+def test_a_cancel_ends_the_sweep_early(tmp_path):
+    stop, shares = threading.Event(), []
+
+    def stop_at_once(step, share):
+        if step == "Coverage" and share:
+            shares.append(share)
+            stop.set()
+
+    with pytest.raises(Cancelled):
+        compute_coverage(write_site(tmp_path), radius_km=20, threads=2, progress=stop_at_once, cancel=stop)
+    assert 0 < max(shares) < 0.1

@@ -12,11 +12,11 @@ from geoemf._core.notation import parse_latitude, parse_longitude
 from geoemf._core.registry import field_models
 from geoemf._core.run import size_limits
 from geoemf._core.run.job import running
-from geoemf._core.run.provenance import JobResult, Provenance, warn
+from geoemf._core.run.provenance import JobResult, Provenance, notify
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_propagation_data, site_settings
-from geoemf.coverage.model import find_model
+from geoemf.coverage.model import OutOfRangeError, find_model
 from geoemf.coverage.paths import own_profiles, path_ends
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
@@ -32,8 +32,21 @@ _SHORTEST_M = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathStudy:
-    """`fields_dbuvm` has `free_space` and each model that gives a field, with None if the path is outside its range."""
+class PathStudy(JobResult):
+    """One path from a site to a receiver.
+
+    Attributes
+    ----------
+    profile : Profile
+        The ground, the direct ray and its first Fresnel zone.
+    fields_dbuvm : dict of str to float or None
+        The field in dB(µV/m) under ``"free_space"`` and under the name of each model that gives one. It is None
+        where the path lies outside the model's ranges.
+    azimuth_deg : float
+        Bearing of the receiver, clockwise from true north.
+    pattern_attenuation_db : float
+        Attenuation of the antenna's pattern toward the receiver.
+    """
 
     site: Site
     antenna: Antenna
@@ -55,7 +68,33 @@ def study_path(
     antenna: str | None = None,
     **overrides: Any,
 ) -> PathStudy:
-    """Of several sectors, the strongest toward the receiver. `overrides` are as for `compute_coverage`."""
+    """Compute the profile from a site to one receiver, and the field there by each model.
+
+    Parameters
+    ----------
+    site : Site, str or Path
+        The site, or the path of its file. It needs ``[data] dtm`` and an antenna.
+    lat, lon : float or str
+        The receiver's WGS84 position, in degrees or as text in degrees, minutes and seconds. It must lie 10 m to
+        1000 km from the mast.
+    antenna : str, optional
+        Name of the antenna. By default it is the strongest toward the receiver of the first antenna and the others
+        of its frequency within 100 m.
+    **overrides
+        Keys of ``[coverage]``, as for `compute_coverage`.
+
+    Returns
+    -------
+    PathStudy
+        The profile with its Fresnel clearance, and the fields.
+
+    Raises
+    ------
+    InputError
+        If an input is wrong, or the path lacks clutter data.
+    MissingTerrainError
+        If the path lacks terrain.
+    """
     with running() as record:
         site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
         surroundings = site_propagation_data(site, "a profile")
@@ -148,10 +187,12 @@ def _fields(
 ) -> dict[str, float | None]:
     fields: dict[str, float | None] = {}
     for model in field_models():
+        fields[model], edition = None, find_model(model).edition
         try:
             predictor = Predictor(surroundings, ground, antenna, replace(settings, model=model))
             fields[model] = float(predictor.exactly(receiver_m[None])[0])
+        except OutOfRangeError as error:
+            notify("model-out-of-range", model=edition, **error.values)
         except InputError as error:
-            warn(f"{find_model(model).edition} is left out: {error}")
-            fields[model] = None
+            notify("model-left-out", model=edition, reason=str(error))
     return fields

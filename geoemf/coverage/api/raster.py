@@ -16,9 +16,10 @@ from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.registry import field_models
 from geoemf._core.run import memory
 from geoemf._core.run.job import running
+from geoemf._core.run.notices import Notice
 from geoemf._core.run.parallel import map_threads, thread_count
 from geoemf._core.run.progress import Cancel, Progress
-from geoemf._core.run.provenance import JobResult, Provenance, recording_silently, warn
+from geoemf._core.run.provenance import JobResult, Provenance, give, notify, recording_silently
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
@@ -40,6 +41,7 @@ from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.site.tables.coverage import MOST_THRESHOLDS, RANGES
+from geoemf.terrain.tiles import tiles_under
 
 if TYPE_CHECKING:
     from geoemf.population.cells import CellCensus
@@ -51,10 +53,22 @@ _MOST_GAP_POINTS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoverageResult:
-    """`raster` is float32 dB(µV/m), the strongest of the `antennas`; for line of sight it is 1 and 0.
+class CoverageResult(JobResult):
+    """A coverage raster with its figures.
 
-    NaN is no result. `areas` rise by threshold.
+    Attributes
+    ----------
+    raster : Raster
+        The strongest field of the `antennas` as float32 dB(µV/m). For line of sight it is 1 in sight and 0
+        elsewhere. A cell without a result is NaN.
+    areas : tuple of ServedArea
+        The area in km², the outline and the people at or above each threshold, from the lowest.
+    gap : Gap or None
+        The cells within the radius that lack terrain or clutter.
+    comparison : Comparison or None
+        The predictions beside the measurements.
+    settings : Settings
+        The model and the receiver that were used.
     """
 
     site: Site
@@ -88,7 +102,48 @@ def compute_coverage(
     cancel: Cancel | None = None,
     **overrides: Any,
 ) -> CoverageResult:
-    """What is given here prevails over [coverage]. `overrides` are fields of `coverage.settings.Settings`."""
+    """Compute a raster of field strength or line of sight around a site.
+
+    What is given here prevails over the site's ``[coverage]`` table.
+
+    Parameters
+    ----------
+    site : Site, str or Path
+        The site, or the path of its file. It needs ``[data] dtm`` and an antenna.
+    antenna : str, optional
+        Name of the one antenna to map. By default each cell gets the strongest of the first antenna and the
+        others of its frequency within 100 m.
+    thresholds_dbuvm : sequence of float, optional
+        Up to 12 field strengths to outline, -50 to 200 dB(µV/m). By default they are the minimum fields of the
+        plan's service.
+    measurements : str or Path, optional
+        A table of measured fields to compare with.
+    threads : int, optional
+        Number of threads, from 1. By default there is one for each core.
+    progress : callable, optional
+        Called as ``progress(step, share)``, where `share` runs from 0 to 1 in each step.
+    cancel : threading.Event, optional
+        Once it is set, the call raises `Cancelled`.
+    **overrides
+        Keys of ``[coverage]``: `model` (default "p1812"), `radius_km` (0.01 to 1000, default 50), `resolution_m`
+        (1 to 10,000, default 50), `rx_height_m` (up to 3000, default 10), `time_percent` (1 to 50, default 50),
+        `location_percent` (1 to 99, default 50), `location_spread_db`, `profile_step_m`, `delta_n`, `n0` and
+        `warm_sea`. With ``exact=True`` each cell's whole profile is computed.
+
+    Returns
+    -------
+    CoverageResult
+        The raster, the area and people above each threshold, and the comparison with the measurements.
+
+    Raises
+    ------
+    InputError
+        If an input is wrong or outside the model's ranges, or no cell has a result.
+    MissingTerrainError
+        If there is no terrain at the mast.
+    Cancelled
+        If `cancel` is set.
+    """
     with running(progress, cancel) as record:
         site, threads = as_site(site), thread_count(threads)
         settings, surroundings = (
@@ -153,10 +208,7 @@ def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Seq
     from geoemf.services.planning import in_band
 
     if not in_band(site.plan.service, antenna.frequency_mhz):
-        warn(
-            f"{antenna.frequency_mhz:g} MHz is outside the band of {site.plan.service}, so the thresholds stand for "
-            "no service. Give yours as [coverage] thresholds_dbuvm, or set [plan] service."
-        )
+        notify("thresholds-for-no-service", frequency_mhz=antenna.frequency_mhz, service=site.plan.service)
         return _GENERAL_THRESHOLDS_DBUVM
     service = site_planning(site).service(site.plan.service, antenna.frequency_mhz)
     warn_of_double_allowance(service, settings)
@@ -207,24 +259,26 @@ def _report_gap(gap: Gap, grid: Grid, frame: LocalFrame, surroundings: Propagati
     lat, lon = frame.to_lat_lon(grid.x_m[columns], grid.y_m[rows])
     with recording_silently():
         lacks_terrain = np.isnan(surroundings.terrain.heights_m(lat, lon, grid.resolution_m))
-    causes = []
-    if lacks_terrain.any() or not surroundings.clutter:
+    causes = [Notice("paths-lack-clutter")] if surroundings.clutter else []
+    if lacks_terrain.any() or not causes:
         chosen = lacks_terrain if lacks_terrain.any() else slice(None)
-        causes.append(str(surroundings.terrain.missing_error("their paths", lat[chosen], lon[chosen])))
-    if surroundings.clutter:
-        causes.append("Where the clutter raster has no value, give one as [coverage] clutter_default_m.")
+        tiles = tiles_under(lat[chosen], lon[chosen])
+        command = surroundings.terrain.fetch_command(tiles)
+        causes.insert(0, Notice("paths-lack-terrain", {"tiles": tiles, "command": command}))
     if gap.share > 0.999:
-        raise InputError(f"No cell has a result. {' '.join(causes)}")
-    share = f"{gap.share * 100:.1f} %" if gap.share >= 0.001 else f"{len(cells):,}"
-    warn(f"{share} of the cells have no result. {' '.join(causes)}")
+        raise InputError(" ".join(["No cell has a result.", *(cause.text() for cause in causes)]))
+    notify("cells-without-result", count=len(cells), percent=100 * gap.share, cause=causes[0])
+    for cause in causes[1:]:
+        give(cause)
 
 
 def _warn_of_limits(areas: Sequence[ServedArea], settings: Settings) -> None:
     if cut := [area for area in areas if area.rim_share]:
-        warn(
-            f"The raster is cut off at {settings.radius_km:g} km: {cut[0].name} reaches "
-            f"{max(cut[0].rim_share * 100, 0.1):.3g} % of its edge, and goes on beyond it. Use a greater radius "
-            "to see all of it."
+        notify(
+            "area-cut-off" if cut[0].threshold_dbuvm is not None else "sight-cut-off",
+            radius_km=settings.radius_km,
+            threshold_dbuvm=cut[0].threshold_dbuvm,
+            rim_percent=max(cut[0].rim_share * 100, 0.1),
         )
     if areas[0].headcount and areas[0].area_km2:
         areas[0].headcount.warn_of_gaps(areas[0].name)

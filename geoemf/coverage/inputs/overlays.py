@@ -13,7 +13,7 @@ from rasterio.warp import Resampling, reproject
 
 from geoemf._core.geo.geodesy import parse_crs
 from geoemf._core.geo.grid import Grid, Raster
-from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.run.provenance import notify, record_input
 from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
@@ -63,7 +63,7 @@ class Rasters:
         return cls(tuple(paths))
 
     def __str__(self) -> str:
-        return str(self.paths[0]) + (" and the rest" if len(self.paths) > 1 else "")
+        return str(self.paths[0]) + (" …" if len(self.paths) > 1 else "")
 
     def on_grid(self, grid: Grid) -> Raster:
         """The value under each cell's centre, or NaN."""
@@ -135,10 +135,7 @@ class Clutter:
                     "metres. If it marks missing data, set it as the raster's nodata."
                 )
         if (mean_m := heights_m.mean()) > 50:
-            warn(
-                f"The clutter in {self.rasters} is {mean_m:.0f} m high on average. It should be heights above "
-                "the ground: check that it is not a surface model or land-cover classes."
-            )
+            notify("clutter-too-high", source=str(self.rasters), mean_m=mean_m)
         return np.maximum(heights_m, 0)
 
     def _of_classes(self, codes: NDArray[np.float32], heights_m: Mapping[int, float]) -> NDArray[np.float32]:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import TYPE_CHECKING, Any
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.overlays import Rasters, section_clutter
@@ -35,10 +35,7 @@ def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
 def site_propagation_data(site: Site, purpose: str) -> PropagationData:
     terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
     if clutter and terrain.is_surface_model:
-        warn(
-            "The terrain is a surface model, which already holds part of the trees and buildings. With clutter "
-            "on top they count twice, and fields come out too low. Use a bare-earth DTM, or no clutter."
-        )
+        notify("clutter-on-surface-model")
     sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None
     return PropagationData(terrain, clutter, sea, site_curves(site))
 
@@ -52,11 +49,7 @@ def warn_of_double_allowance(service: "Service", settings: Settings) -> None:
         "rx_height_m": settings.rx_height_m != 10 and service.reception != "fixed",
     }
     if keys := [key for key, is_doubled in allowances.items() if is_doubled]:
-        warn(
-            f"The minimum field of {service.name} is for 10 m and 50 % of locations, and already allows for its "
-            f"kind of reception. With {' and '.join(keys)} changed, that counts twice: keep the default, or give "
-            "your own minimum as [plan] emin_dbuvm."
-        )
+        notify("allowance-counted-twice", service=service.name, keys=keys)
 
 
 def chosen_antennas(site: Site, terrain: Terrain, name: str | None) -> tuple[Antenna, ...]:
@@ -68,9 +61,12 @@ def chosen_antennas(site: Site, terrain: Terrain, name: str | None) -> tuple[Ant
     first = antennas[names.index(name) if name else 0]
     chosen = [first] if name else [antenna for antenna in antennas if _is_sector_of(antenna, first)]
     if name is None and len(chosen) < len(antennas):
-        warn(
-            f"{site.source} has {len(antennas)} antennas. This is {', '.join(a.name for a in chosen)}, at "
-            f"{first.frequency_mhz:g} MHz: choose another with --antenna."
+        notify(
+            "antennas-not-mapped",
+            source=site.source,
+            count=len(antennas),
+            names=[one.name for one in chosen],
+            frequency_mhz=first.frequency_mhz,
         )
     return tuple(
         dataclasses.replace(

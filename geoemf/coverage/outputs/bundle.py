@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.grid import Raster
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
@@ -39,7 +40,9 @@ def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
     return Bundle(
         command="coverage",
         title=result.site.location.name,
-        subtitle="Field strength over terrain" if result.model.gives_field else "Line of sight",
+        subtitle=phrase(
+            "label.field_strength_over_terrain" if result.model.gives_field else "label.line_of_sight"
+        ),
         summary=_summary(result),
         provenance=result.provenance,
         models=(result.model.edition,),
@@ -126,12 +129,14 @@ def _write_comparison(result: CoverageResult, language: str, path: Path) -> None
 
 def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
     settings, antenna, area = result.settings, result.antennas[0], result.areas[0]
-    facts = [("Receiver height", f"{settings.rx_height_m:g} m")]
+    facts: list[tuple[str, str]] = [
+        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m))
+    ]
     if result.model.gives_field:
         facts = [
-            ("Model", result.model.edition),
-            ("Frequency", f"{antenna.frequency_mhz:g} MHz"),
-            ("ERP", f"{max(one.erp_dbw for one in result.antennas):.1f} dBW"),
+            (phrase("label.model"), result.model.edition),
+            (phrase("label.frequency"), figures("{:g} MHz", antenna.frequency_mhz)),
+            ("ERP", figures("{:.1f} dBW", max(one.erp_dbw for one in result.antennas))),
             *facts,
             (
                 phrase("label.time_locations"),

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.outlines import circle

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
 from geoemf._core.geo.grid import Grid
+from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.layout import INLAND, NEAR_SEA, SEA, GroundArrays
@@ -56,10 +57,7 @@ def warn_of_unmarked_sea(ground: GroundArrays, surroundings: PropagationData) ->
         return
     marked_share = np.mean(ground.zones[::8, ::8] == SEA) if ground.zones.size else 0.0
     if np.mean(ground.ground_m[::8, ::8] == 0) - marked_share > _NOTABLE_SHARE:
-        warn(
-            "Ground at exactly 0 m is taken as land. If it is sea, give [data] sea or [coverage] sea_mask: "
-            "fields over sea are stronger, most of all for short shares of time."
-        )
+        notify("sea-not-marked")
 
 
 def _own_pixels(
@@ -114,10 +112,12 @@ def _read_pixels(
             reader.fill(centres[0].ravel(), centres[1].ravel(), tile_m.ravel())
             row, column = rows.start - corner[0], columns.start - corner[1]
             heights_m[row : row + len(rows), column : column + len(columns)] = tile_m
+        advance(1)
 
     strips = spans(0)
     apart = strips[::2] + strips[1::2]  # neighbours would read the same blocks at once
-    map_threads(read_strip, apart, threads)
+    with progress.tracking("Terrain", len(strips)) as advance:
+        map_threads(read_strip, apart, threads)
     return heights_m
 
 

@@ -24,7 +24,7 @@ def _checked_profile(distance_km: ArrayLike, height_m: ArrayLike) -> tuple[Float
 
 def _mean_ground_m(along_km: FloatArray, ground_m: FloatArray) -> float:
     from_km, to_km = (3.0, 15.0) if along_km[-1] >= 15 else (0.2 * along_km[-1], along_km[-1])
-    is_inside = (along_km >= from_km) & (along_km <= to_km)
+    is_inside = (along_km >= from_km - 1e-9) & (along_km <= to_km + 1e-9)
     if is_inside.sum() < 2:
         raise InputError(
             f"The profile has fewer than 2 samples from {from_km:g} to {to_km:g} km, "

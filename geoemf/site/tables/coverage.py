@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geoemf._core.registry import MODELS
 from geoemf.site.registered import NameIn
-from geoemf.site.section import Number, Section, SitePath, SitePaths, as_list
+from geoemf.site.section import Number, SitePath, SitePaths, SiteTable, as_list
 
 ModelName = Annotated[str, NameIn(MODELS)]
 
