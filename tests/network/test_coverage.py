@@ -9,68 +9,23 @@ import pytest
 import rasterio
 from pyproj import CRS
 
-from geoemf._core.geo.geodesy import WGS84, LocalFrame, transformer
-from geoemf.network.api.coverage import compute_network
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.network.coverage.tiling import common_crs
 from geoemf.network.outputs.coverage import network_bundle
-from geoemf.propagation import p1546, p1812
+from geoemf.propagation import p1546
+from tests.network.reference import (
+    BY_CURVES,
+    EMIN,
+    STEADY_DB,
+    TROPOSPHERIC_DB,
+    cell,
+    curve_nuisance,
+    flat_p1812,
+    km_from,
+    power_sum,
+)
 from tests.network.tables import at, square, station, write_layer, write_table
 from tests.support import write_terrain
-
-EMIN, STEADY_DB, TROPOSPHERIC_DB = 54, 45, 37  # FM stereo on one channel, ITU-R BS.412
-BY_CURVES = {"height_agl_m": None, "heff_m": 150}
-
-
-@pytest.fixture
-def run(tmp_path):
-    write_terrain(tmp_path / "flat.tif", 100)
-
-    def run(rows, settings="", **options):
-        (tmp_path / "settings.toml").write_text(settings, encoding="utf-8")
-        options = {"dtm": tmp_path / "flat.tif", "radius_km": 12, "resolution_m": 200} | options
-        table = write_table(tmp_path / "stations.csv", rows)
-        return compute_network(
-            table, parts=tmp_path / "parts", settings=tmp_path / "settings.toml", **options
-        )
-
-    return run
-
-
-def cell(result, name, place):
-    """The value of the cell at a place, and the latitude and longitude of its centre."""
-    raster = result.rasters[name].read()
-    x, y = transformer(WGS84, raster.grid.crs).transform(place["lon"], place["lat"])
-    column, row = abs(raster.grid.x_m - x).argmin(), abs(raster.grid.y_m - y).argmin()
-    lon, lat = transformer(raster.grid.crs, WGS84).transform(raster.grid.x_m[column], raster.grid.y_m[row])
-    return raster.values[row, column], (lat, lon)
-
-
-def km_from(row, centre):
-    return float(np.hypot(*LocalFrame(row["lat"], row["lon"]).to_local(*centre))) / 1000
-
-
-def flat_p1812(row, centre, time_percent=50):
-    """dB(µV/m) for 1 kW, by the model for one path."""
-    along_km = np.linspace(0, km_from(row, centre), 100)
-    ends = {"tx_lat": row["lat"], "tx_lon": row["lon"], "rx_lat": centre[0], "rx_lon": centre[1]}
-    loss_db = p1812.basic_loss(
-        along_km,
-        np.full(100, 100),
-        frequency_mhz=95,
-        time_percent=time_percent,
-        tx_height_m=60,
-        rx_height_m=10,
-        **ends,
-    )
-    return 199.36 + 20 * np.log10(0.095) - loss_db
-
-
-def power_sum(*levels_db):
-    return 10 * np.log10(sum(10 ** (level / 10) for level in levels_db))
-
-
-def curve_nuisance(distance_km, h1_m=150):
-    return max(p1546.curve_field(95, [50, 1], h1_m, distance_km) + np.array([STEADY_DB, TROPOSPHERIC_DB]))
 
 
 def test_strongest_field_best_server_and_count(run):
@@ -149,7 +104,7 @@ def test_fm_stations_are_mono_if_the_settings_say_so(run):
 @pytest.mark.parametrize(
     ("second", "settings", "words"),
     [
-        (station("B", 0), "", "disturb each other: A and B"),
+        (station("B", 0), "", "disturb each other: A + B"),
         (station("B", 1), "[coverage]\nthresholds_dbuvm = 66", "thresholds_dbuvm plays no part"),
         (station("B", 1), "[data]\nstations = 'abroad.csv'", "stations plays no part"),
         (station("B", 1), "[coverage]\nrx_height_m = 30", "margins there come out too high"),

@@ -16,7 +16,7 @@ from geoemf._core.registry import field_models
 from geoemf._core.run import memory, size_limits
 from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
-from geoemf._core.run.provenance import JobResult, Provenance, record_input, warn
+from geoemf._core.run.provenance import JobResult, Provenance, notify, record_input
 from geoemf._core.text_files import require_file
 from geoemf.coverage.inputs.site_inputs import site_propagation_data, site_settings, warn_of_double_allowance
 from geoemf.coverage.model import find_model
@@ -52,9 +52,21 @@ _OVERLAY_KEYS = {
 
 @dataclass(frozen=True)
 class NetworkCoverage(JobResult):
-    """`rasters` are field, best_server, servers and margin. The settlement tables are None with no population data.
+    """The coverage of many stations on one grid.
 
-    `totals` has the network's areas and people, NaN where they are not known.
+    Attributes
+    ----------
+    rasters : mapping of str to TiledRaster
+        ``"field"``, ``"best_server"``, ``"servers"`` and ``"margin"``. They are read from the folder of parts when
+        they are asked for, so that folder must remain.
+    stations : GeoDataFrame
+        The area in km² and the people that each station serves.
+    settlements, station_settlements : DataFrame or None
+        The people served in each settlement, in all and by each station. They are None without population data.
+    totals : mapping of str to float
+        The whole network's areas and people, NaN where they are not known.
+    faults : tuple of Fault
+        The rows that were left out, or calculated only in part.
     """
 
     name: str
@@ -89,9 +101,47 @@ def compute_network(
     cancel: Cancel | None = None,
     **overrides: Any,
 ) -> NetworkCoverage:
-    """Keeps finished parts in the folder `parts`, and writes nothing else.
+    """Map many stations together: the strongest field, the best server, interference and the people served.
 
-    `overrides` are keys of [coverage], such as `radius_km`, `resolution_m` and `model`.
+    Parameters
+    ----------
+    stations : str or Path
+        A table of stations, or a file of ITU notices.
+    parts : str or Path
+        Folder that keeps the finished parts, so that a later run can reuse them. Nothing else is written.
+    dtm : str, Path or sequence of them, optional
+        Files, folders or URLs of the terrain. By default it is that of the `settings`.
+    settlements : str or Path, optional
+        A layer or table of settlements whose people are counted.
+    settings : str or Path, optional
+        A file with the tables ``[data]``, ``[plan]`` and ``[coverage]`` of a site file.
+    crs : CRS or str, optional
+        Coordinate system of the rasters, which is used if it is true to scale within 0.5 % at every station. The
+        default is the middle UTM zone.
+    scheduler : str, optional
+        Address of a Dask scheduler. By default the work runs on this machine.
+    threads : int, optional
+        Number of local threads, from 1. By default there is one for each core.
+    progress : callable, optional
+        Called as ``progress(step, share)``, where `share` runs from 0 to 1 in each step.
+    cancel : threading.Event, optional
+        Once it is set, the call raises `Cancelled`.
+    **overrides
+        Keys of ``[coverage]``, such as `model`, `radius_km` and `resolution_m`, as for `compute_coverage`.
+
+    Returns
+    -------
+    NetworkCoverage
+        The rasters and tables. A bad row does not raise an error, but is listed in `faults`.
+
+    Raises
+    ------
+    InputError
+        If a setting or a whole file is wrong, or no station can be calculated.
+    OutputError
+        If the parts cannot be written.
+    Cancelled
+        If `cancel` is set. The finished parts are kept.
     """
     with running(progress, cancel) as record:
         site = load_settings(settings).on_terrain(dtm).overridden("data", settlements=settlements)
@@ -162,16 +212,13 @@ def _require_population_files(site: NetworkSettings) -> None:
 def _warn_of_settings(site: NetworkSettings, settings: Settings, transmitters: list[Transmitter]) -> None:
     """Keys that mean less here than for a single site."""
     if site.coverage.thresholds_dbuvm:
-        warn(
-            "[coverage] thresholds_dbuvm plays no part in a network: a station serves from the minimum field of "
-            "its service. Set that as [plan] emin_dbuvm."
-        )
+        notify("network-ignores-thresholds")
     if site.data.stations:
-        warn("[data] stations plays no part in a network: only the stations of its own table interfere.")
+        notify("network-ignores-station-list")
     if settings.rx_height_m != 10 and len(transmitters) > 1:
-        warn(
-            f"Beyond its radius an interferer counts with its field at 10 m, not at {settings.rx_height_m:g} m, "
-            f"so margins there come out too {'high' if settings.rx_height_m > 10 else 'low'}."
+        notify(
+            "margins-too-high" if settings.rx_height_m > 10 else "margins-too-low",
+            rx_height_m=settings.rx_height_m,
         )
     for transmitter in transmitters:
         warn_of_double_allowance(transmitter.service, settings)
@@ -186,17 +233,11 @@ def _overlay_files(site: NetworkSettings) -> list[Path]:
 
 def _warn_of_limits(coverage: NetworkRun, people: People | None, radius_km: float) -> None:
     if names := [served.transmitter.station.name for served in coverage.stations if served.is_cut_off]:
-        warn(
-            f"Service is cut off at the radius of {radius_km:g} km for {len(names):,} of the stations "
-            f"({some_of(names)}). Places beyond it count as unserved by them: raise --radius-km."
-        )
+        notify("stations-cut-off", radius_km=radius_km, count=len(names), names=names)
     if people is None:
-        warn("No settlements were given, so no people are counted. Name them with --settlements.")
+        notify("network-without-settlements")
         return
     if people.no_data_share[-1] >= _NOTABLE_SHARE:
-        warn(
-            f"There is no settlement data for {people.no_data_share[-1] * 100:.0f} % of the area served: "
-            "people there are not counted."
-        )
+        notify("network-area-without-settlements", percent=people.no_data_share[-1] * 100)
     if len(unknown := people.settlements["name"][people.settlements["population"].isna()]):
-        warn(f"The population of {some_of(unknown)} is unknown, and is not counted.")
+        notify("network-population-unknown", names=unknown)

@@ -1,6 +1,7 @@
 """One station's field on the common grid: -inf beyond the radius, and NaN where terrain is missing."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,7 @@ from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.siting import site_ground_asl_m
 
 HEFF_REACH_KM = 15.0
+CURVES_RX_HEIGHT_M = 10.0
 
 _RIM_CELLS = 0.1  # the sweep and this module may round a cell on the rim differently
 _NEAREST_KM = 0.001
@@ -40,6 +42,7 @@ class Transmitter:
     station: Station
     service: Service
     antenna: Antenna | None
+    has_assumed_heights: bool = False  # its mast's height stands in for effective heights that are unknown
 
     @property
     def place(self) -> str:
@@ -66,7 +69,7 @@ class FieldTask:
     def surroundings(self) -> PropagationData:
         return self.shared.value
 
-    @property
+    @functools.cached_property
     def key(self) -> str:
         station, antenna = self.transmitter.station, self.transmitter.antenna
         nameless = dataclasses.replace(station, name="", place="", pattern=None)
@@ -121,7 +124,7 @@ def _from_curves(
     task: FieldTask, east_m: FloatArray, north_m: FloatArray, distance_m: FloatArray
 ) -> NDArray[np.float32]:
     station, settings = task.transmitter.station, task.settings
-    if (settings.rx_height_m, settings.location_percent) != (10, 50):
+    if (settings.rx_height_m, settings.location_percent) != (CURVES_RX_HEIGHT_M, 50):
         raise InputError(
             "effective heights give a field only at 10 m and 50 % of locations. Give the station's height_agl_m."
         )

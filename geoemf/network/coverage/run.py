@@ -9,10 +9,19 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geoemf._core.geo.shapes import bounds_around
+from geoemf._core.locale.catalogue import some_of
+from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.provenance import notify
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError
-from geoemf.network.coverage.fields import HEFF_REACH_KM, FieldTask, Transmitter, field_part
-from geoemf.network.coverage.interferers import Interferers, find_interferers
+from geoemf.network.coverage.fields import (
+    CURVES_RX_HEIGHT_M,
+    HEFF_REACH_KM,
+    FieldTask,
+    Transmitter,
+    field_part,
+)
+from geoemf.network.coverage.interferers import Interferers, by_curves, find_interferers
 from geoemf.network.coverage.margins import MarginTask, Neighbour, margin_part
 from geoemf.network.coverage.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
 from geoemf.network.coverage.tiling import CellWindow, Plane, StoredRaster, common_crs
@@ -74,18 +83,25 @@ class CoverageStages:
         receipts = self._fields(tasks, "Fields")
         if not receipts:
             return None
+        left_out = [self._by_curves(task) for index, task in enumerate(tasks) if index not in receipts]
         tasks, fields = [tasks[index] for index in receipts], list(receipts.values())
         calculated = [
             _with_heights(task.transmitter, field) for task, field in zip(tasks, fields, strict=True)
         ]
         curves = self.surroundings.curves or closed_form_curves()
-        interferers = find_interferers(calculated, self.planning, curves, self.settings.radius_km)
-        margins = self._margins(tasks, fields, interferers)
+        unmapped = [task.transmitter for task in left_out]
+        interferers = find_interferers(calculated, unmapped, self.planning, curves, self.settings.radius_km)
+        everyone = [*calculated, *unmapped]
+        _warn_of_unmapped(everyone, interferers)
+        margins = self._margins([*tasks, *left_out], fields, interferers)
         stations, servers = [], []
         for task, field, margin, others in zip(tasks, fields, margins, interferers, strict=True):
             threshold_dbuvm = task.transmitter.service.emin_dbuvm
             is_cut_off = field.note["rim_dbuvm"] >= threshold_dbuvm
             is_partial = self._report_gaps(task.transmitter, field, margin)
+            is_partial |= self._report_assumed_heights(
+                task.transmitter, [everyone[i] for i in others.indices]
+            )
             stations.append(Served(task.transmitter, is_cut_off, is_partial, len(others.indices)))
             servers.append(Server(_stored(task, field), _stored(task, margin), threshold_dbuvm))
         window = CellWindow.around(task.window for task in tasks)
@@ -109,6 +125,7 @@ class CoverageStages:
         reach_m += _COAST_REACH_M if terrain.sea_tiles or terrain.sea_area is not None else 0
         shared_mark = key_of(self.surroundings_mark, self.surroundings.curves)
         for transmitter in transmitters:
+            check_cancel()
             lat, lon = transmitter.station.lat, transmitter.station.lon
             try:
                 window = plane.disc(lat, lon, self.settings.radius_m)
@@ -123,18 +140,23 @@ class CoverageStages:
         outcomes = self.runner.map(field_part, tasks, description)
         return self.ledger.enter(outcomes, [task.transmitter.place for task in tasks])
 
+    def _by_curves(self, task: FieldTask) -> FieldTask:
+        """A station that is left out serves nobody, but it is still on the air."""
+        return dataclasses.replace(
+            task,
+            transmitter=by_curves(task.transmitter, self.surroundings.terrain),
+            settings=dataclasses.replace(self.settings, rx_height_m=CURVES_RX_HEIGHT_M),
+        )
+
     def _interfering_fields(
         self, tasks: list[FieldTask], indices: list[int], time_percent: float
     ) -> dict[int, StoredRaster]:
         """Protection ratios go with median fields, whatever shares the wanted field is asked for."""
-        settings = dataclasses.replace(
-            self.settings, time_percent=time_percent, location_percent=_MEDIAN_PERCENT
-        )
-        chosen = {index: tasks[index] for index in indices}
-        if settings != self.settings:
-            chosen = {index: dataclasses.replace(task, settings=settings) for index, task in chosen.items()}
-            outcomes = self.runner.map(field_part, list(chosen.values()), "Interfering fields")
-            for task, outcome in zip(chosen.values(), outcomes, strict=True):
+        chosen = {index: _at_percentages(tasks[index], time_percent) for index in indices}
+        finished = {receipt.key for receipt in self.ledger.receipts}
+        if missing := [task for task in chosen.values() if task.key not in finished]:
+            outcomes = self.runner.map(field_part, missing, "Interfering fields")
+            for task, outcome in zip(missing, outcomes, strict=True):
                 if not isinstance(outcome, Receipt):  # its first field succeeded, so an input has gone away
                     raise InputError(f"{task.transmitter.place}: {outcome.problem}")
                 self.ledger.receipts.append(outcome)
@@ -143,12 +165,13 @@ class CoverageStages:
     def _margins(
         self, tasks: list[FieldTask], fields: list[Receipt], interferers: list[Interferers]
     ) -> list[Receipt]:
+        """The `tasks` beyond those that have `fields` only interfere."""
         near = sorted({int(others.indices[row]) for others in interferers for row in others.near_rows})
         rare_percent = float(self.planning.values.summation.tropospheric_time_percent)
         steady = self._interfering_fields(tasks, near, _MEDIAN_PERCENT)
         tropospheric = self._interfering_fields(tasks, near, rare_percent)
         margin_tasks = []
-        for task, field, others in zip(tasks, fields, interferers, strict=True):
+        for task, field, others in zip(tasks[: len(fields)], fields, interferers, strict=True):
             frame, neighbours = task.transmitter.frame, []
             for row in others.near_rows:
                 index = int(others.indices[row])
@@ -204,6 +227,31 @@ class CoverageStages:
             return False
         self.ledger.faults.append(Fault("partial", f"{transmitter.place}: {problem}"))
         return True
+
+    def _report_assumed_heights(self, transmitter: Transmitter, interferers: Sequence[Transmitter]) -> bool:
+        names = [other.station.name for other in interferers if other.has_assumed_heights]
+        if names:
+            problem = (
+                f"its margin is an estimate, because the effective heights of {some_of(names)} are not known. "
+                f"Add terrain to {HEFF_REACH_KM:g} km around every station, or give effective heights."
+            )
+            self.ledger.faults.append(Fault("partial", f"{transmitter.place}: {problem}"))
+        return bool(names)
+
+
+def _warn_of_unmapped(everyone: Sequence[Transmitter], interferers: Sequence[Interferers]) -> None:
+    """Those without a raster come last, after the stations that have `interferers`."""
+    indices = sorted({int(i) for others in interferers for i in others.indices if i >= len(interferers)})
+    for code, is_assumed in (("interferer-by-curves", False), ("interferer-heights-assumed", True)):
+        if names := [
+            everyone[i].station.name for i in indices if everyone[i].has_assumed_heights == is_assumed
+        ]:
+            notify(code, names=names)
+
+
+def _at_percentages(task: FieldTask, time_percent: float) -> FieldTask:
+    settings = dataclasses.replace(task.settings, time_percent=time_percent, location_percent=_MEDIAN_PERCENT)
+    return task if settings == task.settings else dataclasses.replace(task, settings=settings)
 
 
 def _stored(task: FieldTask, receipt: Receipt) -> StoredRaster:

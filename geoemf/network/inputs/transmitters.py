@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.locale.catalogue import some_of
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
@@ -35,12 +34,9 @@ def network_transmitters(
         except InputError as error:
             faults.append(Fault("left-out", f"{station.place} ({station.name}): {error}"))
     if guessed:
-        warn(f"No service is given for {some_of(guessed)}, so DVB-T is assumed. Add a service column.")
+        notify("network-service-assumed", names=guessed)
     if mastless := [transmitter.station.name for transmitter in transmitters if transmitter.antenna is None]:
-        warn(
-            f"{some_of(mastless)}: with effective heights but no height_agl_m, the field follows the P.1546 land "
-            "curves and shows no terrain shadows."
-        )
+        notify("stations-by-curves", names=mastless)
     _warn_of_repeats(transmitters)
     return transmitters, faults
 
@@ -62,7 +58,7 @@ def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
             transmitter
         )
     repeated = [
-        " and ".join(dict.fromkeys(one.station.name for one in (first, *others)))
+        " + ".join(dict.fromkeys(one.station.name for one in (first, *others)))
         for first, *others in alike.values()
         if not all(
             first.service.digital and first.station.sfn and first.station.sfn == other.station.sfn
@@ -70,10 +66,7 @@ def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
         )
     ]
     if repeated:
-        warn(
-            f"Several stations have the same place and frequency, so they disturb each other: {some_of(repeated)}. "
-            "Keep one row for each transmitter, with its whole pattern."
-        )
+        notify("stations-repeated", names=repeated)
 
 
 def _needs_guess(station: Station, planning: Planning) -> bool:

@@ -12,6 +12,7 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84, destination, radial_azimuths_deg, transformer
 from geoemf._core.geo.grid import Raster
+from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.coverage.model import find_model
 from geoemf.coverage.outlines import outline
 from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
@@ -100,11 +101,14 @@ def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, 
     at_least = "≥ " if result.stations["cut_off"].any() or not result.is_complete else ""
     settings = result.settings
     facts = [
-        ("Stations", f"{len(result.stations):,}"),
-        ("Model", find_model(settings.model).edition),
-        ("Receiver height", f"{settings.rx_height_m:g} m"),
-        ("Time, locations", f"{settings.time_percent:g} %, {settings.location_percent:g} %"),
-        ("Area served", f"{at_least}{totals['served_km2']:,.0f} km²"),
+        (phrase("label.stations"), figures("{:,}", len(result.stations))),
+        (phrase("label.model"), find_model(settings.model).edition),
+        (phrase("label.receiver_height"), figures("{:g} m", settings.rx_height_m)),
+        (
+            phrase("label.time_locations"),
+            figures("{:g} %, {:g} %", settings.time_percent, settings.location_percent),
+        ),
+        (phrase("label.area_served"), figures("{}{:,.0f} km²", at_least, totals["served_km2"])),
     ]
     if "served_people" in totals:
         facts.append((phrase("label.people_served"), figures("{}{:,}", at_least, totals["served_people"])))

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from geoemf._core.geo.shapes import Bounds, turns_of
-from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.run.provenance import notify, record_input
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.sources import Source, is_url, open_raster
 from geoemf.terrain.tiles import tiles_under
@@ -41,7 +41,7 @@ def _remote_mark(url: str) -> list[Any]:
             return [url, *versions, response.headers.get("Content-Length")]
     except requests.RequestException:
         pass
-    warn(f"{url} does not say when it last changed, so the parts that read it are never reused.")
+    notify("remote-file-undated", url=url)
     return [uuid.uuid4().hex]
 
 

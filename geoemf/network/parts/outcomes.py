@@ -1,16 +1,15 @@
 """What a run says of its parts: which failed, what they warned of, and how many were already there."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.notices import Notice
+from geoemf._core.run.provenance import notify
 from geoemf.errors import InputError
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt
 
 _FAULTS_SHOWN = 10
-_NUMBER_OR_LIST = re.compile(r"-?\d[\d.,]*|\([^)]*\)")
 
 
 @dataclass(frozen=True)
@@ -50,18 +49,21 @@ class Ledger:
     receipts: list[Receipt] = field(default_factory=list)
 
     def enter(self, outcomes: Sequence[Receipt | Refusal], places: Sequence[str]) -> dict[int, Receipt]:
-        """Record one stage, and give the receipts by position. Warnings that differ only in figures merge."""
+        """Record one stage, and give the receipts by position. Notices that differ only in figures or lists merge."""
         receipts: dict[int, Receipt] = {}
-        alike: dict[str, list[str]] = {}
+        alike: dict[tuple[str, ...], list[tuple[str, Notice]]] = {}
         for index, (outcome, place) in enumerate(zip(outcomes, places, strict=True)):
             if isinstance(outcome, Refusal):
                 self.faults.append(Fault("left-out", f"{place}: {outcome.problem}"))
                 continue
             receipts[index] = outcome
-            for warning in outcome.note["warnings"]:
-                alike.setdefault(_NUMBER_OR_LIST.sub("", warning), []).append(f"{place}: {warning}")
-        for first, *others in alike.values():
-            warn(f"{first} Likewise in {len(others):,} more." if others else first)
+            for notice in outcome.notices:
+                words = [value for value in notice.values.values() if isinstance(value, str)]
+                alike.setdefault((notice.code, *words), []).append((place, notice))
+        for (place, notice), *others in alike.values():
+            notify(
+                "in-several-parts" if others else "in-one-part", place=place, notice=notice, more=len(others)
+            )
         self.receipts += receipts.values()
         return receipts
 

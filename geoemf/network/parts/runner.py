@@ -23,7 +23,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 Value = TypeVar("Value")
 
-_WAKE_SECONDS = 0.5  # on Windows an endless wait does not see Ctrl-C
+_WAKE_SECONDS = 0.25  # an endless wait would see no cancel, and on Windows no Ctrl-C
 
 
 class Shared(Generic[Value]):
@@ -66,6 +66,7 @@ class Runner:
                 for index, task in itertools.islice(waiting, max(self.queue_length() - len(pending), 0)):
                     pending[index] = self.submit(work, task)
                     pending[index].add_done_callback(lambda _, index=index: finished.put(index))
+                progress.check_cancel()
                 try:
                     index = finished.get(timeout=_WAKE_SECONDS)
                 except queue.Empty:
@@ -73,6 +74,13 @@ class Runner:
                 results[index] = pending.pop(index).result()
                 advance(1)
         return [results[index] for index in range(len(tasks))]
+
+
+def _heeding(cancel: progress.Cancel | None, work: Callable[[Task], Result], task: Task) -> Result:
+    """A part on a local thread stops when its job is cancelled, but reports no progress of its own."""
+    with progress.setting(progress.cancel_event, cancel):
+        progress.check_cancel()
+        return work(task)
 
 
 @contextmanager
@@ -83,7 +91,8 @@ def open_runner(
     if scheduler is None:
         count = thread_count(threads)
         with thread_pool(count) as pool:
-            yield Runner(pool.submit, lambda: 2 * count)
+            submit = functools.partial(pool.submit, _heeding, progress.cancel_event.get())
+            yield Runner(submit, lambda: 2 * count)
         return
     if threads is not None:
         raise InputError("--threads does not apply with --scheduler: give 'dask worker' --nthreads instead.")

@@ -24,6 +24,7 @@ from pyproj import CRS
 
 import geoemf
 from geoemf._core.atomic_files import replacing
+from geoemf._core.run.notices import Notice
 from geoemf._core.run.provenance import recording_silently
 from geoemf.errors import OutputError
 
@@ -73,11 +74,17 @@ def key_of(*inputs: Any) -> str:
 
 @dataclass(frozen=True)
 class Receipt:
-    """What a worker reports of a part. `note["warnings"]` are those given when it was calculated."""
+    """What a worker reports of a part. `notices` are those given when it was calculated."""
 
     key: str
     note: Note
+    notices: tuple[Notice, ...]
     is_reused: bool
+
+    @classmethod
+    def of(cls, key: str, stored_note: str | bytes, *, is_reused: bool) -> "Receipt":
+        note = json.loads(stored_note)
+        return cls(key, note, tuple(Notice(**notice) for notice in note.pop("notices")), is_reused)
 
 
 @dataclass(frozen=True)
@@ -105,16 +112,18 @@ class PartStore:
     def ensure(self, key: str, calculate: Callable[[], tuple[Arrays, Note]]) -> Receipt:
         """Calculate and keep a part, unless a sound one is there."""
         with (
-            suppress(OSError, KeyError, ValueError, zipfile.BadZipFile),
+            suppress(OSError, KeyError, TypeError, ValueError, zipfile.BadZipFile),
             zipfile.ZipFile(self._path(key)) as part,
         ):
             if part.testzip() is None:
-                return Receipt(key, json.loads(part.read("note.json")), is_reused=True)
+                return Receipt.of(key, part.read("note.json"), is_reused=True)
         with recording_silently() as held:
             arrays, note = calculate()
-        text = json.dumps({**note, "warnings": list(held.warnings)})
+        text = json.dumps(
+            {**note, "notices": [dataclasses.asdict(notice) for notice in held.warnings.values()]}
+        )
         self._write(key, arrays, text)
-        return Receipt(key, json.loads(text), is_reused=False)
+        return Receipt.of(key, text, is_reused=False)
 
     def read(self, key: str, *names: str) -> list[NDArray[Any]]:
         """Some of a part's arrays. The others stay on disk."""
