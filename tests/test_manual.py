@@ -98,6 +98,8 @@ def run_commands(cli, text):
 
 def follow(page, folder, cli):
     for language, name, how, text in BLOCK.findall(text_of(page)):
+        if name.startswith("geoemf/"):
+            continue  # a guide's new part of the package, which its own test adds to a copy
         if name:
             save(folder / name, how, text)
             if name == "site.toml":
