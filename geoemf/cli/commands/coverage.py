@@ -12,7 +12,7 @@ from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, Time
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
-    pass
+    from geoemf.coverage.api.raster import CoverageResult
 
 
 def coverage(

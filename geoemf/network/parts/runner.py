@@ -91,8 +91,8 @@ def open_runner(
     if scheduler is None:
         count = thread_count(threads)
         with thread_pool(count) as pool:
-            submit = functools.partial(pool.submit, _heeding, progress.cancel_event.get())
-            yield Runner(submit, lambda: 2 * count)
+            cancel = progress.cancel_event.get()
+            yield Runner(lambda work, task: pool.submit(_heeding, cancel, work, task), lambda: 2 * count)
         return
     if threads is not None:
         raise InputError("--threads does not apply with --scheduler: give 'dask worker' --nthreads instead.")
