@@ -8,6 +8,7 @@ from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.outputs.bundle import coverage_bundle
+from geoemf.errors import InputError
 from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.network.api.coverage import NetworkCoverage
@@ -30,18 +31,25 @@ def write_results(
     out: str | Path,
     *,
     crs: Any = None,
-    language: str = "en",
+    language: str | None = None,
     export: Sequence[str] = (),
     online_maps: bool = False,
     report: bool = True,
+    filing: bool = False,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> list[Path]:
     """Write a result's folder, whole or not at all, and return the paths of its files."""
     formats = (export,) if isinstance(export, str) else tuple(export)
-    options = OutputOptions(crs, language, formats, online_maps, report)
+    options = OutputOptions.chosen(crs, language, formats, online_maps, report, filing)
+    if filing and not isinstance(result, PlanResult | Optimum):
+        raise InputError(
+            "filing=True is for a broadcast plan: give the result of compute_plan or optimise_plan."
+        )
+    if site := getattr(result.result if isinstance(result, Optimum) else result, "site", None):
+        options = options.for_site(site)
     with running(progress, cancel):
-        return write_bundle(_bundle(result, language), out, options)
+        return write_bundle(_bundle(result, options.language), out, options)
 
 
 def _bundle(result: Result, language: str) -> Bundle:

@@ -16,8 +16,10 @@ Crs = Annotated[
     ),
 ]
 Language = Annotated[
-    str,
-    typer.Option("--language", metavar="en|hu", help="Language of reports and maps."),
+    str | None,
+    typer.Option(
+        "--language", metavar="en|hu", help="Language of reports and maps. Default: the site file's, or en."
+    ),
 ]
 Export = Annotated[
     list[str] | None,
@@ -27,13 +29,24 @@ Export = Annotated[
 ]
 OnlineMaps = Annotated[bool, typer.Option("--online-maps", help="Offer online base maps in map.html.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.pdf.")]
+Filing = Annotated[
+    bool,
+    typer.Option("--filing", help="Write report.pdf to sign and hand in, and report.docx to edit."),
+]
 
 
 def output_options(
-    crs: str | None, language: str, export: list[str] | None, online_maps: bool, no_report: bool = False
+    crs: str | None,
+    language: str | None,
+    export: list[str] | None,
+    online_maps: bool,
+    no_report: bool = False,
+    filing: bool = False,
 ) -> "OutputOptions":
     """The checked options. Call it before the calculation, so that a typing slip costs no time."""
     from geoemf.writers.options import OutputOptions
 
     words = (word.strip().lower() for entry in export or () for word in entry.split(","))
-    return OutputOptions(crs, language.lower(), tuple(dict.fromkeys(words)), online_maps, not no_report)  # type: ignore[arg-type]
+    return OutputOptions.chosen(
+        crs, language and language.lower(), tuple(dict.fromkeys(words)), online_maps, not no_report, filing
+    )

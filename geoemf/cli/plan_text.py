@@ -9,6 +9,8 @@ from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.filing.check import RULES, Check, Finding
 from geoemf.plan.omissions import OMISSIONS
+from geoemf.plan.outputs.blanks import blank_keys
+from geoemf.plan.outputs.verdict import plan_verdict
 
 _VERDICTS = {
     "passed": "passed",
@@ -16,13 +18,47 @@ _VERDICTS = {
     "not_checked": "not checked",
     "not_applicable": "does not apply",
 }
+_COLOURS = {"good": "green", "bad": "red", "doubt": "yellow"}
 _WIDTH = 110
+
+
+def print_verdict(result: PlanResult) -> None:
+    """The outcome, each broken rule with its margin, and how much of the target area is served."""
+    check = result.check
+    typer.secho(verdict_sentence(check), bold=True, fg=_COLOURS[plan_verdict(result).tone])
+    for finding in check.with_verdict("broken"):
+        details = "; ".join(filter(None, (_margin(finding), finding.worst_place)))
+        _print_item(f"Not met: {RULES[finding.rule]}" + (f" ({details})." if details else "."))
+    print_target(result.plan)
+
+
+def print_lacks(result: PlanResult) -> None:
+    """What was left out for want of data, and the keys that would fill the report's blanks."""
+    lacks = [OMISSIONS[code] for code in result.check.left_out]
+    if keys := blank_keys(result):
+        lacks.append(f"The report has dotted lines for these facts: {_by_table(keys)}.")
+    typer.echo("\nWhat the plan lacks:" if lacks else "\nThe plan lacks nothing.")
+    for text in lacks:
+        _print_item(text)
+
+
+def _by_table(keys: list[str]) -> str:
+    """Keys that begin with their table, with each table named once."""
+    tables: dict[str, list[str]] = {}
+    for table, _, name in (key.partition(" ") for key in keys):
+        tables.setdefault(table, []).append(name)
+    return "; ".join(f"{table} {', '.join(names)}".strip() for table, names in tables.items())
+
+
+def _print_item(text: str) -> None:
+    typer.echo(textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  "))
 
 
 def print_plan(result: PlanResult) -> None:
     plan, station = result.plan, result.plan.station
+    print_verdict(result)
     typer.echo(
-        f"{station.name}: {plan.service.name}, {station.frequency_mhz:g} MHz, {station.erp_dbw:z.2f} dBW ERP, "
+        f"\n{station.name}: {plan.service.name}, {station.frequency_mhz:g} MHz, {station.erp_dbw:z.2f} dBW ERP, "
         f"heff15 {_span(plan.heights.heff15_m.min(), plan.heights.heff15_m.max(), 0)} m; "
         f"coverage by {plan.heights.rule}\n"
     )
@@ -42,9 +78,7 @@ def print_plan(result: PlanResult) -> None:
     limiting = list(dict.fromkeys(station.name for station in plan.service_area.limiting if station))
     names = ", ".join(limiting[:5]) + (f" and {len(limiting) - 5} more" if len(limiting) > 5 else "")
     typer.echo(f"\nThe service contour is limited by {names or 'noise only'}.")
-    print_target(plan)
     typer.echo(f"The public must keep {result.exposure.distance.stated_distance_m} m away in the main beam.")
-    typer.echo(f"{verdict_sentence(result.check)} 'geoemf check' lists the rules.")
 
 
 def _thresholds_dbuvm(plan: Plan, name: str) -> tuple[float, float]:
@@ -82,6 +116,8 @@ def _margin(finding: Finding) -> str:
 
 def print_check(result: PlanResult) -> None:
     check = result.check
+    print_verdict(result)
+    typer.echo()
     print_table(
         ["rule", "verdict", "margin", "worst place", "requirement"],
         ([f.rule, _VERDICTS[f.verdict], _margin(f), f.worst_place, RULES[f.rule]] for f in check.findings),
@@ -92,7 +128,4 @@ def print_check(result: PlanResult) -> None:
     if missing:
         typer.echo("\nMissing content, which breaks no rule:")
     for text in missing:
-        typer.echo(textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  "))
-    typer.echo()
-    print_target(result.plan)
-    typer.echo(verdict_sentence(check))
+        _print_item(text)

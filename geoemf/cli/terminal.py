@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from geoemf._core.run import progress
-from geoemf._core.run.provenance import recording
+from geoemf._core.run.provenance import give, recording, recording_silently
 from geoemf.errors import GeoemfWarning
 
 
@@ -70,6 +70,17 @@ def reporting_to_terminal() -> Iterator[None]:
     finally:
         progress.display.reset(token)
         logger.removeHandler(handler)
+
+
+@contextmanager
+def warnings_afterwards() -> Iterator[None]:
+    """Hold a block's warnings back, so that the verdict which it prints is the first thing seen."""
+    try:
+        with recording_silently() as journal:
+            yield
+    finally:
+        for notice in journal.warnings.values():
+            give(notice)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

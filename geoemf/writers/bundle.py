@@ -127,6 +127,18 @@ class Scene:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """What a reader must see first. It heads each page and stays in view on a phone, so keep it short.
+
+    `headline` is one sentence, and `details` are a few more. The tone is "doubt" wherever a check is incomplete.
+    """
+
+    tone: Literal["good", "bad", "doubt"]
+    headline: str
+    details: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Bundle:
     """The results of a command. Layers and rasters are listed from the top down, layers over rasters."""
 
@@ -136,6 +148,7 @@ class Bundle:
     provenance: Provenance
     models: tuple[str, ...] = ()
     subtitle: str = ""  # what the map shows
+    verdict: Verdict | None = None
     facts: tuple[tuple[str, str], ...] = ()  # a few headline figures for the pages: label, value with unit
     notice: str = ""  # shown on every map, such as that the data are invented
     credits: tuple[str, ...] = ()  # attribution of the input data

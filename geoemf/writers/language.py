@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from geoemf._core.locale.catalogue import in_language, local_digits, phrase
 from geoemf._core.plain import plain
-from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer
+from geoemf.writers.bundle import Bundle, RasterLayer, Scene, VectorLayer, Verdict
 from geoemf.writers.style import Category, TooltipField
 
 if TYPE_CHECKING:
@@ -109,6 +109,11 @@ def _scene(scene: Scene, language: str) -> Scene:
     return replace(scene, zones=_labelled(scene.zones, language), buildings=buildings)
 
 
+def _verdict(verdict: Verdict, language: str) -> Verdict:
+    details = tuple(in_language(detail, language) for detail in verdict.details)
+    return Verdict(verdict.tone, in_language(verdict.headline, language), details)
+
+
 def translated(bundle: Bundle, language: str) -> Bundle:
     """The bundle with its titles and labels translated. Data, file names and column names stay."""
     if language == "en":
@@ -116,6 +121,8 @@ def translated(bundle: Bundle, language: str) -> Bundle:
     return replace(
         bundle,
         subtitle=in_language(bundle.subtitle, language),
+        verdict=bundle.verdict and _verdict(bundle.verdict, language),
+        credits=tuple(in_language(credit, language) for credit in bundle.credits),
         facts=tuple(
             (in_language(label, language), in_language(value, language)) for label, value in bundle.facts
         ),

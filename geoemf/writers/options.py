@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from pyproj import CRS
 
@@ -11,24 +12,45 @@ from geoemf._core.geo.geodesy import parse_crs
 from geoemf._core.locale.catalogue import languages
 from geoemf.errors import InputError, did_you_mean
 
+if TYPE_CHECKING:
+    from geoemf.site.model import Site
+
 EXPORTS = ("kmz", "geojson", "shp")
 
 
 @dataclass(frozen=True)
 class OutputOptions:
-    """With no `crs`, layers are in the site's UTM zone and rasters stay on their own grid."""
+    """With no `crs`, layers are in the site's UTM zone and rasters stay on their own grid.
+
+    `filing` makes a plan's report the document to hand in. With `is_language_open`, `for_site` settles the language.
+    """
 
     crs: CRS | None = None
     language: str = "en"
     exports: tuple[str, ...] = ()
     online_maps: bool = False
     report: bool = True
+    filing: bool = False
+    is_language_open: bool = False
 
     def __post_init__(self) -> None:
         _check_choices("--language", [self.language], languages())
         _check_choices("--export", self.exports, EXPORTS)
         if self.crs is not None:
             object.__setattr__(self, "crs", _map_crs(self.crs))
+        if self.filing and not self.report:
+            raise InputError(
+                "--filing writes the report, and --no-report leaves it out. Give only one of them."
+            )
+
+    @classmethod
+    def chosen(cls, crs: Any, language: str | None, *choices: Any) -> OutputOptions:
+        """As a user gives them, who may leave the language to the site file."""
+        options = cls(crs, "en" if language is None else language, *choices)
+        return replace(options, is_language_open=language is None)
+
+    def for_site(self, site: Site) -> OutputOptions:
+        return replace(self, language=site.location.language) if self.is_language_open else self
 
 
 def _check_choices(flag: str, given: Iterable[str], known: Iterable[str]) -> None:

@@ -72,7 +72,12 @@ def some_of(names: Iterable[object], most: int = 5, language: str = "en") -> str
 
 def worded(key: str, language: str, values: Mapping[str, Any]) -> str:
     """A catalogue's text with its values."""
-    return _Formatter(language).vformat(catalogue(language)[key], (), values)
+    return filled(catalogue(language)[key], language, values)
+
+
+def filled(text: str, language: str, values: Mapping[str, Any]) -> str:
+    """A text in the catalogue's notation, with its values."""
+    return _Formatter(language).vformat(text, (), values)
 
 
 class _Formatter(string.Formatter):

@@ -10,6 +10,7 @@ from geoemf.antenna.api import PatternFacts
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.outputs.msi import msi_text
 from geoemf.errors import InputError
+from geoemf.writers.charts import house_style
 from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
@@ -101,7 +102,7 @@ def write_chart(facts: PatternFacts, path: Path) -> None:
         front = f"{facts.peak_azimuth_deg:.0f}°" if facts.antenna else "front"
         title = f"Vertical, degrees below the horizon; {front} to the right"
         charts.append(PolarChart("vertical", title, {"Total": facts.vertical, **vertical}))
-    with staged_file(path) as temporary:
+    with staged_file(path) as temporary, house_style():
         polar_figure(*charts, title=_heading(facts)).savefig(temporary)
 
 

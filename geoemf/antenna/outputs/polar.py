@@ -11,6 +11,7 @@ from matplotlib.projections.polar import PolarAxes
 from geoemf.antenna.cut import Cut, signed_deg
 from geoemf.writers import palette
 
+_SIZE_IN = 4.6
 _CENTRE_DB = 40.0
 _RINGS_DB = (30, 20, 10, 3, 0)
 _SPOKES_DEG = np.arange(0, 360, 30)
@@ -26,9 +27,9 @@ class PolarChart:
     curves: Mapping[str, Cut]
 
 
-def polar_figure(*charts: PolarChart, title: str = "", size_in: float = 4.6) -> Figure:
-    """The charts side by side, each `size_in` inches wide. Save it with `savefig`."""
-    figure = Figure(figsize=(size_in * len(charts), size_in + 0.6), dpi=130)
+def polar_figure(*charts: PolarChart, title: str = "") -> Figure:
+    """The charts side by side. Save it with `savefig`."""
+    figure = Figure(figsize=(_SIZE_IN * len(charts), _SIZE_IN + 0.6), dpi=130)
     figure.set_layout_engine("constrained", wspace=0.06, w_pad=0.1, h_pad=0.08)
     if title:
         figure.suptitle(title, color=palette.INK, fontsize=11, fontweight="bold", parse_math=False)

@@ -5,6 +5,7 @@ import json
 import typer
 
 from geoemf.cli.options import Json, SiteFile, Threads
+from geoemf.cli.terminal import warnings_afterwards
 
 BROKEN_RULE = 1
 
@@ -15,12 +16,13 @@ def check(site: SiteFile, as_json: Json = False, threads: Threads = None) -> Non
     from geoemf.plan.api.plan import compute_plan
     from geoemf.plan.outputs.summary import check_summary
 
-    result = compute_plan(site, threads=threads)
-    if as_json:
-        document = check_summary(result.check) | {"warnings": result.provenance.warnings}
-        typer.echo(json.dumps(document, indent=2, ensure_ascii=False))
-    else:
-        print_check(result)
+    with warnings_afterwards():
+        result = compute_plan(site, threads=threads)
+        if as_json:
+            document = check_summary(result.check) | {"warnings": result.provenance.warnings}
+            typer.echo(json.dumps(document, indent=2, ensure_ascii=False))
+        else:
+            print_check(result)
     if result.check.passed is False:
         raise typer.Exit(BROKEN_RULE)
 

@@ -26,7 +26,7 @@ def exposure(
     out: Out,
     threads: Threads = None,
     crs: Crs = None,
-    language: Language = "en",
+    language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
@@ -39,6 +39,7 @@ def exposure(
     from geoemf.writers.write import write_bundle
 
     assessment = assess_exposure(site, threads=threads)
+    options = options.for_site(assessment.site)
     bundle = exposure_bundle(assessment, options.language)
     write_bundle(bundle, out, options)
     for label, value in bundle.facts:

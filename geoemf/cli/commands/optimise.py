@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from geoemf.cli.options import Json, SiteFile, Threads, checked_folder
-from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
 from geoemf.cli.terminal import print_table
+from geoemf.errors import InputError
 
 if TYPE_CHECKING:
     from geoemf.plan.api.optimise import Optimum
@@ -26,21 +27,25 @@ def optimise(
     as_json: Json = False,
     threads: Threads = None,
     crs: Crs = None,
-    language: Language = "en",
+    language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
+    filing: Filing = False,
 ) -> None:
     """The greatest ERP on each radial, and the antenna's best power and rotation."""
-    options = output_options(crs, language, export, online_maps, no_report)
+    options = output_options(crs, language, export, online_maps, no_report, filing)
     from geoemf._core.plain import plain
+
+    if filing and not out:
+        raise InputError("--filing needs a folder to write the report in. Add --out DIR.")
     from geoemf.plan.api.optimise import optimise_plan
     from geoemf.plan.outputs.optimum import optimum_bundle, optimum_summary
     from geoemf.writers.write import write_bundle
 
     optimum = optimise_plan(site, threads=threads)
     if out:
-        write_bundle(optimum_bundle(optimum), out, options)
+        write_bundle(optimum_bundle(optimum), out, options.for_site(optimum.result.site))
     if as_json:
         document = optimum_summary(optimum) | {"warnings": optimum.provenance.warnings}
         typer.echo(json.dumps(plain(document), indent=2, ensure_ascii=False))

@@ -3,7 +3,8 @@
 import typer
 
 from geoemf.cli.options import Out, SiteFile, Threads
-from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.terminal import warnings_afterwards
 
 
 def plan(
@@ -11,22 +12,27 @@ def plan(
     out: Out,
     threads: Threads = None,
     crs: Crs = None,
-    language: Language = "en",
+    language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
+    filing: Filing = False,
 ) -> None:
     """The broadcast plan: contours, people, interference, maps and forms."""
-    options = output_options(crs, language, export, online_maps, no_report)
-    from geoemf.cli.plan_text import print_plan
+    options = output_options(crs, language, export, online_maps, no_report, filing)
+    from geoemf.cli.plan_text import print_lacks, print_plan
     from geoemf.plan.api.plan import compute_plan
     from geoemf.plan.outputs.bundle import plan_bundle
     from geoemf.writers.write import write_bundle
 
-    result = compute_plan(site, threads=threads)
-    write_bundle(plan_bundle(result), out, options)
-    print_plan(result)
-    typer.echo(f"\nThe results are in {out}. Start with map.html.")
+    with warnings_afterwards():
+        result = compute_plan(site, threads=threads)
+        write_bundle(plan_bundle(result), out, options.for_site(result.site))
+        print_plan(result)
+        start = "Sign report.pdf, or edit report.docx first." if filing else "Start with map.html."
+        start = "Mend the plan before you hand it in." if filing and result.check.passed is False else start
+        typer.echo(f"\nThe results are in {out}. {start}")
+    print_lacks(result)
 
 
 def register(app: typer.Typer) -> None:

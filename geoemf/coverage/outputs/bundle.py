@@ -18,6 +18,7 @@ from geoemf.coverage.outputs import layers
 from geoemf.terrain.visibility import Sight
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, RasterLayer
+from geoemf.writers.charts import house_style
 from geoemf.writers.style import Ramp, Step
 
 _FIELD_UNIT = "dB(µV/m)"
@@ -124,7 +125,8 @@ def _write_comparison(result: CoverageResult, language: str, path: Path) -> None
 
     assert result.comparison
     title = f"{result.site.location.name}, {result.model.edition}"
-    comparison_figure(result.comparison, title, language).savefig(path)
+    with house_style():
+        comparison_figure(result.comparison, title, language).savefig(path)
 
 
 def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:

@@ -7,6 +7,7 @@ from geoemf._core.plain import plain
 from geoemf.coverage.api.profile import PathStudy
 from geoemf.coverage.model import find_model
 from geoemf.errors import InputError
+from geoemf.writers.charts import house_style
 from geoemf.writers.staging import staged_file
 
 _CHART_TYPES = (".png", ".svg", ".pdf")
@@ -90,5 +91,5 @@ def write_profile_chart(study: PathStudy, path: Path) -> None:
 
     title = f"{study.site.location.name[:50]} to {study.lat:.5f}, {study.lon:.5f}, {study.profile.frequency_mhz:g} MHz"
     subtitle = "     ".join(f"{label}: {value}" for label, value in _fields(study).items())
-    with staged_file(path) as temporary:
+    with staged_file(path) as temporary, house_style():
         profile_figure(study.profile, title, subtitle).savefig(temporary)

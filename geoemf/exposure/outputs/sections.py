@@ -15,6 +15,7 @@ from geoemf._core.locale.catalogue import in_language, phrase
 from geoemf.exposure.outputs.layers import VERDICT_COLOURS, VERDICT_LABELS, zone_look
 from geoemf.exposure.zones.section import CrossSection
 from geoemf.writers import palette
+from geoemf.writers.charts import house_style
 from geoemf.writers.language import site_notice
 
 _WIDTH_IN = 9.0
@@ -111,6 +112,7 @@ def sections_figure(sections: Sequence[CrossSection], language: str = "en") -> F
     return figure
 
 
+@house_style()
 def write_sections(path: Path, sections: Sequence[CrossSection], language: str, notice: str) -> None:
     figure = sections_figure(sections, language)
     note = site_notice(notice, language)

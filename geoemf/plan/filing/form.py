@@ -1,5 +1,6 @@
 """The 14-item summary form, as values that the exported table and the report both show."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,13 @@ import numpy as np
 
 from geoemf._core.notation import format_dms
 from geoemf._core.units import DIPOLE_GAIN_DBI, from_db
+from geoemf.antenna.model import Antenna
 from geoemf.plan.calculation import Plan
+from geoemf.plan.filing.tilts import electrical_tilt_deg, mechanical_tilts_deg
 from geoemf.site.tables.filing import FilingSection, TransmitterSection
+
+SOUND = "sound_"  # before the key of a power, for the sound transmitter of analogue television
+_TV_SOUND_DEVIATION_KHZ = 50  # Rec. ITU-R BT.470, systems B, G, D, K and I
 
 Value = str | float | tuple[float, ...] | None
 
@@ -18,12 +24,14 @@ class FormValue:
     """`key` is stable. Numbers are rounded as they are to be shown. None is a blank for the planner to fill.
 
     A value of `polarization`, `character` or `feed` is one of the site file's words, and not the user's text.
+    One that never `applies` to the planned service is None too.
     """
 
     key: str
     label: str
     value: Value
     unit: str = ""
+    applies: bool = True
 
 
 SummaryForm = dict[str, tuple[FormValue, ...]]
@@ -61,7 +69,7 @@ def summary_form(plan: Plan, filing: FilingSection) -> SummaryForm:
             FormValue("feed_route", "Route of the programme feed", filing.feed_route),
         ),
         **_identity("9", "standby", filing.standby),
-        "9/4": _number("standby_rated_power_w", "Rated power", filing.standby.rated_power_w, "W", 1),
+        "9/4": _powers(plan, "standby_rated_power_w", "Rated power", filing.standby.rated_power_w),
         "10": (
             FormValue("decision_number", "Number of the media authority's decision", filing.decision_number),
             FormValue("decision_date", "Date of the decision", filing.decision_date),
@@ -90,6 +98,29 @@ def _identity(item: str, prefix: str, transmitter: TransmitterSection) -> dict[s
     }
 
 
+def _powers(plan: Plan, key: str, label: str, power_w: float | None) -> tuple[FormValue, ...]:
+    """To 0.1 W or three digits. For analogue television that is the vision's power, and the sound's follows."""
+    if power_w is None:
+        return (FormValue(key, label, None, "W"),)
+    powers_w = {(key, label): power_w}
+    if plan.service.name == "tv-analogue":
+        ratio_db = plan.inputs.planning.choices.vision_sound_ratio_db
+        powers_w[SOUND + key, f"{label}, sound"] = power_w / from_db(ratio_db)
+    return tuple(
+        _number(*names, watts, "W", max(1, 2 - math.floor(math.log10(watts))))
+        for names, watts in powers_w.items()
+    )
+
+
+def _deviation(plan: Plan) -> FormValue:
+    if plan.service.digital:
+        return FormValue("deviation_khz", "Deviation", None, "kHz", applies=False)
+    deviation_khz = (
+        plan.inputs.planning.choices.deviation_khz if plan.service.is_fm else _TV_SOUND_DEVIATION_KHZ
+    )
+    return _number("deviation_khz", "Deviation", deviation_khz, "kHz", 0)
+
+
 def _transmitter(plan: Plan, filing: FilingSection) -> dict[str, Any]:
     channel, planning, antenna = plan.service.channel, plan.inputs.planning, plan.antenna
     carriers = [_number("frequency_mhz", "Carrier frequency", plan.station.frequency_mhz, "MHz", 6)]
@@ -113,15 +144,9 @@ def _transmitter(plan: Plan, filing: FilingSection) -> dict[str, Any]:
     rated_w = filing.transmitter.rated_power_w or antenna.transmitter_rating_w
     return {
         "2/4": tuple(carriers),
-        "2/5": _number(
-            "deviation_khz",
-            "Deviation",
-            planning.choices.deviation_khz if plan.service.is_fm else None,
-            "kHz",
-            0,
-        ),
-        "2/6": _number("rated_power_w", "Rated power", rated_w, "W", 1),
-        "2/7": _number("output_power_w", "Output power", antenna.transmitter_power_w, "W", 1),
+        "2/5": _deviation(plan),
+        "2/6": _powers(plan, "rated_power_w", "Rated power", rated_w),
+        "2/7": _powers(plan, "output_power_w", "Output power", antenna.transmitter_power_w),
         "2/8": FormValue("emission_class", "Class of emission", filing.emission_class),
     }
 
@@ -129,11 +154,6 @@ def _transmitter(plan: Plan, filing: FilingSection) -> dict[str, Any]:
 def _antenna(plan: Plan, filing: FilingSection) -> dict[str, Any]:
     antenna, feed, array = plan.antenna, plan.antenna.feed, plan.antenna.array
     directions_deg = split = bays = panel_gain_dbd = None
-    tilt_deg = antenna.downtilt_deg + (
-        max(antenna.electrical_tilt_deg or [antenna.pattern.peak_downtilt_deg])
-        if antenna.pattern.has_vertical
-        else 0
-    )
     if array:
         layout = array.layout
         directions_deg = (np.array(layout.directions_deg) + antenna.azimuth_deg) % 360
@@ -150,7 +170,7 @@ def _antenna(plan: Plan, filing: FilingSection) -> dict[str, Any]:
         "3/3": FormValue("polarization", "Polarisation", antenna.polarization),
         "3/4": _number("panel_directions_deg", "Directions of the panels", directions_deg, "°", 1),
         "3/5": _number("power_split_percent", "Power split", split, "%", 1),
-        "3/6": _number("downtilt_deg", "Tilt", tilt_deg, "°", 1),
+        "3/6": _tilts(antenna),
         "3/7": _number("main_azimuth_deg", "Main azimuth", antenna.main_azimuth_deg, "°", 0)
         if is_directional
         else FormValue("main_azimuth_deg", "Main azimuth", "ND"),
@@ -170,6 +190,19 @@ def _antenna(plan: Plan, filing: FilingSection) -> dict[str, Any]:
             _number("feeder_loss_db", "Total loss", feed.cable_loss_db if has_feed_line else None, "dB", 2),
         ),
     }
+
+
+def _tilts(antenna: Antenna) -> tuple[FormValue, ...]:
+    """The mechanical tilt, by direction where the directions differ, and any electrical tilt apart from it."""
+    mechanical_deg = np.round(mechanical_tilts_deg(antenna), 1)
+    tilts = [
+        _number(
+            "downtilt_deg", "Tilt", mechanical_deg if np.ptp(mechanical_deg) else mechanical_deg[0], "°", 1
+        )
+    ]
+    if electrical_deg := round(electrical_tilt_deg(antenna), 1):
+        tilts.append(_number("electrical_tilt_deg", "Electrical tilt", electrical_deg, "°", 1))
+    return tuple(tilts)
 
 
 def _erp(plan: Plan) -> tuple[FormValue, ...]:

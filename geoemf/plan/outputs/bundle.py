@@ -14,6 +14,7 @@ from geoemf.plan.outputs.itu_notice import notice_text
 from geoemf.plan.outputs.layers import plan_layers
 from geoemf.plan.outputs.summary import plan_summary
 from geoemf.plan.outputs.tables import plan_tables
+from geoemf.plan.outputs.verdict import plan_verdict
 from geoemf.writers.bundle import Bundle, RadialReadout
 from geoemf.writers.options import OutputOptions
 
@@ -29,6 +30,7 @@ def plan_bundle(result: PlanResult) -> Bundle:
         summary=plan_summary(result),
         provenance=result.provenance,
         models=_models(plan),
+        verdict=plan_verdict(result),
         facts=_facts(plan),
         notice=site.data.notice or "",
         credits=terrain.attributions if terrain else (),

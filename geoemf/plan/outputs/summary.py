@@ -7,6 +7,7 @@ from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour import Contour
 from geoemf.plan.filing.check import RULES, Check
 from geoemf.plan.omissions import OMISSIONS
+from geoemf.plan.outputs.blanks import blank_keys
 from geoemf.population.headcount import TargetShare
 from geoemf.services.station import Station
 
@@ -51,6 +52,7 @@ def plan_summary(result: PlanResult) -> dict[str, Any]:
             **result.exposure.counts,
         },
         "check": check_summary(result.check),
+        "blanks": blank_keys(result),
         "planning_values": {
             name: {"source": group.source, "verified": group.verified}
             for name, group in plan.value_groups.items()

@@ -148,6 +148,26 @@ def settlements_table(plan: Plan) -> pd.DataFrame:
     )
 
 
+def interferers_table(plan: Plan) -> pd.DataFrame:
+    """Strongest first, each at the edge of the service where its nuisance field is greatest."""
+    rows = [
+        (
+            *(each.station.name, each.station.frequency_mhz, each.station.polarization),
+            *(each.distance_km, each.bearing_deg, round(each.edge_deg), each.path_km),
+            *(each.erp_dbw, each.heff15_m, "steady" if each.is_steady else "tropospheric"),
+            *(each.field_dbuvm, each.protection_ratio_db, each.discrimination_db, each.nuisance_dbuvm),
+        )
+        for each in plan.interferers
+    ]
+    columns = [
+        *("name", "frequency_mhz", "polarization"),
+        *("distance_km", "bearing_deg", "edge_azimuth_deg", "path_km"),
+        *("erp_dbw", "heff15_m", "kind"),
+        *("field_dbuvm", "protection_ratio_db", "discrimination_db", "nuisance_dbuvm"),
+    ]
+    return _rounded(pd.DataFrame(rows, columns=columns))
+
+
 def caused_table(plan: Plan) -> pd.DataFrame:
     """Each affected station at the worst point of its contour."""
 

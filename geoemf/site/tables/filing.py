@@ -20,34 +20,73 @@ Text = Annotated[str, BeforeValidator(_as_text)]
 class TransmitterSection(SiteTable):
     """[filing.transmitter] and [filing.standby]."""
 
-    type: Text | None = None
-    serial_number: Text | None = None
-    registration_number: Text | None = None
-    rated_power_w: Number | None = Field(None, gt=0, le=1e7)
+    type: Text | None = Field(None, description="The maker's type of the transmitter.")
+    serial_number: Text | None = Field(None, description="The transmitter's serial number.")
+    registration_number: Text | None = Field(
+        None, description="The number under which the authority has registered the equipment."
+    )
+    rated_power_w: Number | None = Field(
+        None,
+        gt=0,
+        le=1e7,
+        description="The rated output power in W; for analogue television, that of the vision.",
+    )
 
 
 class FilingSection(SiteTable):
     """There is no key for a signature, and no name has a default."""
 
-    applicant: Text | None = None
-    planner: Text | None = None
-    planner_licence: Text | None = None
-    site_address: Text | None = None
-    studio_address: Text | None = None
-    service_area: Text | None = None
-    service_area_population: int | None = Field(None, ge=0, le=2 * 10**9)
-    character: Literal["local", "regional", "national"] | None = None
-    programme: Text | None = None
-    other_information: Text | None = None
-    feed: Literal["cable", "microwave", "satellite", "off-air"] | None = None
-    feed_route: Text | None = None
-    feed_document: Text | None = None  # a link's licence number, or a relay's measurement record
-    decision_number: Text | None = None
-    decision_date: Text | None = None
-    contract_date: Text | None = None
-    contract_term: Text | None = None
-    emission_class: Text | None = None
-    antenna_type: Text | None = None
-    administration: Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")] | None = None  # ITU symbol, such as HNG
-    transmitter: TransmitterSection = Field(default_factory=TransmitterSection)
-    standby: TransmitterSection = Field(default_factory=TransmitterSection)
+    applicant: Text | None = Field(
+        None, description="The name of the company or person that applies for the licence."
+    )
+    planner: Text | None = Field(None, description="The name of the planner or the planning office.")
+    planner_licence: Text | None = Field(None, description="The number of the planner's licence.")
+    site_address: Text | None = Field(None, description="The address or parcel number of the site.")
+    studio_address: Text | None = Field(None, description="The address of the studio.")
+    service_area: Text | None = Field(None, description="The service area as the tender names it.")
+    service_area_population: int | None = Field(
+        None,
+        ge=0,
+        le=2 * 10**9,
+        description="The number of people in the tender's service area, as the tender gives it.",
+    )
+    population_source: Text | None = Field(
+        None,
+        description="The source of the population figures. With [data] gazetteer it is the official one by default.",
+    )
+    character: Literal["local", "regional", "national"] | None = Field(
+        None, description="The character of the service."
+    )
+    programme: Text | None = Field(None, description="The names of the programmes that the station carries.")
+    other_information: Text | None = Field(
+        None, description="Other information that the signal carries, such as RDS or teletext."
+    )
+    feed: Literal["cable", "microwave", "satellite", "off-air"] | None = Field(
+        None, description="How the programme reaches the site."
+    )
+    feed_route: Text | None = Field(
+        None, description="The route of the programme from the studio to the site."
+    )
+    feed_document: Text | None = Field(
+        None,
+        description="The licence number of a microwave link, or the measurement record of an off-air relay.",
+    )
+    decision_number: Text | None = Field(None, description="The number of the media authority's decision.")
+    decision_date: Text | None = Field(None, description="The date of that decision, as it is to be printed.")
+    contract_date: Text | None = Field(
+        None, description="The date of the broadcasting contract, as it is to be printed."
+    )
+    contract_term: Text | None = Field(None, description="The term of the broadcasting contract.")
+    emission_class: Text | None = Field(None, description="The ITU class of emission, such as 300KF8EHF.")
+    antenna_type: Text | None = Field(
+        None, description="The type of the antenna. The default is panel_type of [antenna.array]."
+    )
+    administration: Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")] | None = Field(
+        None, description="The ITU's symbol of the notifying administration, such as HNG."
+    )
+    transmitter: TransmitterSection = Field(
+        default_factory=TransmitterSection, description="The main transmitter."
+    )
+    standby: TransmitterSection = Field(
+        default_factory=TransmitterSection, description="The standby transmitter."
+    )

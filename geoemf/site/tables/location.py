@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from geoemf._core.geo.geodesy import parse_crs, projected_to_lat_lon
+from geoemf._core.locale.catalogue import languages
 from geoemf._core.notation import parse_number
 from geoemf.site.section import Latitude, Longitude, Number, SiteTable
 
@@ -33,6 +34,16 @@ class Location(SiteTable):
         le=9000,
         description="Height of the ground above sea level in m. The default is the DTM's.",
     )
+    language: str = Field(
+        "en", description='The language of reports and maps, "en" or "hu". The option --language prevails.'
+    )
+
+    @field_validator("language")
+    @classmethod
+    def _has_a_catalogue(cls, language: str) -> str:
+        if (code := language.strip().lower()) not in languages():
+            raise ValueError(f"give one of {', '.join(languages())}.")
+        return code
 
     @model_validator(mode="before")
     @classmethod

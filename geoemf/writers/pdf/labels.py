@@ -1,14 +1,17 @@
 """Names on a picture, each where it covers no other. Sizes are millimetres."""
 
 import functools
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 from matplotlib.ft2font import FT2Font
 
 from geoemf.writers.pdf.document import Label
-from geoemf.writers.pdf.drawing import FONTS, MM_PER_PT
+from geoemf.writers.pdf.drawing import MM_PER_PT
 from geoemf.writers.pdf.text import printable
 
+FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _MOST_LETTERS = 36
 _GAP_MM = 0.45
 _EDGE_MM = 1.0

@@ -1,35 +1,7 @@
 // Sets document.json. Strings from it are shown and never evaluated, but for the catalogues' own formulas.
+#import "parts.typ": *
 #let data = json("document.json")
 
-#let ink = rgb("#1f2933")
-#let accent = rgb("#14476b")
-#let quiet = rgb("#5b6570")
-#let rule = rgb("#c3c9d0")
-#let tones = (good: rgb("#00694d"), bad: rgb("#b23a00"), doubt: rgb("#8a5a00"), plain: accent)
-#let sans = "DejaVu Sans"
-
-// A word too long for a table's cell may break anywhere.
-#let typed(string, room: 30) = if string.len() <= room { string } else {
-  show regex("[^\\s/-]{" + str(room + 1) + ",}"): word => word.text.clusters().join(box())
-  string
-}
-
-#let dots(width) = box(width: width, height: 0.6em, stroke: (bottom: (paint: ink, thickness: 0.6pt, dash: "dotted")))
-
-#let span(style, string, room) = {
-  if style == "plain" { typed(string, room: room) }
-  else if style == "strong" { strong(typed(string)) }
-  else if style == "italic" { emph(string) }
-  else if style == "sub" { sub(typographic: false, size: 0.72em, baseline: 0.2em, string) }
-  else if style == "code" { text(font: "DejaVu Sans Mono", size: 0.8em, typed(string)) }
-  else if style == "break" { linebreak() }
-  else if style == "blank" { dots(38mm) }
-  else { text(fill: tones.at(style), weight: "bold", string) }
-}
-
-#let rich(value, room: 30) = {
-  if type(value) == str { typed(value, room: room) } else { value.map(pair => span(..pair, room)).join() }
-}
 #let shortened(string, most) = {
   let letters = string.clusters()
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { string }
@@ -37,7 +9,7 @@
 #let note(value) = if value.len() > 0 { block(above: 1.8mm, width: 100%, align(left, text(8pt, quiet, rich(value)))) }
 
 #set document(title: (data.title, data.site_name).filter(part => part != "").join(": "), date: none)
-#set text(font: ("Libertinus Serif", sans), size: 10.5pt, lang: data.language, fill: ink, hyphenate: false)
+#set text(font: (serif, sans), size: 10.5pt, lang: data.language, fill: ink, hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
 #set list(indent: 1mm, body-indent: 2mm, spacing: 0.75em)
 #set page(
@@ -95,9 +67,7 @@
 
 #let formulas(it) = block(above: 4mm, below: 4mm, breakable: false, grid(
   columns: (47%, 53%), align: horizon + left, inset: (left: 4mm, y: 2.2mm),
-  ..it.rows.map(((formula, meaning)) => (
-    math.equation(math.display(eval(formula, mode: "math"))), text(9.5pt, rich(meaning)),
-  )).flatten(),
+  ..it.rows.map(((notation, meaning)) => (formula(notation), text(9.5pt, rich(meaning)))).flatten(),
 ))
 
 #let callout(it) = {
@@ -162,46 +132,8 @@
   )
 })
 
-#let swatch(entry) = {
-  let symbol = entry.symbol
-  let fill = if symbol.fill != none { rgb(symbol.fill).transparentize((1 - symbol.fill_opacity) * 100%) }
-  let pen = (paint: rgb(symbol.colour), thickness: symbol.width_px * 0.6pt, dash: if symbol.dashed { (3pt, 1.5pt) })
-  let size = calc.min(symbol.size_px * 0.25mm, 2.8mm)
-  box(width: 7mm, height: 2mm, align(center + horizon, if entry.kind == "line" {
-    line(length: 7mm, stroke: pen)
-  } else if entry.kind == "polygon" {
-    rect(width: 6.5mm, height: 2.8mm, fill: fill, stroke: pen)
-  } else {
-    let corners = (circle: 24, triangle: 3, square: 4, diamond: 4).at(symbol.marker)
-    let shape = polygon.regular(vertices: corners, size: size * 1.2, fill: fill, stroke: pen)
-    if symbol.marker == "diamond" { rotate(45deg, shape) } else { shape }
-  }))
-}
-
-#let label-over(label, height) = {
-  let words = text.with(font: sans, size: label.size_pt * 1pt, weight: if label.is_strong { "bold" } else { "regular" })
-  let halo = words(stroke: (paint: white.transparentize(15%), thickness: 1.5pt, join: "round"), fill: white, label.text)
-  for layer in (pdf.artifact(halo), words(label.text)) {
-    place(dx: label.x_mm * 1mm - 60mm, dy: height - label.y_mm * 1mm - 3mm, box(
-      width: 120mm, height: 6mm, align(center + horizon, layer),
-    ))
-  }
-}
-
 #let picture(it) = block(above: 4.5mm, below: 5mm, breakable: false, width: 100%, {
-  let (width, height) = (it.width_mm * 1mm, it.height_mm * 1mm)
-  align(center, block(width: width, height: height, {
-    for file in it.files { place(top + left, image(file, width: width, height: height, fit: "stretch")) }
-    for label in it.labels { place(top + left, label-over(label, height)) }
-  }))
-  if it.legend.len() > 0 {
-    set text(8.5pt)
-    set par(leading: 0.4em)
-    block(above: 3mm, grid(
-      columns: (8.5mm, 1fr) * 3, row-gutter: 2.1mm, inset: (right: 1.5mm),
-      ..it.legend.map(entry => (swatch(entry), rich(entry.label))).flatten(),
-    ))
-  }
+  drawing(it)
   block(above: 4.2mm, text(9.5pt, rich(it.caption)))
   note(it.note)
 })
@@ -215,11 +147,6 @@
   )
 })
 
-#let raw-lines(it) = block(
-  fill: luma(244), inset: 3mm, width: 100%, breakable: it.lines.join().len() > 3000,
-  text(8.5pt, lang: "en", list(..it.lines.map(typed))),
-)
-
 #let setters = (
   cover: cover,
   contents: contents,
@@ -227,7 +154,6 @@
   heading: chapter-heading,
   paragraph: it => block(sticky: it.leads_on, width: 100%, par(justify: true, rich(it.text))),
   items: it => list(..it.items.map(rich)),
-  raw: raw-lines,
   note: it => note(it.text),
   facts: facts,
   formulas: formulas,

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.geo.shapes import Bounds
 from geoemf.writers import palette
 from geoemf.writers.pdf.document import Label
-from geoemf.writers.pdf.drawing import PAGE_WIDTH_MM, draw
+from geoemf.writers.pdf.drawing import PAGE_WIDTH_MM, Sheet
 from geoemf.writers.pdf.labels import Lettering, width_mm
 from geoemf.writers.pdf.translation import Wording
 from geoemf.writers.placement import near_meridian
@@ -59,15 +58,15 @@ class MapExtent:
         return shapely.transform(geometries, lambda metres: (metres - self.bounds_m[:2]) * 1000 / self.scale)
 
 
-def letter_margins(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
+def letter_margins(sheet: Sheet, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     """Draw these last, so that they lie on top, but before names are placed."""
-    _scale_bar(axes, lettering, window, say)
-    _north_arrow(axes, lettering, window, say)
-    _graticule(axes, lettering, window)
-    draw(axes, shapely.box(0.15, 0.15, *np.subtract(window.size_mm, 0.15)), Symbol(palette.INK, width_px=1.4))
+    _scale_bar(sheet, lettering, window, say)
+    _north_arrow(sheet, lettering, window, say)
+    _graticule(sheet, lettering, window)
+    sheet.draw(shapely.box(0.15, 0.15, *np.subtract(window.size_mm, 0.15)), Symbol(palette.INK, width_px=1.4))
 
 
-def _scale_bar(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
+def _scale_bar(sheet: Sheet, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     longest_m = _LONGEST_BAR_MM * window.scale / 1000
     decade = 10 ** math.floor(math.log10(longest_m))
     length_m = max(step * decade for step in (1, 2, 4, 5) if step * decade <= longest_m)
@@ -75,26 +74,26 @@ def _scale_bar(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording
     left_mm, length_mm = 5.0, length_m * 1000 / window.scale
     last = say.short(length_m / unit_m, unit)
     panel_mm = (2, 2, left_mm + length_mm + width_mm(last, _TEXT_PT) / 2 + 1.5, 9)
-    draw(axes, shapely.box(*panel_mm), _PANEL)
+    sheet.draw(shapely.box(*panel_mm), _PANEL)
     lettering.reserve(*panel_mm)
     for part in range(4):
         start_mm = left_mm + part * length_mm / 4
-        draw(axes, shapely.box(start_mm, 3.4, start_mm + length_mm / 4, 4.6), _HOLLOW if part % 2 else _SOLID)
+        sheet.draw(shapely.box(start_mm, 3.4, start_mm + length_mm / 4, 4.6), _HOLLOW if part % 2 else _SOLID)
     for share, text in ((0, "0"), (0.5, say.short(length_m / unit_m / 2)), (1, last)):
         lettering.fix(Label(text, left_mm + share * length_mm, 6.7, _TEXT_PT))
 
 
-def _north_arrow(axes: Axes, lettering: Lettering, window: MapExtent, say: Wording) -> None:
+def _north_arrow(sheet: Sheet, lettering: Lettering, window: MapExtent, say: Wording) -> None:
     x_mm, y_mm = window.size_mm[0] - 6, window.size_mm[1] - 14.5
     panel_mm = (x_mm - 4, y_mm - 1.5, x_mm + 4, y_mm + 12.5)
-    draw(axes, shapely.box(*panel_mm), _PANEL)
+    sheet.draw(shapely.box(*panel_mm), _PANEL)
     lettering.reserve(*panel_mm)
     for side_mm, symbol in ((-2.2, _SOLID), (2.2, _HOLLOW)):
-        draw(axes, shapely.Polygon([(x_mm, y_mm + 8), (x_mm + side_mm, y_mm), (x_mm, y_mm + 2)]), symbol)
+        sheet.draw(shapely.Polygon([(x_mm, y_mm + 8), (x_mm + side_mm, y_mm), (x_mm, y_mm + 2)]), symbol)
     lettering.fix(Label(say.bare("north"), x_mm, y_mm + 10.2, 7.5, is_strong=True))
 
 
-def _graticule(axes: Axes, lettering: Lettering, window: MapExtent) -> None:
+def _graticule(sheet: Sheet, lettering: Lettering, window: MapExtent) -> None:
     """Ticks of longitude along the top edge, and of latitude along the left one."""
     (west, south, east, north), (across_mm, up_mm) = window.bounds_m, window.size_mm
     share = np.linspace(0, 1, 50)
@@ -103,11 +102,11 @@ def _graticule(axes: Axes, lettering: Lettering, window: MapExtent) -> None:
     for text, along in _ticks(near_meridian(lon, window.frame.lon), share):
         x_mm = along * across_mm
         if lettering.offer(Label(text, x_mm, up_mm - 3.4, _TEXT_PT)):
-            draw(axes, shapely.LineString([(x_mm, up_mm), (x_mm, up_mm - 1.8)]), _SOLID)
+            sheet.draw(shapely.LineString([(x_mm, up_mm), (x_mm, up_mm - 1.8)]), _SOLID)
     for text, along in _ticks(lat, share):
         y_mm = along * up_mm
         if lettering.offer(Label(text, 2.4 + width_mm(text, _TEXT_PT) / 2, y_mm, _TEXT_PT)):
-            draw(axes, shapely.LineString([(0, y_mm), (1.8, y_mm)]), _SOLID)
+            sheet.draw(shapely.LineString([(0, y_mm), (1.8, y_mm)]), _SOLID)
 
 
 def _ticks(angles_deg: Any, share: Any) -> list[tuple[str, float]]:

@@ -13,7 +13,7 @@ from geoemf._core.geo.shapes import Bounds
 from geoemf.writers import language, placement
 from geoemf.writers.bundle import Bundle, VectorLayer
 from geoemf.writers.pdf.document import Label, LegendEntry, Picture
-from geoemf.writers.pdf.drawing import MARKER_MM_PER_PX, as_svg, draw, house_style, sheet
+from geoemf.writers.pdf.drawing import MARKER_MM_PER_PX, Sheet
 from geoemf.writers.pdf.labels import Lettering
 from geoemf.writers.pdf.map_frame import MapExtent, letter_margins
 from geoemf.writers.pdf.map_relief import relief_jpeg
@@ -55,18 +55,16 @@ class Atlas:
         window = self._window
         printed = [_in_window(layer, window) for layer in layers if layer]
         lettering = Lettering((0, 0, *window.size_mm))
-        with house_style():
-            figure, axes = sheet(*window.size_mm)
-            for entry in reversed(printed):
-                indices = entry.symbol_indices
-                for index in np.unique(indices):
-                    draw(axes, entry.geometries[indices == index], entry.layer.style.symbols[index])
-            letter_margins(axes, lettering, window, say)
-            svg = as_svg(figure)
+        sheet = Sheet(*window.size_mm)
+        for entry in reversed(printed):
+            indices = entry.symbol_indices
+            for index in np.unique(indices):
+                sheet.draw(entry.geometries[indices == index], entry.layer.style.symbols[index])
+        letter_margins(sheet, lettering, window, say)
         _letter(lettering, printed, shapely.box(0, 0, *window.size_mm))
         scale = say("map_scale", scale=say.number(window.scale))
         return Picture(
-            svg,
+            sheet.svg(),
             *window.size_mm,
             backdrop_jpeg=self._relief,
             labels=lettering.labels,

@@ -8,7 +8,7 @@ from geoemf.site.model import Site
 from geoemf.site.tables.filing import FilingSection
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.pdf.document import Column, Document, ReportTable
-from geoemf.writers.pdf.text import Text, styled
+from geoemf.writers.pdf.text import Text, joined, lines, styled
 from geoemf.writers.pdf.translation import Wording, given
 
 COVER_FACTS = ("applicant", "planner", "planner_licence")
@@ -21,10 +21,13 @@ def site_name(site: Site) -> str:
     return site.location.name if "name" in site.location.model_fields_set else ""
 
 
-def open_document(site: Site, bundle: Bundle, say: Wording, subtitle: Text) -> Document:
-    """`say` is at a table that has the report's title."""
+def open_document(site: Site, bundle: Bundle, say: Wording, subtitle: Text, further: Text = "") -> Document:
+    """`say` is at a table that has the report's title. The bundle's verdict comes first, and `further` ends it."""
     document = Document(say, say("title"), site_name(site), bundle.notice)
     document.add("cover", subtitle=subtitle)
+    if verdict := bundle.verdict:
+        headline = styled("strong", verdict.headline)
+        document.callout(verdict.tone, lines([headline, joined(verdict.details, " "), further]))
     if bundle.notice:
         document.callout("plain", bundle.notice)
     return document
@@ -36,8 +39,8 @@ def filing_facts(say: Wording, filing: FilingSection, keys: Iterable[str]) -> li
 
 def signature(document: Document, statement: Iterable[Text]) -> None:
     """Nothing is ever filled in on its lines."""
-    lines = [document.say(key) for key in ("place_line", "date_line", "name_line", "signature_line")]
-    document.add("signature", statement=[paragraph for paragraph in statement if paragraph], lines=lines)
+    labels = [document.say(key) for key in ("place_line", "date_line", "name_line", "signature_line")]
+    document.add("signature", statement=[paragraph for paragraph in statement if paragraph], lines=labels)
 
 
 def blanks(document: Document, rows: Sequence[tuple[Text, str]]) -> None:
@@ -63,10 +66,10 @@ def record_of_run(document: Document, bundle: Bundle) -> None:
         columns = [Column(say("file"), align="left"), Column(say("checksum"), width=2.2, align="left")]
         rows = [(PurePath(path).name, _checksum(say, checksum)) for path, checksum in inputs[:_MOST_INPUTS]]
         document.table(ReportTable(say("inputs"), columns, rows, _more(say, len(inputs) - _MOST_INPUTS)))
-    if warnings := bundle.provenance.warnings:
+    if warnings := [notice.text(say.language) for notice in bundle.provenance.notices]:
         document.heading(say("warnings"))
-        document.paragraph(say("warnings_are_raw"), leads_on=True)
-        document.add("raw", lines=warnings[:_MOST_WARNINGS])
+        document.paragraph(say("warnings_follow"), leads_on=True)
+        document.items(warnings[:_MOST_WARNINGS])
         document.paragraph(_more(say, len(warnings) - _MOST_WARNINGS))
 
 

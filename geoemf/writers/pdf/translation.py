@@ -32,20 +32,31 @@ def _decimals_for(value: float, digits: int) -> int:
 
 @dataclass(frozen=True)
 class Wording:
-    """Call it with a key of its `table` in the catalogue, and the values that the phrase names."""
+    """Call it with a key of its `table` in the catalogue, and the values that the phrase names.
+
+    In a document that `is_filed`, the phrase "filed.<key>" stands in for "<key>" wherever there is one.
+    """
 
     language: str
     table: str = ""
+    is_filed: bool = False
 
     def at(self, table: str) -> "Wording":
         return replace(self, table=f"{table}.")
 
     def has(self, key: str) -> bool:
-        return self.table + key in phrases(self.language)
+        return self._found(self.table + key) is not None
+
+    def _found(self, key: str) -> str | None:
+        texts = phrases(self.language)
+        return texts.get(f"filed.{key}", texts.get(key)) if self.is_filed else texts.get(key)
 
     def phrase(self, key: str) -> str:
         """As the catalogue has it. Keys that the table lacks are those of [common]."""
-        return phrases(self.language)[self.table + key if self.has(key) else f"common.{key}"]
+        found = self._found(self.table + key if self.has(key) else f"common.{key}")
+        if found is None:
+            raise KeyError(self.table + key)
+        return found
 
     def __call__(self, key: str, /, **values: Text) -> Text:
         return marked_up(self.phrase(key), values)
@@ -87,6 +98,9 @@ class Wording:
     def limit(self, value: float) -> str:
         """To four digits at most, and never above the limit itself."""
         return self.short(value, "", _decimals_for(value, 4), "down")
+
+    def people(self, count: Any) -> str:
+        return self.number(count, 0, self.bare("persons"))
 
     def percent(self, share: Any, decimals: int = 1) -> str:
         if plain(share) is None:

@@ -89,6 +89,7 @@ def data_element(bundle: Bundle, language: str, content: dict[str, Any]) -> str:
     data = {
         "title": bundle.title,
         "subtitle": bundle.subtitle,
+        "verdict": bundle.verdict and asdict(bundle.verdict),
         "facts": bundle.facts,
         "notice": bundle.notice,
         "warnings": [notice.text(language) for notice in bundle.provenance.notices],

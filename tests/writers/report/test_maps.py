@@ -10,7 +10,7 @@ from matplotlib.textpath import TextPath
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import Provenance
 from geoemf.writers.bundle import Bundle, VectorLayer
-from geoemf.writers.pdf.drawing import FONTS
+from geoemf.writers.pdf.labels import FONTS
 from geoemf.writers.pdf.maps import Atlas
 from geoemf.writers.pdf.translation import Wording
 from geoemf.writers.style import Style

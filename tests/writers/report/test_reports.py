@@ -204,7 +204,7 @@ def test_hungarian_has_no_english_and_no_decimal_points(sample_results, tmp_path
     results = geoemf.compute_plan(site_file(tmp_path, TELEVISION)), sample_results[1]
     for number, result in enumerate(results):
         report = written(result, tmp_path / str(number), "hu")
-        own, _, raw = "".join(report.pages).partition("angol nyelvű üzenetei")
+        own, _, raw = "".join(report.pages).partition("figyelmeztetéseket adta")
         assert (
             re.findall(r"\b(?:the|and|of|not|with|from|contour|station|zone|band|clear)\b", own, re.I) == []
         )

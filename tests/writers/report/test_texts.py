@@ -36,10 +36,8 @@ def test_a_language_has_the_keys_and_values_of_english(language):
 @pytest.mark.parametrize("language", languages())
 def test_no_mark_is_left_open(language):
     for key, phrase in phrases(language).items():
-        if not key.startswith(("quoted.", "notice.", "label.", "marks.")):
-            assert not set("*~`{}") & set(
-                unstyled(marked_up(phrase, dict.fromkeys(named_values(phrase), "")))
-            ), key
+        if not key.startswith(("quoted.", "notice.", "filed.notice.")):  # these are not read for marks
+            assert not set("*~`{}") & set(unstyled(marked_up(re.sub(r"\{\w[^{}]*\}", "x", phrase), {}))), key
 
 
 def test_every_code_has_its_words():

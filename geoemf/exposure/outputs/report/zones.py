@@ -17,9 +17,10 @@ from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.section import CrossSection
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
+from geoemf.writers.charts import as_svg, house_style
 from geoemf.writers.pdf.columns import Columns, grouped, tabulated
 from geoemf.writers.pdf.document import Document, Label, Picture
-from geoemf.writers.pdf.drawing import MM_PER_INCH, PAGE_WIDTH_MM, as_svg, house_style
+from geoemf.writers.pdf.drawing import MM_PER_INCH, PAGE_WIDTH_MM
 from geoemf.writers.pdf.labels import Lettering
 from geoemf.writers.pdf.maps import Atlas, restyled
 from geoemf.writers.pdf.translation import Wording
@@ -131,7 +132,7 @@ def _track(section: CrossSection) -> shapely.LineString:
 
 
 def _sections(say: Wording, sections: Sequence[CrossSection], numbers: dict[str, str]) -> Picture:
-    with house_style(font_size_pt=10):  # the figure is wider than the page, and shrinks to fit
+    with house_style():
         figure = sections_figure(sections, say.language)
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):

@@ -4,20 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoemf._core.units import DIPOLE_GAIN_DBI
 from geoemf.antenna.cut import Cut
 from geoemf.antenna.model import Antenna
-from geoemf.antenna.outputs.polar import PolarChart, polar_figure
 from geoemf.plan.calculation import Plan
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.plan.outputs.report.form import form_facts
+from geoemf.plan.outputs.report.polar import Diagram, polar_picture
 from geoemf.writers.pdf.columns import Columns, grouped, tabulated
 from geoemf.writers.pdf.document import Picture
-from geoemf.writers.pdf.drawing import PAGE_WIDTH_MM, as_svg, house_style
 from geoemf.writers.pdf.text import Text, joined
 from geoemf.writers.pdf.translation import Wording
-
-_LONE_CHART_MM = 100.0
-_DRAWN_CHART_IN = 4.2  # any smaller, and the rings' labels touch
 
 
 def erp_and_antenna(draft: Draft) -> None:
@@ -25,9 +22,8 @@ def erp_and_antenna(draft: Draft) -> None:
     document.heading(say("system"))
     document.facts(
         [
-            *form_facts(
-                draft, "antenna_type", "height_agl_m", "polarization", "main_azimuth_deg", "downtilt_deg"
-            ),
+            *form_facts(draft, "antenna_type", "height_agl_m", "polarization", "main_azimuth_deg"),
+            *form_facts(draft, "downtilt_deg", "electrical_tilt_deg"),
             *(_layout(draft, say, antenna) if antenna.array else ()),
             *form_facts(draft, "system_gain_dbd"),
         ]
@@ -38,6 +34,7 @@ def erp_and_antenna(draft: Draft) -> None:
     document.paragraph(_transmitter(draft, say), draft.omission("co_channel_antennas"))
     caption = say("both_patterns" if antenna.pattern.has_vertical else "horizontal_pattern")
     document.figure(caption, _patterns(say, draft.plan))
+    _panel_patterns(draft, say)
     _erp_table(draft, say)
 
 
@@ -48,9 +45,8 @@ def _layout(draft: Draft, say: Wording, antenna: Antenna) -> Iterator[tuple[Text
     yield say("rk"), say.several(layout.rk_m, "m")
     if layout.bay_spacing_m:
         yield say("bay_spacing"), say.short(layout.bay_spacing_m, "m")
-    for key, angles_deg in (("phases", layout.phases_deg), ("panel_tilt", layout.panel_tilt_deg)):
-        if any(angles_deg):
-            yield say(key), say.several(angles_deg, "°")
+    if any(layout.phases_deg):
+        yield say("phases"), say.several(layout.phases_deg, "°")
     if layout.bay_power_split:
         yield say("bay_power_split"), " : ".join(map(say.short, layout.bay_power_split))
     if layout.bay_phases_deg:
@@ -82,19 +78,34 @@ def _patterns(say: Wording, plan: Plan) -> Picture:
             horizontal[say.bare("permitted")] = Cut(
                 assignment.limit_azimuths_deg[order], below_peak_db.clip(0)
             )
-    charts = [PolarChart("horizontal", say.bare("horizontal"), horizontal)]
+    diagrams = [Diagram("horizontal", say.bare("horizontal"), horizontal)]
     if antenna.pattern.has_vertical:
         vertical = {label: part.vertical_cut(antenna.main_azimuth_deg) for label, part in whole.items()}
         title = say.bare("vertical", azimuth=say.number(antenna.main_azimuth_deg, 0, "°"))
-        charts.append(PolarChart("vertical", title, vertical))
-    with house_style():
-        figure = polar_figure(*charts, size_in=_DRAWN_CHART_IN)
-        figure.set_figheight(_DRAWN_CHART_IN + 0.45)
-        width_mm = min(PAGE_WIDTH_MM, _LONE_CHART_MM * len(charts))
-        height_mm = width_mm * figure.get_figheight() / figure.get_figwidth()
-        notes = [say("chart_note"), say("vertical_note") if len(charts) > 1 else ""]
-        note = joined([*notes, say("permitted_note") if say.bare("permitted") in horizontal else ""], " ")
-        return Picture(as_svg(figure), width_mm, height_mm, note=note)
+        diagrams.append(Diagram("vertical", title, vertical))
+    notes = [
+        say("chart_note"),
+        say("vertical_note") if len(diagrams) > 1 else "",
+        say("permitted_note") if say.bare("permitted") in horizontal else "",
+    ]
+    return polar_picture(diagrams, joined(notes, " "))
+
+
+def _panel_patterns(draft: Draft, say: Wording) -> None:
+    """A figure for each polarisation."""
+    antenna = draft.plan.antenna
+    if not antenna.array:
+        return
+    letters = list(antenna.polarization_parts()) or [antenna.polarization]
+    for letter, panel in zip(letters, antenna.array.panels, strict=True):
+        pattern = panel.pattern
+        diagrams = [Diagram("horizontal", say.bare("horizontal"), {"": pattern.horizontal_cut()})]
+        if pattern.has_vertical:
+            diagrams.append(Diagram("vertical", say.bare("panel_vertical"), {"": pattern.vertical_cut()}))
+        gain = say.number(panel.gain_dbi - DIPOLE_GAIN_DBI, 2, "dBd")
+        note = joined([say("panel_note", gain=gain), say("vertical_note") if len(diagrams) > 1 else ""], " ")
+        caption = say("panel_patterns", polarization=say(f"polarizations.{letter}"))
+        draft.document.figure(caption, polar_picture(diagrams, note))
 
 
 def _erp_table(draft: Draft, say: Wording) -> None:

@@ -4,29 +4,15 @@ from collections.abc import Iterator
 
 from geoemf.plan.filing.check import Finding
 from geoemf.plan.interference.intermodulation import AERONAUTICAL
+from geoemf.plan.outputs.blanks import Blank, blanks
 from geoemf.plan.outputs.report.draft import Draft
-from geoemf.plan.outputs.report.form import is_inapplicable
 from geoemf.writers.pdf import shared_parts
 from geoemf.writers.pdf.document import Column, ReportTable
+from geoemf.writers.pdf.filed_notices import filed_texts
 from geoemf.writers.pdf.text import Text, joined, styled
 from geoemf.writers.pdf.translation import Wording
 
 _MARGIN_DECIMALS = {"dB": 2, "m": 0, "MHz": 3}
-# The site file's key for each blank of the form that is not a key of [filing] by its own name.
-_FORM_KEYS = {
-    "ground_asl_m": "[site] ground_asl_m",
-    "channel": "[[antenna]] frequency_mhz",
-    "offset_twelfths": "[plan] offset_twelfths",
-    "rated_power_w": "[filing.transmitter] rated_power_w",
-    **dict.fromkeys(("output_power_w", "system_gain_dbd"), "[[antenna]] gain_dbd"),
-    **dict.fromkeys(
-        ("panel_directions_deg", "power_split_percent", "panel_gain_dbd", "bays"), "[antenna.array]"
-    ),
-    **dict.fromkeys(
-        ("other_loss_db", "feeder_type", "feeder_length_m", "feeder_loss_db"), "[antenna.feeder]"
-    ),
-    "service_population": "[data] settlements",
-}
 
 
 def _verdict(say: Wording, finding: Finding) -> Text:
@@ -77,24 +63,6 @@ def finding_sentences(draft: Draft, *rules: str) -> Iterator[Text]:
             yield say("finding_in_detail" if details else "finding", **values)
 
 
-def overall_verdict(draft: Draft) -> None:
-    say, check = draft.wording("check"), draft.result.check
-    broken, unchecked = (
-        say.number(len(check.with_verdict(verdict))) for verdict in ("broken", "not_checked")
-    )
-    if check.passed is False:
-        draft.document.callout(
-            "bad",
-            say("broken", count=broken),
-            "" if check.is_complete else say("unchecked", count=unchecked),
-            say("see"),
-        )
-    elif check.passed and check.is_complete:
-        draft.document.callout("good", say("passed"), say("see"))
-    else:
-        draft.document.callout("doubt", say("incomplete"), say("unchecked", count=unchecked), say("see"))
-
-
 def verdicts(draft: Draft) -> None:
     say = draft.wording("check")
     draft.document.appendix(say("heading"))
@@ -118,41 +86,36 @@ def verdicts(draft: Draft) -> None:
 
 
 def gaps(draft: Draft) -> None:
-    say, document = draft.wording("gaps"), draft.document
-    document.appendix(say("heading"))
+    say = draft.wording("gaps")
+    draft.document.appendix(say("heading"))
+    (_reservations if say.is_filed else _things_to_give)(draft, say)
+
+
+def _things_to_give(draft: Draft, say: Wording) -> None:
+    document = draft.document
     if left_out := draft.result.check.left_out:
         document.heading(say("left_out"))
         document.items(map(draft.omission, left_out))
     document.heading(say("blanks"))
-    shared_parts.blanks(document, [*_blank_facts(draft), *_blank_items(draft)])
+    shared_parts.blanks(
+        document, [(_blank_label(draft, blank), blank.site_key) for blank in blanks(draft.result)]
+    )
 
 
-def _blank_facts(draft: Draft) -> Iterator[tuple[Text, str]]:
-    """Those that the form does not ask for."""
-    say, filing = draft.document.say.at("filing"), draft.result.site.filing
-    keys = [*shared_parts.COVER_FACTS, "service_area", "service_area_population", "studio_address"]
-    for key in [*keys, *(["feed_document"] if "feed_document" in draft.result.check.missing_facts else [])]:
-        if getattr(filing, key) in (None, ""):
-            yield say(key), f"[filing] {key}"
-    if any(not point.address for point in draft.plan.reference_points):
-        yield draft.wording("gaps")("addresses"), "[[plan.reference_point]] address"
+def _reservations(draft: Draft, say: Wording) -> None:
+    """A filing says what qualifies the results, and not how to mend it."""
+    document, result = draft.document, draft.result
+    document.heading(say("left_out"))
+    document.items([*map(draft.omission, result.check.left_out)] or [say("none")])
+    document.heading(say("reservations"))
+    others = [notice for notice in draft.bundle.provenance.notices if notice not in result.exposure.notices]
+    document.items([*filed_texts(others, say.language), say("exposure")])
 
 
-def _blank_items(draft: Draft) -> Iterator[tuple[Text, str]]:
-    say = draft.wording("form.labels")
-    for item, entries in draft.result.form.items():
-        for entry in entries:
-            if entry.value in (None, "") and not is_inapplicable(draft, entry.key):
-                table, _, key = entry.key.partition("_")
-                own = (
-                    f"[filing.{table}] {key}"
-                    if table in ("transmitter", "standby")
-                    else f"[filing] {entry.key}"
-                )
-                yield (
-                    draft.wording("gaps")("item", label=say(entry.key), item=item),
-                    _FORM_KEYS.get(entry.key, own),
-                )
+def _blank_label(draft: Draft, blank: Blank) -> Text:
+    if not blank.item:
+        return draft.document.say.at("filing")(blank.fact)
+    return draft.wording("gaps")("item", label=draft.wording("form.labels")(blank.fact), item=blank.item)
 
 
 def planning_values(draft: Draft) -> None:

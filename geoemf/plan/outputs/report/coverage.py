@@ -20,7 +20,7 @@ def _figures(draft: Draft, caption: Text, names: Sequence[str]) -> None:
         make.typed_numbers("threshold_dbuvm", FIELD_UNIT),
         *grouped(say("range"), make.numbers("min_km", 3, "km"), make.numbers("max_km", 3, "km")),
         make.numbers("area_km2", 2, "km²"),
-        make.numbers("population", 0),
+        make.numbers("population", 0, say.bare("persons")),
     ]
     draft.document.table(tabulated(caption, table, columns))
 

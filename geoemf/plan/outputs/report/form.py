@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
-from geoemf.plan.filing.form import FormValue
+from geoemf.plan.filing.form import SOUND, FormValue
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.writers.pdf.columns import Columns, tabulated
@@ -25,27 +26,43 @@ _ANNEXES = (
 def _written(draft: Draft, entry: FormValue) -> Text:
     say, value = draft.wording("form"), entry.value
     if value is None:
-        return say("not_applicable") if is_inapplicable(draft, entry.key) else BLANK
+        return BLANK if entry.applies else say("not_applicable")
     if entry.key == "site_name":
         return given(draft.document.site_name)
     if entry.key in _CHOICES:
         return say(f"{_CHOICES[entry.key]}.{value}")
     if entry.key in ("latitude", "longitude"):
         return say.angles(draft.plan.station.lat, draft.plan.station.lon)[entry.key == "longitude"]
+    if entry.key == "service_population":
+        return say.people(value)
+    if entry.unit == "W":
+        powers_kw = [say.short(each.value / 1000, "", 12) for each in _with_sound(draft, entry)]
+        return "/".join(powers_kw) + "\N{NO-BREAK SPACE}kW"
     if isinstance(value, str):
         return say("non_directional") if entry.key == "main_azimuth_deg" else given(value)
     return say.several(value if isinstance(value, tuple) else [value], entry.unit, most_decimals=9)
 
 
-def is_inapplicable(draft: Draft, key: str) -> bool:
-    """Whether the form asks for something that this service does not have."""
-    return key == "deviation_khz" and not draft.plan.service.is_fm
+def _entries(draft: Draft) -> dict[str, FormValue]:
+    return {entry.key: entry for entries in draft.result.form.values() for entry in entries}
+
+
+def _with_sound(draft: Draft, power: FormValue) -> list[Any]:
+    sound = _entries(draft).get(SOUND + power.key)
+    return [power, sound] if sound else [power]
+
+
+def _label(draft: Draft, entry: FormValue) -> Text:
+    say = draft.wording("form")
+    has_sound = entry.unit == "W" and draft.plan.service.name == "tv-analogue"
+    label = say(f"labels.{entry.key}")
+    return say("vision_and_sound", label=label) if has_sound else label
 
 
 def form_facts(draft: Draft, *keys: str) -> list[tuple[Text, Text]]:
-    """Some of the form's values, for a chapter that shows them too."""
-    entries = {entry.key: entry for entries in draft.result.form.values() for entry in entries}
-    return [(draft.wording("form.labels")(key), _written(draft, entries[key])) for key in keys]
+    """Those of these values that the form has, for a chapter that shows them too."""
+    entries = _entries(draft)
+    return [(_label(draft, entries[key]), _written(draft, entries[key])) for key in keys if key in entries]
 
 
 def _rows(draft: Draft, items: list[str]) -> Iterator[Row]:
@@ -54,8 +71,9 @@ def _rows(draft: Draft, items: list[str]) -> Iterator[Row]:
         if say.has(f"groups.{number}"):
             yield f"{number}.", say(f"groups.{number}")
         for item in group:
-            # The two units of one power share a line.
-            by_label = groupby(form[item], lambda entry: say(f"labels.{entry.key}"))
+            # The two units of one power share a line, and so do a transmitter's vision and sound.
+            shown = [entry for entry in form[item] if not (entry.unit == "W" and entry.key.startswith(SOUND))]
+            by_label = groupby(shown, lambda entry: _label(draft, entry))
             for line, (label, entries) in enumerate(by_label):
                 values = joined([_written(draft, entry) for entry in entries], "; ")
                 yield "" if line else item if "/" in item else f"{item}.", label, values

@@ -15,7 +15,7 @@ from geoemf.writers.style import Style, Symbol
 
 _HEIGHT_MM = 162
 _RING_HEIGHT_MM = 148
-_TOWNS_IN_THE_RING = 1
+_TOWNS_IN_THE_RING = 3
 _BY_NOISE = ("emin", "urban", "city")
 _BY_INTERFERENCE = ("service", "service_without_image")
 _OUTLINE = Symbol(palette.GREY, width_px=0.5)
@@ -23,15 +23,15 @@ _DOT = Symbol(palette.INK, palette.WHITE, width_px=0.7, size_px=5)
 
 
 class PlanMaps:
-    """Those of the contours show the same ground."""
+    """Each takes its scale from what it is about."""
 
     def __init__(self, plan: Plan, bundle: Bundle, say: Wording) -> None:
         self._plan, self._bundle, self._say = plan, bundle, say
-        framing = tuple(layer for layer in bundle.layers if layer.name in ("contours", "target_area"))
-        self._atlas = self._atlas_of(replace(bundle, layers=framing))
+        self._whole = self._atlas_of(*self._layers("contours", "target_area"))
         self._settlements = self._all_settlements()
 
-    def _atlas_of(self, framed: Bundle) -> Atlas:
+    def _atlas_of(self, *layers: VectorLayer | None) -> Atlas:
+        framed = replace(self._bundle, layers=tuple(filter(None, layers)))
         return Atlas(self._bundle, placement.view_bounds_m(framed), _HEIGHT_MM, has_relief=True)
 
     def _layers(self, *names: str) -> list[VectorLayer | None]:
@@ -54,29 +54,34 @@ class PlanMaps:
         layer = VectorLayer("settlements", self._say.bare("settlements"), "polygon", features, style)
         return _as_dots(layer) if (shapely.get_dimensions(features.geometry.to_numpy()) == 0).any() else layer
 
-    def _over_settlements(self, *layers: VectorLayer | None, below: VectorLayer | None = None) -> Picture:
+    def _over_settlements(
+        self, atlas: Atlas, *layers: VectorLayer | None, below: VectorLayer | None = None
+    ) -> Picture:
         site, border = self._layers("site", "border")
-        return self._atlas.map([site, *layers, border, self._settlements, below], self._say)
+        return atlas.map([site, *layers, border, self._settlements, below], self._say)
 
     def emin(self) -> Picture:
-        return self._over_settlements(self._contours(*_BY_NOISE), *self._layers("target_area"))
+        return self._over_settlements(self._whole, self._contours(*_BY_NOISE), *self._layers("target_area"))
 
     def service(self) -> Picture:
         stations, target, served = self._layers("stations", "target_area", "settlements")
         above = [restyled(stations, label_column="name"), self._served_contours(), target]
         served = restyled(served, label_column=None)
+        atlas = self._atlas_of(self._contours("service"))
         if served and served.kind == "point":
-            return self._over_settlements(*above, served)
-        return self._over_settlements(*above, below=served)
+            return self._over_settlements(atlas, *above, served)
+        return self._over_settlements(atlas, *above, below=served)
 
     def shadow(self) -> Picture:
-        return self._over_settlements(self._served_contours(), below=self._layers("shadow")[0])
+        return self._over_settlements(self._whole, self._served_contours(), below=self._layers("shadow")[0])
 
     def reference_points(self) -> Picture:
-        are_inside = all(point.is_inside_emin for point in self._plan.reference_points)
-        layers = [*self._layers("site", "reference_points"), self._contours("emin"), *self._layers("border")]
-        atlas = self._atlas if are_inside else self._atlas_of(self._bundle)
-        return atlas.map([*layers, self._settlements], self._say)
+        points, target = self._layers("reference_points", "target_area")
+        are_served = self._plan.contours["service"].polygon.contains(
+            shapely.multipoints(placement.geometries_in(points, self._plan.frame.crs)) if points else None
+        )
+        atlas = self._atlas_of(points, self._contours("service" if are_served else "emin"))
+        return self._over_settlements(atlas, points, self._served_contours(), target)
 
     def points_compared(self) -> Picture:
         points, frame = self._plan.test_points, self._plan.frame

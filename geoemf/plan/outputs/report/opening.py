@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from geoemf._core.units import from_db
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.assignment.assigned import Assignment
-from geoemf.plan.outputs.report.checking import overall_verdict
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
 from geoemf.writers.pdf.shared_parts import COVER_FACTS, filing_facts, signature
@@ -35,11 +34,10 @@ def cover(draft: Draft) -> None:
             (say("area"), say.number(served["area_km2"], 2, "km²")),
             (
                 say("people"),
-                say("not_known") if served["population"] is None else say.number(served["population"]),
+                say("not_known") if served["population"] is None else say.people(served["population"]),
             ),
         ]
     )
-    overall_verdict(draft)
     signature(document, [say("drawn_up_by")])
     document.page_break()
     document.add("contents", title=say("contents"))
@@ -67,6 +65,8 @@ def _methods(draft: Draft, say: Wording) -> Iterator[Text]:
         yield say("power_sum", margin=say.number(service.digital.location_margin_db, 2, "dB"), **common)
     else:
         yield say("multiplication", sigma=say.short(service.sigma_db, "dB"), **common)
+    if draft.bundle.credits:
+        yield say("credits", credits="; ".join(draft.bundle.credits))
     yield say("verified" if all(group.verified for group in plan.value_groups.values()) else "unverified")
 
 
@@ -76,7 +76,7 @@ def starting_data(draft: Draft) -> None:
     document.facts(
         [
             *filing_facts(say, filing, ["service_area"]),
-            (label("service_area_population"), BLANK if people is None else say.number(people)),
+            (label("service_area_population"), BLANK if people is None else say.people(people)),
             (label("character"), say(f"character.{filing.character}") if filing.character else BLANK),
             *filing_facts(say, filing, ["studio_address"]),
             (label("feed"), say(f"feed.{filing.feed}") if filing.feed else BLANK),

@@ -9,7 +9,7 @@ from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
 from geoemf.writers.pdf.document import Column, ReportTable
 from geoemf.writers.pdf.text import BLANK, Text, joined, lines, styled
-from geoemf.writers.pdf.translation import Wording
+from geoemf.writers.pdf.translation import Wording, given
 
 _NOTABLE_SHARE = 0.0005
 _MOST_NAMES = 12
@@ -27,6 +27,7 @@ def population_served(draft: Draft) -> None:
         has_gap = headcount.no_data_share >= _NOTABLE_SHARE
         document.paragraph(
             say("total", people=say.number(headcount.people), count=say.number(len(headcount.settlements))),
+            say("source", source=_source(draft, say)),
             say(f"methods.{headcount.method}"),
             say("no_data", share=say.percent(headcount.no_data_share)) if has_gap else "",
             say("without_figure", names=unknown) if unknown else "",
@@ -38,10 +39,15 @@ def population_served(draft: Draft) -> None:
     _settlements(draft, say)
 
 
+def _source(draft: Draft, say: Wording) -> Text:
+    site = draft.result.site
+    return given(site.filing.population_source or (say("gazetteer") if site.data.gazetteer else None))
+
+
 def _target_area(say: Wording, target: dict[str, Any]) -> ReportTable:
     columns = [Column("", width=1.5, align="left"), *(Column(say(key)) for key in ("whole", "part", "share"))]
     areas = [say.number(target[key], 2, "km²") for key in ("area_km2", "served_area_km2")]
-    people = [say.number(target[key]) for key in ("population", "served_population")]
+    people = [say.people(target[key]) for key in ("population", "served_population")]
     rows = [
         [say("area"), *areas, say.percent(target["area_share"], 2)],
         [say("population"), *people, say.percent(target["population_share"], 2)],
@@ -58,9 +64,9 @@ def _settlements(draft: Draft, say: Wording) -> None:
         return
     columns = [
         make.words("name", 3),
-        make.numbers("population", 0),
+        make.numbers("population", 0, say.bare("persons")),
         make.custom("share", lambda share: say.number(100 * share, 1), "%", 1.2),
-        make.numbers("served", 0).headed(width=1.2),
+        make.numbers("served", 0, say.bare("persons")).headed(width=1.2),
     ]
     sums = [say.number(served[column].sum(min_count=1)) for column in ("population", "served")]
     listed = tabulated(say("caption"), served, columns)

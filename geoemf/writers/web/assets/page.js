@@ -105,6 +105,13 @@ function opacitySlider(start, onChange) {
   return element("div", { class: "opacity" }, word("opacity"), slider);
 }
 
+// The mark tells the tones apart for a reader who cannot by their colours.
+function verdictBanner({ tone, headline, details }) {
+  const mark = element("span", { class: "mark", "aria-hidden": "true" }, { good: "✓", bad: "✕", doubt: "!" }[tone]);
+  const words = element("div", {}, element("strong", {}, headline), ...details.map((line) => element("p", {}, line)));
+  return element("div", { class: `verdict ${tone}`, role: "status" }, mark, words);
+}
+
 function addHeading(hint) {
   const warnings = element(
     "details",
@@ -122,5 +129,6 @@ function addHeading(hint) {
     element("p", { class: "hint soft" }, hint),
   );
   const notice = DATA.notice && element("p", { class: "notice" }, DATA.notice);
-  return document.body.appendChild(element("header", { class: "heading card" }, details, notice));
+  const verdict = DATA.verdict && verdictBanner(DATA.verdict);
+  return document.body.appendChild(element("header", { class: "heading card" }, verdict, details, notice));
 }

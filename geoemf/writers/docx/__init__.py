@@ -1,0 +1,1 @@
+"""A report as a DOCX file, which the planner can edit."""
