@@ -1,6 +1,5 @@
 """Download terrain for a site, a circle, a rectangle or named tiles."""
 
-import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +7,7 @@ from urllib.parse import urlsplit
 
 import platformdirs
 
-from geoemf._core.geo.shapes import Bounds, bounds_around, unwrapped, widened
+from geoemf._core.geo.shapes import bounds_around, widened
 from geoemf._core.run import size_limits
 from geoemf._core.run.provenance import warn
 from geoemf.download import copernicus
@@ -16,21 +15,11 @@ from geoemf.download.terrain import FetchedTerrain, fetch_tiles
 from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
-from geoemf.terrain.tiles import tile_corner, tile_name
+from geoemf.terrain.tiles import tile_corner, tile_name, tiles_in
 
 DEFAULT_RADIUS_KM = 50.0
 
 _RIM_M = 200.0  # interpolation reads the cells beyond an area's edge
-
-
-def tiles_in(bounds_deg: Bounds) -> list[str]:
-    """The tiles that a rectangle overlaps. Across 180°, east is less than west."""
-    west, south, east, north = unwrapped(bounds_deg)
-    if not (-90 <= south < north <= 90 and west < east <= west + 360 and -360 <= west <= 360):
-        given = " ".join(f"{edge:g}" for edge in bounds_deg)
-        raise InputError(f"bounds = {given}: give west, south, east and north in degrees, in that order.")
-    lats, lons = range(math.floor(south), math.ceil(north)), range(math.floor(west), math.ceil(east))
-    return sorted({tile_name(lat, (lon + 180) % 360 - 180) for lat in lats for lon in lons})
 
 
 def tiles_around(lat: float, lon: float, radius_km: float = DEFAULT_RADIUS_KM) -> list[str]:

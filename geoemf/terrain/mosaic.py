@@ -87,17 +87,10 @@ class Terrain:
         """Bilinear heights above sea level, from cells no finer than the resolution needs. Arrays broadcast."""
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         usage = Usage()
-        heights_m = np.full(lats.size, np.nan)
-        for lattice in self.lattices:
-            if not np.isnan(heights_m).any():
-                break
-            reader = LatticeReader(lattice, resolution_m, usage)
-            for rows, columns in reader.cells(
-                *_project(WGS84, lattice.first.crs, lons.ravel(), lats.ravel())
-            ):
-                reader.fill(rows, columns, heights_m)
+        readers = [LatticeReader(lattice, resolution_m, usage) for lattice in self.lattices]
+        heights_m = _read_points(readers, lats.ravel(), lons.ravel())
         gaps = np.flatnonzero(np.isnan(heights_m) & np.isfinite(lats + lons).ravel())
-        heights_m[gaps[self._is_sea(lats.ravel()[gaps], lons.ravel()[gaps])]] = 0
+        heights_m[gaps] = self._in_gaps_m(readers, lats.ravel()[gaps], lons.ravel()[gaps])
         usage.report()
         return heights_m.reshape(lats.shape)
 
@@ -145,11 +138,29 @@ class Terrain:
                 reader.fill(at_cells(rows), at_cells(columns), heights_m)
             if not np.isnan(heights_m).any():
                 return heights_m.reshape(tile.shape)
-        if self.sea_tiles or self.sea_area is not None:
+        if self.sea_tiles or self.sea_area is not None or len(readers) > 1:
             gaps = np.flatnonzero(np.isnan(heights_m))
             lon, lat = (at_cells(nodes)[gaps] for nodes in nodes_in(CRS.from_user_input(WGS84)))
-            heights_m[gaps[self._is_sea(lat, lon)]] = 0
+            heights_m[gaps] = self._in_gaps_m(readers, lat, lon)
         return heights_m.reshape(tile.shape)
+
+    def _in_gaps_m(self, readers: list[LatticeReader], lat: FloatArray, lon: FloatArray) -> FloatArray:
+        """Heights where no raster has one: the sea, and the strip that a tile leaves to its neighbour.
+
+        A Copernicus tile stops half a cell short of its south and east edges. If the next tile is sea, or has
+        finer cells, nothing covers that strip, and it takes the height just across the edge.
+        """
+        heights_m = np.where(self._is_sea(lat, lon), 0.0, np.nan)
+        cells = [each.first.transform for each in self.lattices if each.first.crs.is_geographic]
+        if not (cells and lat.size and (self.sea_tiles or len(readers) > 1)):
+            return heights_m
+        cell_deg = max(abs(cell.e) for cell in cells), max(abs(cell.a) for cell in cells)
+        for is_moved, next_lat, next_lon in tiles.across_edges(lat, lon, cell_deg):
+            if len(strip := np.flatnonzero(is_moved & np.isnan(heights_m))):
+                there_m = _read_points(readers, next_lat[strip], next_lon[strip])
+                is_sea = np.isnan(there_m) & self._is_sea(next_lat[strip], next_lon[strip])
+                heights_m[strip] = np.where(is_sea, 0, there_m)
+        return heights_m
 
     def _is_sea(self, lat: FloatArray, lon: FloatArray) -> NDArray[np.bool_]:
         is_sea = tiles.in_tiles(lat, lon, self.sea_tiles) if self.sea_tiles else np.zeros(lat.shape, bool)
@@ -189,6 +200,16 @@ class Terrain:
             + ("" if self._folder else "and add that folder to the DTM. ")
             + "If it is open sea, declare it with [data] sea_tiles (for heff and dtm build, --sea-tiles)."
         )
+
+
+def _read_points(readers: list[LatticeReader], lat: FloatArray, lon: FloatArray) -> FloatArray:
+    heights_m = np.full(lat.size, np.nan)
+    for reader in readers:
+        if not np.isnan(heights_m).any():
+            break
+        for rows, columns in reader.cells(*_project(WGS84, reader.lattice.first.crs, lon, lat)):
+            reader.fill(rows, columns, heights_m)
+    return heights_m
 
 
 def _project(source: CRS | str, target: CRS, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,18 +1,23 @@
 """One-degree tiles by name, and the record that a download leaves beside them."""
 
 import json
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geoemf._core.geo.shapes import Bounds, unwrapped
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 
 RECORD_NAME = "geoemf-terrain.json"
 _RECORD_FORMAT = 1
+_WIDEST_STRIP_DEG = 0.005  # half a cell of Copernicus GLO-90 at the poles is 0.0042°
+_JUST_ACROSS_DEG = 1e-9
 
 
 def tile_name(south_deg: int, west_deg: int) -> str:
@@ -42,6 +47,28 @@ def tiles_under(lat: ArrayLike, lon: ArrayLike) -> list[str]:
 def in_tiles(lat: ArrayLike, lon: ArrayLike, names: Iterable[str]) -> NDArray[np.bool_]:
     """Which of the points lie in the named tiles."""
     return np.isin(_tile_numbers(lat, lon), [_tile_numbers(*tile_corner(name)) for name in names])
+
+
+def tiles_in(bounds_deg: Bounds) -> list[str]:
+    """The tiles that a rectangle overlaps. Across 180°, east is less than west."""
+    west, south, east, north = unwrapped(bounds_deg)
+    if not (-90 <= south < north <= 90 and west < east <= west + 360 and -360 <= west <= 360):
+        given = " ".join(f"{edge:g}" for edge in bounds_deg)
+        raise InputError(f"bounds = {given}: give west, south, east and north in degrees, in that order.")
+    lats, lons = range(math.floor(south), math.ceil(north)), range(math.floor(west), math.ceil(east))
+    return sorted({tile_name(lat, (lon + 180) % 360 - 180) for lat in lats for lon in lons})
+
+
+def across_edges(
+    lat: FloatArray, lon: FloatArray, cell_deg: tuple[float, float]
+) -> Iterator[tuple[NDArray[np.bool_], FloatArray, FloatArray]]:
+    """The points within half a cell of their tile's south edge, east edge and both, moved just across."""
+    strip_lat_deg, strip_lon_deg = (min(side / 2, _WIDEST_STRIP_DEG) + _JUST_ACROSS_DEG for side in cell_deg)
+    south, east = np.floor(lat), np.floor(lon) + 1
+    is_south, is_east = lat - south <= strip_lat_deg, east - lon <= strip_lon_deg
+    yield is_south, south - _JUST_ACROSS_DEG, lon
+    yield is_east, lat, east + _JUST_ACROSS_DEG
+    yield is_south & is_east, south - _JUST_ACROSS_DEG, east + _JUST_ACROSS_DEG
 
 
 @dataclass(frozen=True)
