@@ -11,11 +11,11 @@ import shapely
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.inputs.antennas import load_antennas
-from geoemf.exposure.api.distance import site_setting
-from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.api.distance import site_case
+from geoemf.exposure.case import ExposureCase
 from geoemf.exposure.field.sources import approach_distance_m
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.setting import ExposureCase
+from geoemf.exposure.verdicts.buildings import check_buildings
 from geoemf.readers.buildings.layer import read_buildings
 from geoemf.site.site_file import load_site
 
@@ -47,10 +47,10 @@ def write_site(scratch: Path) -> Path:
     return path
 
 
-def grid_quotients(setting: ExposureCase, points_m: np.ndarray) -> np.ndarray:
+def grid_quotients(case: ExposureCase, points_m: np.ndarray) -> np.ndarray:
     """The far-field sum in plain NumPy, with the cheapest look-up of the pattern: its nearest node."""
     total = np.zeros(len(points_m))
-    for antenna, source in zip(setting.sources.antennas, setting.fields["public"].sources, strict=True):
+    for antenna, source in zip(case.sources.antennas, case.fields["public"].sources, strict=True):
         table = antenna.table("envelope")
         gains = 10 ** (-np.minimum(table.attenuation_db, source["cap_db"]) / 10)
         right, forward, up = antenna.rotation @ (points_m - source["position_m"]).T
@@ -62,32 +62,32 @@ def grid_quotients(setting: ExposureCase, points_m: np.ndarray) -> np.ndarray:
     return total
 
 
-def grid_maximum(setting: ExposureCase, footprint: shapely.Geometry, base_m: float, top_m: float) -> float:
+def grid_maximum(case: ExposureCase, footprint: shapely.Geometry, base_m: float, top_m: float) -> float:
     west, south, east, north = footprint.bounds
     plan_m = np.mgrid[west:east:GRID_STEP_M, south:north:GRID_STEP_M].reshape(2, -1)
     plan_m = plan_m.T[shapely.contains_xy(footprint, *plan_m)]
     storeys = np.array_split(np.arange(top_m, base_m, -GRID_STEP_M), 10)  # pieces that fit the cache
     pieces = (np.column_stack([plan_m.repeat(len(z), axis=0), np.tile(z, len(plan_m))]) for z in storeys)
-    return max(grid_quotients(setting, points_m).max(initial=0) for points_m in pieces)
+    return max(grid_quotients(case, points_m).max(initial=0) for points_m in pieces)
 
 
 def run(scratch: Path) -> Iterator[Measurement]:
     path = write_site(scratch)
     site = load_site(path)
     buildings = read_buildings(site.data.buildings)
-    setting = site_setting(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
-    check_s = best_seconds(lambda: check_buildings(setting, buildings))
+    case = site_case(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
+    check_s = best_seconds(lambda: check_buildings(case, buildings))
     yield Measurement(f"check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=1)
 
-    found, (subjects,) = check_buildings(setting, buildings)
+    found, (checked,) = check_buildings(case, buildings)
     # In reach: where the main beams could give a quotient of 0.1, above which the figures must be exact.
-    reach_m = approach_distance_m(setting.fields["public"]) * 10**0.5
+    reach_m = approach_distance_m(case.fields["public"]) * 10**0.5
     in_reach = (found.distance(shapely.Point(0, 0)) <= reach_m).to_numpy()
     start = time.perf_counter()
     for building in found[in_reach].itertuples():
-        grid_maximum(setting, building.geometry, building.base_m, building.top_m)
+        grid_maximum(case, building.geometry, building.base_m, building.top_m)
     grid_s = time.perf_counter() - start
-    proof_s = best_seconds(lambda: setting.prove(subjects[in_reach]))
+    proof_s = best_seconds(lambda: case.prove(checked[in_reach]))
     yield Measurement(f"NumPy 0.25 m grid over the {in_reach.sum()} buildings in reach", grid_s, "s")
     yield Measurement(
         "that grid against the proof of the same buildings", grid_s / proof_s, "×", at_least=100

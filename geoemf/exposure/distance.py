@@ -4,27 +4,27 @@ from collections.abc import Iterator
 
 from geoemf._core.run.provenance import Provenance
 from geoemf.errors import InputError
+from geoemf.exposure.case import ExposureCase
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.field import near_field
 from geoemf.exposure.field.sources import approach_distance_m, background_quotient
 from geoemf.exposure.notes import Note, listed, note
 from geoemf.exposure.results import ApproachDistance, SourceLine
-from geoemf.exposure.setting import ExposureCase
 from geoemf.site.model import Site
 
 
-def approach_distance(site: Site, setting: ExposureCase) -> ApproachDistance:
+def approach_distance(site: Site, case: ExposureCase) -> ApproachDistance:
     """The result still lacks its provenance."""
-    for name, field in setting.fields.items():
+    for name, field in case.fields.items():
         if (quotient := background_quotient(field)) >= 1:
             raise InputError(
                 f"{site.source}, [exposure] background: it alone gives a quotient of {quotient:.3g} under "
-                f"{setting.limits.classes[name].governing.name}, so the limits hold at no distance. Check field_vm."
+                f"{case.limits.classes[name].governing.name}, so the limits hold at no distance. Check field_vm."
             )
-    field, limits = setting.fields[setting.governing], setting.limits.classes[setting.governing]
+    field, limits = case.fields[case.governing], case.limits.classes[case.governing]
     lines = []
     for index, (antenna, limit) in enumerate(
-        zip(setting.sources.antennas, setting.sources.density_limits(limits), strict=True)
+        zip(case.sources.antennas, case.sources.density_limits(limits), strict=True)
     ):
         alone = field._replace(
             sources=field.sources[index : index + 1], background_heating=0.0, background_stimulation=0.0
@@ -39,26 +39,26 @@ def approach_distance(site: Site, setting: ExposureCase) -> ApproachDistance:
                 near_field_model=near_field.MODEL_NAMES[near_field.model_of(antenna)],
             )
         )
-    by_class_m = {name: approach_distance_m(each) for name, each in setting.fields.items()}
-    notes = (*limit_notes(setting), *_source_notes(lines, by_class_m[setting.governing]))
+    by_class_m = {name: approach_distance_m(each) for name, each in case.fields.items()}
+    notes = (*limit_notes(case), *_source_notes(lines, by_class_m[case.governing]))
     return ApproachDistance(
         site=site,
-        approach_distance_m=by_class_m[setting.governing],
+        approach_distance_m=by_class_m[case.governing],
         limits=limits,
-        classes=setting.limits.classes,
+        classes=case.limits.classes,
         by_class_m=by_class_m,
         background_quotient=background_quotient(field),
         sources=tuple(lines),
-        notes=(*setting.limits.notes, *notes),
+        notes=(*case.limits.notes, *notes),
         provenance=Provenance(),
     )
 
 
-def limit_notes(setting: ExposureCase) -> Iterator[Note]:
+def limit_notes(case: ExposureCase) -> Iterator[Note]:
     """What the user should know of the limits as they apply to these sources."""
-    classes, antennas = setting.limits.classes, setting.sources.antennas
+    classes, antennas = case.limits.classes, case.sources.antennas
     for limits in classes.values():
-        each = zip(antennas, setting.sources.density_limits(limits), strict=True)
+        each = zip(antennas, case.sources.density_limits(limits), strict=True)
         if unverified := sorted({antenna.frequency_mhz for antenna, limit in each if not limit.verified}):
             yield note(
                 "limit-unverified",
@@ -68,11 +68,11 @@ def limit_notes(setting: ExposureCase) -> Iterator[Note]:
     general = classes[PUBLIC].governing
     if general.stricter_for_homes and SENSITIVE not in classes:
         yield note("stricter-limits-exist", limits=general.name, stricter=general.stricter_for_homes)
-    if len(antennas) > 1 or setting.options.background:
+    if len(antennas) > 1 or case.options.background:
         sets = {s.name: s for name, limits in classes.items() if name != OCCUPATIONAL for s in limits.sets}
         for name in (name for name, limits in sets.items() if not all(rule.verified for rule in limits.sums)):
             yield note("sum-form-unverified", limits=name)
-    if quotient := background_quotient(setting.fields[setting.governing]):
+    if quotient := background_quotient(case.fields[case.governing]):
         yield note("background", quotient=quotient)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.exposure.bounds import DECIDE, Findings
-from geoemf.exposure.setting import CheckedSolids, ExposureCase
+from geoemf.exposure.case import CheckedSolids, ExposureCase
 
 _RAISE_STEP_M = 0.1
 _COARSE_RAISES = 100
@@ -37,11 +37,11 @@ class Cures:
     antennas: tuple[AntennaCure, ...]
 
 
-def power_factors(setting: ExposureCase, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
+def power_factors(case: ExposureCase, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
     """For each solid, the factor on all powers that takes its bound to 1. The background stays."""
     factors = np.full(len(classes), np.inf)
     for name in set(classes):
-        field, own = setting.fields[name], classes == name
+        field, own = case.fields[name], classes == name
         powers, amplitudes, bound = (
             field.background_heating,
             field.background_stimulation,
@@ -54,39 +54,39 @@ def power_factors(setting: ExposureCase, classes: NDArray[np.object_], findings:
     return factors
 
 
-def _in_reach(setting: ExposureCase, subjects: CheckedSolids) -> CheckedSolids:
+def _in_reach(case: ExposureCase, checked: CheckedSolids) -> CheckedSolids:
     """Those that the zone or the reactive field could touch at some height and tilt."""
-    low_m, high_m = subjects.solids.bounds_m[:, :2], subjects.solids.bounds_m[:, 2:]
-    is_near = np.zeros(len(subjects.solids), bool)
-    for position_m, range_m in zip(setting.sources.positions_m[:, :2], setting.ranges_m, strict=True):
+    low_m, high_m = checked.solids.bounds_m[:, :2], checked.solids.bounds_m[:, 2:]
+    is_near = np.zeros(len(checked.solids), bool)
+    for position_m, range_m in zip(case.sources.positions_m[:, :2], case.ranges_m, strict=True):
         is_near |= np.hypot(*(np.clip(position_m, low_m, high_m) - position_m).T) <= range_m
-    return subjects[is_near]
+    return checked[is_near]
 
 
-def _changed(setting: ExposureCase, raise_m: float = 0.0, tilt_deg: float = 0.0) -> ExposureCase:
+def _changed(case: ExposureCase, raise_m: float = 0.0, tilt_deg: float = 0.0) -> ExposureCase:
     antennas = [
-        replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in setting.sources.antennas
+        replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in case.sources.antennas
     ]
-    positions_m = setting.sources.positions_m + np.array([0, 0, raise_m])
-    return replace(setting.with_antennas(antennas, positions_m), threads=1)
+    positions_m = case.sources.positions_m + np.array([0, 0, raise_m])
+    return replace(case.with_antennas(antennas, positions_m), threads=1)
 
 
-def _is_met(setting: ExposureCase, groups: Sequence[CheckedSolids], *, or_reactive: bool) -> bool:
-    for subjects in groups:
-        findings = setting.prove(subjects, DECIDE)
+def _is_met(case: ExposureCase, groups: Sequence[CheckedSolids], *, or_reactive: bool) -> bool:
+    for checked in groups:
+        findings = case.prove(checked, DECIDE)
         if not (findings.bound <= 1 if or_reactive else findings.is_clear).all():
             return False
     return True
 
 
-def _least_raise_m(setting: ExposureCase, groups: Sequence[CheckedSolids]) -> float:
+def _least_raise_m(case: ExposureCase, groups: Sequence[CheckedSolids]) -> float:
     """A scan, since lifting a beam off one building can take it into another."""
 
     def is_enough(steps: int) -> bool:
-        return _is_met(_changed(setting, raise_m=steps * _RAISE_STEP_M), groups, or_reactive=False)
+        return _is_met(_changed(case, raise_m=steps * _RAISE_STEP_M), groups, or_reactive=False)
 
     top_m = max(float(group.solids.top_m.max()) for group in groups if len(group.solids))
-    lowest_m = (setting.sources.positions_m[:, 2] - setting.ranges_m).min()
+    lowest_m = (case.sources.positions_m[:, 2] - case.ranges_m).min()
     most = math.ceil((top_m - lowest_m) / _RAISE_STEP_M) + 1  # then all that they cause is overhead
     enough = stride = most
     while stride > 1:
@@ -95,28 +95,25 @@ def _least_raise_m(setting: ExposureCase, groups: Sequence[CheckedSolids]) -> fl
     return round(enough * _RAISE_STEP_M, 6)
 
 
-def _least_tilt_deg(setting: ExposureCase, groups: Sequence[CheckedSolids]) -> float | None:
-    if not any(antenna.pattern.has_vertical for antenna in setting.sources.antennas):
+def _least_tilt_deg(case: ExposureCase, groups: Sequence[CheckedSolids]) -> float | None:
+    if not any(antenna.pattern.has_vertical for antenna in case.sources.antennas):
         return None
     sizes_deg = np.arange(1, round(_MOST_TILT_DEG / _TILT_STEP_DEG) + 1) * _TILT_STEP_DEG
     tilts_deg = (sign * size_deg for size_deg in sizes_deg.tolist() for sign in (-1, 1))
-    return next(
-        (t for t in tilts_deg if _is_met(_changed(setting, tilt_deg=t), groups, or_reactive=True)), None
-    )
+    return next((t for t in tilts_deg if _is_met(_changed(case, tilt_deg=t), groups, or_reactive=True)), None)
 
 
-def find_cures(setting: ExposureCase, checked: Sequence[CheckedSolids]) -> Cures:
+def find_cures(case: ExposureCase, checked: Sequence[CheckedSolids]) -> Cures:
     """For a site at which some solid has a quotient above 1."""
-    near = [_in_reach(setting, subjects) for subjects in checked]
-    findings = [setting.prove(subjects) for subjects in near]
+    near = [_in_reach(case, checked) for checked in checked]
+    findings = [case.prove(checked) for checked in near]
     factors = [
-        power_factors(setting, subjects.classes, found)
-        for subjects, found in zip(near, findings, strict=True)
+        power_factors(case, checked.classes, found) for checked, found in zip(near, findings, strict=True)
     ]
     factor = float(np.concatenate(factors).min())
     # The worst solids go first: they dismiss most trials at once.
-    groups = [subjects[np.argsort(each)[:2]] for subjects, each in zip(near, factors, strict=True)] + near
-    raise_m, tilt_deg = _least_raise_m(setting, groups), _least_tilt_deg(setting, groups)
+    groups = [checked[np.argsort(each)[:2]] for checked, each in zip(near, factors, strict=True)] + near
+    raise_m, tilt_deg = _least_raise_m(case, groups), _least_tilt_deg(case, groups)
     last_digit = 10 ** (math.floor(math.log10(factor)) - 2)
     factor = float(
         f"{math.floor(factor * 0.9995 / last_digit) * last_digit:.3g}"
@@ -128,6 +125,6 @@ def find_cures(setting: ExposureCase, checked: Sequence[CheckedSolids]) -> Cures
             round(antenna.height_agl_m + raise_m, 6),
             None if tilt_deg is None else antenna.downtilt_deg + tilt_deg,
         )
-        for antenna in setting.sources.antennas
+        for antenna in case.sources.antennas
     ]
     return Cures(factor, raise_m, tilt_deg, tuple(antennas))

@@ -11,11 +11,11 @@ from geopandas import GeoDataFrame
 
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.bounds import DECIDE
+from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field.near_field import size_m
 from geoemf.exposure.kernels.records import POINT_SOURCE
 from geoemf.exposure.notes import Note, listed, note
-from geoemf.exposure.setting import CheckedSolids, ExposureCase
 from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
 from geoemf.site.tables.antenna import AntennaSection
 
@@ -25,24 +25,24 @@ UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked a
 _DOUBTFUL_LEVEL_M = 1.0
 
 
-def ground_notes(setting: ExposureCase) -> Iterator[Note]:
-    ground = setting.ground
+def ground_notes(case: ExposureCase) -> Iterator[Note]:
+    ground = case.ground
     if ground.terrain is None:
         yield note("flat-ground")
-        levels_m = {a.name: a.ground_asl_m for a in setting.sources.antennas if a.ground_asl_m is not None}
+        levels_m = {a.name: a.ground_asl_m for a in case.sources.antennas if a.ground_asl_m is not None}
         if names := [name for name, m in levels_m.items() if abs(m - ground.site_m) > _DOUBTFUL_LEVEL_M]:
             yield note("ground-unused", antennas=listed(names))
         return
     if ground.terrain.is_surface_model:
         yield note("surface-model")
-    yield from lift_notes(setting)
+    yield from lift_notes(case)
 
 
-def lift_notes(setting: ExposureCase) -> Iterator[Note]:
+def lift_notes(case: ExposureCase) -> Iterator[Note]:
     """Of antennas whose height counts from a level above the ground under them."""
-    ground, antennas = setting.ground, setting.sources.antennas
-    feet_m = setting.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
-    lifts_m = feet_m - ground.at_m(*setting.sources.positions_m[:, :2].T)
+    ground, antennas = case.ground, case.sources.antennas
+    feet_m = case.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
+    lifts_m = feet_m - ground.at_m(*case.sources.positions_m[:, :2].T)
     if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LEVEL_M:
         yield note("ground-above-dtm", excess_m=float(excess_m))
 
@@ -73,8 +73,8 @@ def azimuth_notes(sections: Iterable[AntennaSection], antennas: Iterable[Antenna
         yield note("azimuth-missing", antennas=listed(names))
 
 
-def building_notes(setting: ExposureCase, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
-    options = setting.options
+def building_notes(case: ExposureCase, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
+    options = case.options
     if count := int((buildings["height_source"] == "assumed").sum()):
         yield note(
             "heights-assumed",
@@ -91,21 +91,21 @@ def building_notes(setting: ExposureCase, buildings: GeoDataFrame, loneliest_m: 
     is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
     if count := int(is_loose.sum()):
         yield note("loose-bound", count=count)
-    for building, indices in antennas_indoors(setting, buildings):
-        names = [setting.sources.antennas[index].name for index in indices]
+    for building, indices in antennas_indoors(case, buildings):
+        names = [case.sources.antennas[index].name for index in indices]
         yield note("antenna-inside-building", antennas=listed(names), building=building)
 
 
-def loneliest_mast_m(setting: ExposureCase, buildings: GeoDataFrame) -> float:
+def loneliest_mast_m(case: ExposureCase, buildings: GeoDataFrame) -> float:
     """The greatest distance from a mast to its nearest building; infinite if there is none."""
-    masts = shapely.points(np.unique(setting.sources.positions_m[:, :2], axis=0))
+    masts = shapely.points(np.unique(case.sources.positions_m[:, :2], axis=0))
     shapes = buildings.geometry.dropna().to_numpy()
     return max(float(shapely.distance(shapes, mast).min(initial=math.inf)) for mast in masts)
 
 
-def point_notes(setting: ExposureCase, points: pd.DataFrame) -> Iterator[Note]:
+def point_notes(case: ExposureCase, points: pd.DataFrame) -> Iterator[Note]:
     names = points["name"][points["height_agl_m"] < -_DOUBTFUL_LEVEL_M].tolist()
-    if names and setting.ground.terrain is not None:
+    if names and case.ground.terrain is not None:
         yield note("points-underground", points=listed(names))
 
 
@@ -115,9 +115,9 @@ def use_notes(limits: LimitClasses, applied: Collection[str]) -> Iterator[Note]:
         yield note("use-not-found", uses=listed(list(dict.fromkeys(uses))))
 
 
-def antennas_indoors(setting: ExposureCase, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
+def antennas_indoors(case: ExposureCase, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
     """The id of each building of known height that has antennas below its roof, and their indices."""
-    east_m, north_m, up_m = setting.sources.positions_m.T
+    east_m, north_m, up_m = case.sources.positions_m.T
     is_host = buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
     for host in buildings[is_host].itertuples():
         is_inside = shapely.contains_xy(host.geometry, east_m, north_m) & (up_m < host.roof_m)
@@ -138,29 +138,29 @@ def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
             yield note(code, count=count)
 
 
-def point_source_notes(setting: ExposureCase, checked: list[list[CheckedSolids]]) -> Iterator[Note]:
+def point_source_notes(case: ExposureCase, checked: list[list[CheckedSolids]]) -> Iterator[Note]:
     """Of what is clear only because panels of unknown length are taken as points.
 
     `checked` holds, for points and for buildings, the layers that make up their solids.
     """
-    antennas = setting.sources.antennas
+    antennas = case.sources.antennas
     guessed = [replace(a, length_m=size_m(a) or None) if a.size_m is None else a for a in antennas]
     if all(guess.size_m == antenna.size_m for guess, antenna in zip(guessed, antennas, strict=True)):
         return
-    as_panels, count = setting.with_antennas(guessed, setting.sources.positions_m), 0
+    as_panels, count = case.with_antennas(guessed, case.sources.positions_m), 0
     for layers in checked:
         fails = np.any([as_panels.prove(layer, DECIDE).quotient > 1 for layer in layers], axis=0)
-        count += int(np.all([setting.prove(layer[fails], DECIDE).is_clear for layer in layers], axis=0).sum())
+        count += int(np.all([case.prove(layer[fails], DECIDE).is_clear for layer in layers], axis=0).sum())
     if count:
         yield note("point-source-too-close", count=count)
 
 
-def zone_notes(setting: ExposureCase, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
+def zone_notes(case: ExposureCase, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
     if zone.underside and zone.underside.lacks_terrain:
         yield note("zone-off-terrain")
     if zone.underside and (zone.underside.clearance.values <= HEAD_HEIGHT_M).any():
         yield note("zone-reaches-people", lowest_m=float(np.nanmin(zone.underside.clearance.values)))
-    radiators = setting.sources.radiators
+    radiators = case.sources.radiators
     if zone.parts and (radiators["model"] > POINT_SOURCE).any():
         gaps_m = np.full(len(zone.mesh.vertices_m), np.inf)
         for radiator in radiators:

@@ -18,17 +18,17 @@ from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.exposure import notices
-from geoemf.exposure.api.distance import site_setting
+from geoemf.exposure.api.distance import site_case
 from geoemf.exposure.bounds import CLEAR, EXCEEDS
-from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.distance import approach_distance
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.points import read_points
 from geoemf.exposure.mitigation import find_cures
 from geoemf.exposure.notes import note
-from geoemf.exposure.points import check_points
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.exposure.setting import CheckedSolids, ExposureCase
+from geoemf.exposure.verdicts.buildings import check_buildings
+from geoemf.exposure.verdicts.points import check_points
 from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import SectionInputs
 from geoemf.exposure.zones.zone import describe_zone
@@ -60,10 +60,10 @@ def assess_exposure(
         site = as_site(site)
         antennas = antennas or load_antennas(site)
         _refuse_distant_masts(site, antennas)
-        setting = site_setting(site, antennas, _ground(site, antennas), threads)
-        assessment = _check_places(site, setting, zones)
+        case = site_case(site, antennas, _ground(site, antennas), threads)
+        assessment = _check_places(site, case, zones)
         if zones:
-            assessment = _with_zones(assessment, setting)
+            assessment = _with_zones(assessment, case)
         provenance = record.provenance()
         return replace(
             assessment, distance=replace(assessment.distance, provenance=provenance), provenance=provenance
@@ -88,50 +88,50 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
     return Ground(frame, site_ground_asl_m(terrain, site.location, tallest_m), terrain)
 
 
-def _check_places(site: Site, setting: ExposureCase, has_zones: bool) -> ExposureAssessment:
-    distance, frame = approach_distance(site, setting), setting.ground.frame
+def _check_places(site: Site, case: ExposureCase, has_zones: bool) -> ExposureAssessment:
+    distance, frame = approach_distance(site, case), case.ground.frame
     notes, uses = list(distance.notes), list[str]()
     if has_zones or site.data.points or site.data.buildings:  # the distance alone depends on none of these
-        notes += notices.ground_notes(setting)
-        notes += notices.tilt_notes(setting.sources.antennas)
-        notes += notices.azimuth_notes(site.antennas, setting.sources.antennas)
+        notes += notices.ground_notes(case)
+        notes += notices.tilt_notes(case.sources.antennas)
+        notes += notices.azimuth_notes(site.antennas, case.sources.antennas)
     checked: list[list[CheckedSolids]] = []
     points = buildings = None
     is_covered = True
     if site.data.points:
         listed = read_points(site.data.points, frame, site.data.encoding)
-        points, subjects = check_points(setting, listed)
-        checked.append([subjects])
+        points, checked = check_points(case, listed)
+        checked.append([checked])
         uses += [point.use for point in listed]
-        notes += notices.point_notes(setting, points)
+        notes += notices.point_notes(case, points)
     if site.data.buildings:
-        ranges_m = np.hypot(*setting.sources.positions_m[:, :2].T) + setting.ranges_m
+        ranges_m = np.hypot(*case.sources.positions_m[:, :2].T) + case.ranges_m
         radius_km = _WINDOW_KM + int(ranges_m.max() / 1000)
         read = read_buildings(site.data.buildings, bounds_around(frame.lat, frame.lon, radius_km * 1000))
-        buildings, layers = check_buildings(setting, read)
+        buildings, layers = check_buildings(case, read)
         checked.append(layers)
         uses += read["use"].tolist()
         notes.append(note("buildings-window", radius_km=radius_km, above_roof_m=site.exposure.above_roof_m))
-        loneliest_m = notices.loneliest_mast_m(setting, buildings)
-        notes += notices.building_notes(setting, buildings, loneliest_m)
+        loneliest_m = notices.loneliest_mast_m(case, buildings)
+        notes += notices.building_notes(case, buildings, loneliest_m)
         # A layer with no building near a mast is most likely misplaced, which clear points cannot make up for.
         is_covered = loneliest_m <= notices.UNCHECKED_BEYOND_M
     else:
         notes.append(note("no-buildings"))
     tables = [table for table in (points, buildings) if table is not None]
-    notes += [*notices.place_notes(tables), *notices.point_source_notes(setting, checked)]
+    notes += [*notices.place_notes(tables), *notices.point_source_notes(case, checked)]
     if uses:
-        notes += notices.use_notes(setting.limits, setting.limits.names_for(uses))
+        notes += notices.use_notes(case.limits, case.limits.names_for(uses))
     needs_cure = any((table["quotient"] > 1).any() for table in tables)
     return ExposureAssessment(
         site=site,
         distance=distance,
         passed=_passed(tables, is_covered),
-        ground=setting.ground,
-        antenna_heights_m=tuple(setting.sources.positions_m[:, 2].tolist()),
+        ground=case.ground,
+        antenna_heights_m=tuple(case.sources.positions_m[:, 2].tolist()),
         points=points,
         buildings=buildings,
-        cures=find_cures(setting, [*chain(*checked)]) if needs_cure else None,
+        cures=find_cures(case, [*chain(*checked)]) if needs_cure else None,
         zones=(),
         sections=(),
         buildable_height=None,
@@ -147,16 +147,16 @@ def _passed(tables: list[pd.DataFrame], is_covered: bool) -> bool | None:
     return True if verdicts == {CLEAR} and is_covered else None
 
 
-def _with_zones(assessment: ExposureAssessment, setting: ExposureCase) -> ExposureAssessment:
-    options = setting.options
-    names = sorted(setting.fields, key=lambda name: name != setting.governing)
-    probes = {name: Probe(setting.fields[name], setting.threads, name != setting.governing) for name in names}
+def _with_zones(assessment: ExposureAssessment, case: ExposureCase) -> ExposureAssessment:
+    options = case.options
+    names = sorted(case.fields, key=lambda name: name != case.governing)
+    probes = {name: Probe(case.fields[name], case.threads, name != case.governing) for name in names}
     zones = []
     with tracking("Zones", len(names) + 1) as advance:
         for name in names:
-            zones.append(describe_zone(name, probes[name], setting.sources, setting.ground, options.slices_m))
+            zones.append(describe_zone(name, probes[name], case.sources, case.ground, options.slices_m))
             advance(1)
-        surroundings = SectionInputs(setting.sources, setting.ground, zones, probes, assessment.buildings)
+        surroundings = SectionInputs(case.sources, case.ground, zones, probes, assessment.buildings)
         sections = surroundings.sections(options.sections_deg)
         advance(1)
     buildable = None
@@ -164,7 +164,7 @@ def _with_zones(assessment: ExposureAssessment, setting: ExposureCase) -> Exposu
         buildable = Raster(
             underside.clearance.grid, np.maximum(underside.clearance.values - options.above_roof_m, 0)
         )
-    notes = notices.zone_notes(setting, zones[0], assessment.distance.stated_distance_m)
+    notes = notices.zone_notes(case, zones[0], assessment.distance.stated_distance_m)
     return replace(
         assessment,
         zones=tuple(zones),

@@ -8,12 +8,12 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.job import running
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
+from geoemf.exposure.case import ExposureCase, field_options
 from geoemf.exposure.distance import approach_distance
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.results import ApproachDistance
-from geoemf.exposure.setting import ExposureCase, field_options
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 
@@ -23,11 +23,11 @@ def compute_distance(site: Site | str | Path) -> ApproachDistance:
     with running() as record:
         site = as_site(site)
         ground = Ground(LocalFrame(site.location.lat, site.location.lon), 0.0)
-        distance = approach_distance(site, site_setting(site, load_antennas(site), ground))
+        distance = approach_distance(site, site_case(site, load_antennas(site), ground))
         return replace(distance, provenance=record.provenance())
 
 
-def site_setting(
+def site_case(
     site: Site, antennas: Sequence[Antenna], ground: Ground, threads: int | None = None
 ) -> ExposureCase:
     """The antennas on the ground, under the site's limits."""

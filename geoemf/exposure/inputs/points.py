@@ -6,7 +6,7 @@ from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import warn
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
-from geoemf.exposure.points import Point
+from geoemf.exposure.verdicts.points import Point
 from geoemf.readers.tables.table import Row, read_table
 
 _COLUMNS = {

@@ -20,7 +20,7 @@ RADIATOR = np.dtype(
     [
         ("position_m", "f8", 3),
         ("rotation", "f8", (3, 3)),  # into its own right, forward and up
-        ("table", "i8", 4),  # start in Field.tables, row length, and steps of elevation and of azimuth
+        ("table", "i8", 4),  # start in SourceField.tables, row length, and steps of elevation and of azimuth
         ("negated_table", "i8"),  # start of the table whose least is minus the greatest attenuation
         ("feed", "c16"),
         ("ends_polarization", "i8"),
@@ -40,7 +40,7 @@ RADIATOR = np.dtype(
         ("slant", "f8"),  # range along the beam for each metre from the axis
         ("transition_m", "f8"),  # r0 of the cylindrical model
         ("near_factor", "f8"),  # cylinder: 4π/12 for a sector; aperture: the tube's density over strength_w
-        ("elements", "i8", 2),  # their range in Field.elements
+        ("elements", "i8", 2),  # their range in SourceField.elements
     ],
     align=True,
 )

@@ -12,10 +12,10 @@ import shapely
 from geoemf._core.geo.grid import Grid
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf._core.rounding import down, up
-from geoemf.exposure import columns
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.exposure.verdicts import columns
 from geoemf.exposure.zones.zone import Zone
 from geoemf.writers import palette
 from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer

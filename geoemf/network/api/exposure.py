@@ -18,13 +18,13 @@ from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure import notices
 from geoemf.exposure.bounds import EXCEEDS, UNKNOWN
+from geoemf.exposure.case import ExposureCase, field_options
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.distance import limit_notes
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
 from geoemf.exposure.notes import Note, note
-from geoemf.exposure.setting import ExposureCase, field_options
 from geoemf.network.exposure.area_check import Rules
 from geoemf.network.exposure.masts import Masts
 from geoemf.network.exposure.run import Checked, ExposureRun, site_table

@@ -16,14 +16,15 @@ from geoemf._core.geo.shapes import Bounds, widened
 from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.exposure import columns, notices
+from geoemf.exposure import notices
 from geoemf.exposure.bounds import CLEAR, MEASURE, UNKNOWN
-from geoemf.exposure.buildings import check_buildings
+from geoemf.exposure.case import ExposureCase, field_options
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.notes import listed
-from geoemf.exposure.setting import ExposureCase, field_options
+from geoemf.exposure.verdicts import columns
+from geoemf.exposure.verdicts.buildings import check_buildings
 from geoemf.network.exposure.areas import NEAR_M, Area
 from geoemf.network.exposure.masts import REACH, added_at_most
 from geoemf.network.exposure.screening import Circles
@@ -172,12 +173,12 @@ def _judge(
     is_searched = is_whole | is_open | (most > list_above)
     if not is_searched.any():
         return pd.DataFrame()
-    setting = _setting(task, ground_m)
+    case = _case(task, ground_m)
     if not is_whole:  # what will not be listed needs no figure
         goal = MEASURE._replace(settle_below=max(list_above, MEASURE.settle_below))
-        setting = dataclasses.replace(setting, goal=goal, faint=min(_FAINT, list_above / 500))
-    found = check_buildings(setting, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched])[0]
-    _warn_of_heights(setting, found)
+        case = dataclasses.replace(case, goal=goal, faint=min(_FAINT, list_above / 500))
+    found = check_buildings(case, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched])[0]
+    _warn_of_heights(case, found)
     found["main_source"] = found["main_source"].replace("", "-1").astype(int)
     is_voided = is_in_doubt[is_searched]
     found.loc[is_voided & (found["verdict"] == CLEAR), ["verdict", "reason"]] = UNKNOWN, ANTENNA_LEFT_OUT
@@ -200,7 +201,7 @@ def _extra(task: AreaTask, circles: Circles, unplaced: NDArray[np.void]) -> Floa
     return task.far * closer**2 + added_at_most(*circles.sums(unplaced)) * (1 + task.far * closer**2)
 
 
-def _setting(task: AreaTask, ground_m: FloatArray) -> ExposureCase:
+def _case(task: AreaTask, ground_m: FloatArray) -> ExposureCase:
     """Each antenna is named by its place in the task."""
     frame, placed = task.area.frame, np.flatnonzero(~np.isnan(ground_m))
     antennas = [dataclasses.replace(task.antennas[index], name=str(index)) for index in placed]
@@ -216,11 +217,11 @@ def _setting(task: AreaTask, ground_m: FloatArray) -> ExposureCase:
     return ExposureCase(sources, rules.limits, ground, rules.options, threads=1, installations=installations)
 
 
-def _warn_of_heights(setting: ExposureCase, found: gpd.GeoDataFrame) -> None:
+def _warn_of_heights(case: ExposureCase, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
-    if hosts := [building for building, _ in notices.antennas_indoors(setting, found)]:
+    if hosts := [building for building, _ in notices.antennas_indoors(case, found)]:
         warn(
             f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
         )
-    if setting.ground.terrain is not None:
-        list(notices.lift_notes(setting))  # making a note gives its warning
+    if case.ground.terrain is not None:
+        list(notices.lift_notes(case))  # making a note gives its warning

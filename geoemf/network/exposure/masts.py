@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
+from geoemf.exposure.case import background_of
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field import near_field
 from geoemf.exposure.kernels.records import POINT_SOURCE
-from geoemf.exposure.setting import background_of
 from geoemf.network.parts.store import key_of
 from geoemf.site.tables.exposure import ExposureSection
 

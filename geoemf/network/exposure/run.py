@@ -14,7 +14,7 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import widened
 from geoemf._core.units import FloatArray
 from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
-from geoemf.exposure.columns import NO_FOOTPRINT
+from geoemf.exposure.verdicts.columns import NO_FOOTPRINT
 from geoemf.network.exposure import area_check
 from geoemf.network.exposure.area_check import (
     LISTED_WHOLE,

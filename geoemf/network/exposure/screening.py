@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.exposure.buildings import OUTLINE_DOUBT_M
+from geoemf.exposure.verdicts.buildings import OUTLINE_DOUBT_M
 
 _MOST_METRES_PER_DEG = 111_700.0
 

@@ -6,10 +6,10 @@ from string import Formatter
 import pytest
 
 from geoemf._core.locale.catalogue import languages
-from geoemf.exposure import columns
 from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.notes import NOTE_TEXTS
+from geoemf.exposure.verdicts import columns
 from geoemf.plan.filing.check import RULES
 from geoemf.plan.omissions import OMISSIONS
 from geoemf.services.planning import BANDS_MHZ

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import reproject
 from geoemf._core.units import FloatArray
-from geoemf.exposure import columns
 from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
+from geoemf.exposure.case import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.field.sources import reach_m
 from geoemf.exposure.mitigation import power_factors
-from geoemf.exposure.setting import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.solids import Solids
+from geoemf.exposure.verdicts import columns
 
 LOWEST_HEIGHT_M = 2.5
 OUTLINE_DOUBT_M = 50.0
@@ -43,15 +43,15 @@ class _Standing:
 
 
 def _ground_range_m(
-    setting: ExposureCase, footprints: NDArray[np.object_], in_degrees: NDArray[np.object_]
+    case: ExposureCase, footprints: NDArray[np.object_], in_degrees: NDArray[np.object_]
 ) -> FloatArray:
     """The lowest and highest ground at the corners; close to the antennas, all over the footprint."""
-    ground, count = setting.ground, len(footprints)
+    ground, count = case.ground, len(footprints)
     corners, owners = shapely.get_coordinates(in_degrees, return_index=True)
     heights_m = ground.at_lat_lon_m(corners[:, 1], corners[:, 0])
     if ground.terrain is not None:
-        near_m = _CLOSE_IN_REACHES * float(reach_m(setting.fields[setting.governing]).max())
-        masts = shapely.multipoints(setting.sources.positions_m[:, :2])
+        near_m = _CLOSE_IN_REACHES * float(reach_m(case.fields[case.governing]).max())
+        masts = shapely.multipoints(case.sources.positions_m[:, :2])
         rows = np.flatnonzero(shapely.dwithin(footprints, masts, near_m))
         samples = [_samples_m(footprints[row]) for row in rows]
         owners = np.concatenate([owners, np.repeat(rows, [len(each) for each in samples])])
@@ -71,15 +71,15 @@ def _samples_m(footprint: shapely.Geometry) -> FloatArray:
     return np.concatenate([inner_m, shapely.get_coordinates(footprint.segmentize(step_m))])
 
 
-def _stand(setting: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray) -> _Standing:
-    in_degrees, options = buildings.geometry.to_numpy(), setting.options
-    footprints = reproject(in_degrees, WGS84, setting.ground.frame.crs)
-    ranges_m = _ground_range_m(setting, footprints, in_degrees)
-    base_m, ground_m = np.nan_to_num(ranges_m, nan=setting.ground.site_m)
+def _stand(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray) -> _Standing:
+    in_degrees, options = buildings.geometry.to_numpy(), case.options
+    footprints = reproject(in_degrees, WGS84, case.ground.frame.crs)
+    ranges_m = _ground_range_m(case, footprints, in_degrees)
+    base_m, ground_m = np.nan_to_num(ranges_m, nan=case.ground.site_m)
     height_m = buildings["height_m"].to_numpy(float)
     roof_m = ground_m + np.nan_to_num(height_m, nan=options.default_height_m)
     solids = replace(Solids.prisms(footprints, base_m, roof_m + options.above_roof_m), extra=extra)
-    whole = CheckedSolids(solids, setting.classes_for(buildings["use"].tolist()))
+    whole = CheckedSolids(solids, case.classes_for(buildings["use"].tolist()))
     return _Standing(
         whole=whole,
         footprints=footprints,
@@ -92,9 +92,9 @@ def _stand(setting: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray
     )
 
 
-def _layers(setting: ExposureCase, standing: _Standing) -> list[CheckedSolids]:
+def _layers(case: ExposureCase, standing: _Standing) -> list[CheckedSolids]:
     """The whole solids; or with a loss, the insides and the open air above the roofs."""
-    whole, options = standing.whole, setting.options
+    whole, options = standing.whole, case.options
     if not options.wall_loss_db and not options.roof_loss_db:
         return [whole]
     # Only what is surely indoors is shielded: a slope or an estimated height leaves the roof's level in doubt.
@@ -113,9 +113,9 @@ def _layers(setting: ExposureCase, standing: _Standing) -> list[CheckedSolids]:
     return [CheckedSolids(inside, whole.classes), CheckedSolids(above, whole.classes)]
 
 
-def _largest(setting: ExposureCase, standing: _Standing) -> CheckedSolids:
+def _largest(case: ExposureCase, standing: _Standing) -> CheckedSolids:
     """The most that each building could be, for all that the data say."""
-    solids, options = standing.whole.solids, setting.options
+    solids, options = standing.whole.solids, case.options
     top_m = np.where(
         standing.is_height_assumed,
         standing.ground_m + options.height_ceiling_m + options.above_roof_m,
@@ -134,42 +134,40 @@ def _largest(setting: ExposureCase, standing: _Standing) -> CheckedSolids:
     )
 
 
-def _surely_exceeds(setting: ExposureCase, standing: _Standing, findings: Findings) -> NDArray[np.bool_]:
+def _surely_exceeds(case: ExposureCase, standing: _Standing, findings: Findings) -> NDArray[np.bool_]:
     """Above 1 was found, and no gap in the data could change that."""
     exceeds = (findings.quotient > 1) & ~standing.is_off_terrain & ~standing.is_outline_assumed
-    in_doubt, options = exceeds & standing.is_height_assumed, setting.options
+    in_doubt, options = exceeds & standing.is_height_assumed, case.options
     loss_db = max(options.wall_loss_db, options.roof_loss_db)
     top_m = standing.ground_m + min(LOWEST_HEIGHT_M, options.default_height_m) + options.above_roof_m
     one_storey = replace(standing.whole.solids, top_m=top_m, wall_loss_db=loss_db, roof_loss_db=loss_db)
     exceeds[in_doubt] = (
-        setting.prove(CheckedSolids(one_storey, standing.whole.classes)[in_doubt], DECIDE).quotient > 1
+        case.prove(CheckedSolids(one_storey, standing.whole.classes)[in_doubt], DECIDE).quotient > 1
     )
     return exceeds
 
 
 def _entry_heights_m(
-    setting: ExposureCase, standing: _Standing, rows: NDArray[np.bool_], tallest_m: FloatArray
+    case: ExposureCase, standing: _Standing, rows: NDArray[np.bool_], tallest_m: FloatArray
 ) -> FloatArray:
     """The greatest height that is proved clear, by bisection: a taller building may enter the zone."""
-    subjects, offset_m = standing.whole[rows], standing.ground_m[rows] + setting.options.above_roof_m
+    checked, offset_m = standing.whole[rows], standing.ground_m[rows] + case.options.above_roof_m
     low_m, high_m = np.zeros(rows.sum()), tallest_m[rows] - offset_m
-    is_ever_in = ~setting.prove(subjects.between(subjects.solids.base_m, offset_m + high_m), DECIDE).is_clear
+    is_ever_in = ~case.prove(checked.between(checked.solids.base_m, offset_m + high_m), DECIDE).is_clear
     while (high_m - low_m > _ENTRY_TOLERANCE_M).any():
         middle_m = (low_m + high_m) / 2
-        is_clear = setting.prove(
-            subjects.between(subjects.solids.base_m, offset_m + middle_m), DECIDE
-        ).is_clear
+        is_clear = case.prove(checked.between(checked.solids.base_m, offset_m + middle_m), DECIDE).is_clear
         low_m, high_m = np.where(is_clear, middle_m, low_m), np.where(is_clear, high_m, middle_m)
     entry_m = np.full(len(rows), np.nan)
     entry_m[rows] = np.where(is_ever_in, low_m, np.nan)
     return entry_m
 
 
-def _verdict_columns(setting: ExposureCase, standing: _Standing, findings: Findings) -> dict[str, Any]:
+def _verdict_columns(case: ExposureCase, standing: _Standing, findings: Findings) -> dict[str, Any]:
     has_gap = standing.is_height_assumed | standing.is_off_terrain | standing.is_outline_assumed
-    largest, is_clear = _largest(setting, standing), findings.is_clear
-    is_clear[has_gap & is_clear] = setting.prove(largest[has_gap & is_clear], DECIDE).is_clear
-    verdict = np.select([_surely_exceeds(setting, standing, findings), is_clear], [EXCEEDS, CLEAR], UNKNOWN)
+    largest, is_clear = _largest(case, standing), findings.is_clear
+    is_clear[has_gap & is_clear] = case.prove(largest[has_gap & is_clear], DECIDE).is_clear
+    verdict = np.select([_surely_exceeds(case, standing, findings), is_clear], [EXCEEDS, CLEAR], UNKNOWN)
     reasons = {
         "": verdict != UNKNOWN,
         columns.OUTSIDE_DTM: standing.is_off_terrain,
@@ -182,15 +180,15 @@ def _verdict_columns(setting: ExposureCase, standing: _Standing, findings: Findi
         "quotient_bound": findings.bound,
         "verdict": verdict,
         "reason": np.select(list(reasons.values()), list(reasons), columns.TOO_CLOSE_TO_CALL),
-        "entry_height_m": _entry_heights_m(setting, standing, verdict != CLEAR, largest.solids.top_m),
+        "entry_height_m": _entry_heights_m(case, standing, verdict != CLEAR, largest.solids.top_m),
         "power_factor": np.where(
-            findings.bound > 1, power_factors(setting, standing.whole.classes, findings), np.nan
+            findings.bound > 1, power_factors(case, standing.whole.classes, findings), np.nan
         ),
     }
 
 
 def _shape_columns(
-    setting: ExposureCase, standing: _Standing, buildings: gpd.GeoDataFrame, up_m: FloatArray
+    case: ExposureCase, standing: _Standing, buildings: gpd.GeoDataFrame, up_m: FloatArray
 ) -> dict[str, Any]:
     height_m = standing.roof_m - standing.ground_m
     levels = buildings["levels"].to_numpy(float)
@@ -199,7 +197,7 @@ def _shape_columns(
     storey_m = np.where(np.isnan(levels) | is_from_levels, _STOREY_M, height_m / storeys)
     on_roof = up_m > standing.roof_m + 1e-6
     floor = np.where(on_roof, storeys, np.clip((up_m - standing.ground_m) // storey_m, 0, storeys - 1))
-    masts = shapely.multipoints(setting.sources.positions_m[:, :2])
+    masts = shapely.multipoints(case.sources.positions_m[:, :2])
     return {
         "height_agl_m": up_m - standing.ground_m,
         "up_m": up_m,
@@ -208,7 +206,7 @@ def _shape_columns(
         "height_m": height_m,
         "height_source": np.where(standing.is_height_assumed, "assumed", buildings["height_source"]),
         "ground_source": np.where(
-            standing.is_off_terrain, "assumed", "dtm" if setting.ground.terrain else "flat"
+            standing.is_off_terrain, "assumed", "dtm" if case.ground.terrain else "flat"
         ),
         "base_m": standing.whole.solids.base_m,
         "roof_m": standing.roof_m,
@@ -218,23 +216,23 @@ def _shape_columns(
 
 
 def check_buildings(
-    setting: ExposureCase, buildings: gpd.GeoDataFrame, extra: ArrayLike = 0.0
+    case: ExposureCase, buildings: gpd.GeoDataFrame, extra: ArrayLike = 0.0
 ) -> tuple[gpd.GeoDataFrame, list[CheckedSolids]]:
     """A row for each building that was read, in the site's frame; and the solids that were searched.
 
-    `extra` is what sources outside the setting could add to each building.
+    `extra` is what sources outside the case could add to each building.
     """
     is_placed = (buildings["footprint"] != "none").to_numpy()
     placed = buildings[is_placed]
-    standing = _stand(setting, placed, np.broadcast_to(np.asarray(extra, float), len(buildings))[is_placed])
-    layers = _layers(setting, standing)
-    findings = setting.prove(layers[0])
+    standing = _stand(case, placed, np.broadcast_to(np.asarray(extra, float), len(buildings))[is_placed])
+    layers = _layers(case, standing)
+    findings = case.prove(layers[0])
     for layer in layers[1:]:
-        findings = findings.joined(setting.prove(layer))
+        findings = findings.joined(case.prove(layer))
     results = pd.DataFrame(
-        _verdict_columns(setting, standing, findings)
-        | columns.finding_columns(setting, findings, standing.whole.classes)
-        | _shape_columns(setting, standing, placed, findings.point_m[:, 2])
+        _verdict_columns(case, standing, findings)
+        | columns.finding_columns(case, findings, standing.whole.classes)
+        | _shape_columns(case, standing, placed, findings.point_m[:, 2])
         | {"geometry": standing.footprints},
         index=placed.index,
     )
@@ -250,4 +248,4 @@ def check_buildings(
         [buildings[["id", "residential"]], results, buildings[["name", "use", "category", "footprint"]]],
         axis=1,
     )
-    return gpd.GeoDataFrame(table, geometry=shapes, crs=setting.ground.frame.crs), layers
+    return gpd.GeoDataFrame(table, geometry=shapes, crs=case.ground.frame.crs), layers

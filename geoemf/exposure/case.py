@@ -94,15 +94,15 @@ class ExposureCase:
         radiators["model"] = POINT_SOURCE
         return replace(self, sources=replace(self.sources, radiators=radiators))
 
-    def prove(self, subjects: CheckedSolids, goal: Goal | None = None) -> Findings:
+    def prove(self, checked: CheckedSolids, goal: Goal | None = None) -> Findings:
         """Each solid under the limits of its own class."""
-        count, operators = len(subjects.solids), len(self.sources.operators)
+        count, operators = len(checked.solids), len(self.sources.operators)
         findings = Findings(np.zeros(count, FINDING), np.zeros((count, operators)))
-        for name in set(subjects.classes):
-            own = subjects.classes == name
+        for name in set(checked.classes):
+            own = checked.classes == name
             found = prove(
                 self.fields[name],
-                subjects.solids[own],
+                checked.solids[own],
                 goal or self.goal,
                 faint=self.faint,
                 operators=operators,

@@ -1,0 +1,1 @@
+"""What is found at each place, and whether it is clear over every doubt."""
