@@ -18,6 +18,7 @@ from geoemf.site.editing import merged, own_copy, writable
 from geoemf.site.memory import Features, TerrainModel
 from geoemf.site.section import SiteTable
 from geoemf.site.tables.antenna import AntennaSection
+from geoemf.site.tables.building import BuildingSection
 from geoemf.site.tables.coverage import CoverageSection
 from geoemf.site.tables.data import DataSection
 from geoemf.site.tables.exposure import ExposureSection
@@ -59,6 +60,11 @@ class Site(SiteTable):
     exposure: ExposureSection = Field(
         default_factory=ExposureSection, description="The limits and assumptions of the exposure check."
     )
+    buildings: tuple[BuildingSection, ...] = Field(
+        (),
+        alias="building",
+        description="What is known of single buildings. It prevails over the building layer.",
+    )
     coverage: CoverageSection = Field(
         default_factory=CoverageSection, description="The settings of coverage rasters and path profiles."
     )
@@ -82,6 +88,21 @@ class Site(SiteTable):
         if isinstance(tables, list):
             size_limits.SITE_ANTENNAS.check(len(tables), "[[antenna]]")
         return [tables] if isinstance(tables, dict) else tables
+
+    @field_validator("buildings", mode="before")
+    @classmethod
+    def _one_building_or_many(cls, tables: Any) -> Any:
+        return [tables] if isinstance(tables, dict) else tables
+
+    @field_validator("buildings")
+    @classmethod
+    def _each_building_once(cls, buildings: tuple[BuildingSection, ...]) -> tuple[BuildingSection, ...]:
+        ids = [building.id for building in buildings]
+        if len(set(ids)) < len(ids):
+            raise ValueError(
+                f"id = '{max(ids, key=ids.count)}' is given twice. Put its facts into one table."
+            )
+        return buildings
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any], base_dir: str | Path = ".") -> Self:

@@ -11,6 +11,8 @@ from shapely import LineString, Point, box
 from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.run.provenance import recording
 from geoemf.readers.buildings.layer import read_buildings
+from geoemf.readers.buildings.stated import ids_found
+from geoemf.site.tables.building import BuildingSection
 from geoemf.site.tables.layer import LayerSource
 from tests.layers import write_layer, write_osm
 from tests.support import shared
@@ -196,6 +198,59 @@ def test_flats_mapped_as_a_part_make_a_shop_a_home(tmp_path, tags):
     ways = {1: (OUTER, shop), 2: (INNER, {"building:part": "yes", "building:levels": 9} | tags)}
     found = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways))
     assert found[["category", "residential", "levels"]].to_numpy().tolist() == [["home", True, 9]]
+
+
+@pytest.mark.parametrize(
+    ("tags", "heights_m"),
+    [
+        ({}, [14, 22]),
+        ({"roof:height": "6 m"}, [18, 22]),
+        ({"roof:height": "0.5"}, [14, 18]),
+        ({"roof:levels": "2"}, [20, 26]),
+        ({"building": "church"}, [14, math.inf]),
+        ({"height": "15"}, [15, 15]),
+    ],
+)
+def test_four_levels_are_a_range_of_heights(tmp_path, tags, heights_m):
+    found = houses(tmp_path, **{name: [value] for name, value in ({"building:levels": "4"} | tags).items()})
+    assert found.loc[0, ["height_m", "tallest_m"]].tolist() == heights_m
+
+
+@pytest.mark.parametrize(
+    ("stated", "height_m", "is_open"),
+    [
+        ([], 12, True),
+        ([{"id": "way/2", "height_m": 23}], 23, False),
+        ([{"id": "w1", "height_m": 9}], 9, False),
+    ],
+)
+def test_a_part_with_no_height_leaves_its_building_open_until_one_is_stated(
+    tmp_path, stated, height_m, is_open
+):
+    ways = {1: (OUTER, YES | {"height": 12}), 2: (INNER, {"building:part": "yes"})}
+    stated = [BuildingSection(**entry) for entry in stated]
+    found = read_buildings(write_osm(tmp_path / "a.osm", NODES, ways), stated=stated)
+    assert found[["height_m", "has_open_part"]].to_numpy().tolist() == [[height_m, is_open]]
+    assert ids_found(found, stated) == {entry.id for entry in stated}
+
+
+def test_stated_levels_and_use_prevail_over_the_layer(tmp_path):
+    path = write_layer(tmp_path / "a.gpkg", [HOUSE], id=[7], building=["shed"], height=[3])
+    found = read_buildings(path, stated=[BuildingSection(id=7, levels=2, use="house")])
+    assert found.loc[0, ["height_m", "tallest_m", "height_source", "category"]].tolist() == [
+        8,
+        14,
+        "levels",
+        "home",
+    ]
+
+
+def test_the_parts_of_a_city_model_stay_with_their_building(tmp_path):
+    shapes = [HOUSE, box(19, 47, 19.00008, 47.0001), box(19.00008, 47, 19.0001, 47.0001)]
+    columns = {"id": ["a", "nave", "tower"], "parent": ["", "a", "a"], "height": [30, 8, 30]}
+    found = read_buildings(write_layer(tmp_path / "a.gpkg", shapes, **columns))
+    assert found["id"].tolist() == ["a"]
+    assert [body[1] for body in found.loc[0, "bodies"]] == [8, 30]
 
 
 def test_an_overpass_answer_with_places_on_its_ways(tmp_path):

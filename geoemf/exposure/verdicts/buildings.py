@@ -86,7 +86,7 @@ def _stand(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray) -
         ground_m=ground_m,
         roof_m=roof_m,
         is_off_terrain=np.isnan(ranges_m[0]),
-        is_height_measured=(buildings["height_source"] == "data").to_numpy(),
+        is_height_measured=buildings["height_source"].isin(["data", "stated"]).to_numpy(),
         is_height_assumed=np.isnan(height_m),
         is_outline_assumed=(buildings["footprint"] == "assumed").to_numpy(),
     )

@@ -3,8 +3,16 @@
 import math
 import re
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geoemf._core.units import FloatArray
+from geoemf.readers.buildings.uses import is_hall
+
 LEVEL_HEIGHT_M = 3.0
 PLINTH_AND_ROOF_M = 2.0
+TALLEST_LEVEL_M = 4.0
+TALLEST_ROOF_M = 6.0
 TALLEST_M = 1000.0
 MOST_LEVELS = 250
 
@@ -41,6 +49,19 @@ def parse_levels(text: str) -> float:
     if not all(matches):
         return math.nan
     return _greatest([_number(size) for match in matches if match for size in match.groups()], MOST_LEVELS)
+
+
+def from_levels_m(
+    levels: FloatArray, roof_levels: ArrayLike, roof_m: ArrayLike, uses: NDArray[np.object_]
+) -> tuple[FloatArray, FloatArray]:
+    """The likely height, and the greatest. What is not known is NaN. The storeys of a hall can be of any height."""
+    attics, stated_m = np.nan_to_num(roof_levels), np.asarray(roof_m, float)
+    likely_m = np.fmax(attics * LEVEL_HEIGHT_M + PLINTH_AND_ROOF_M, stated_m)
+    most_m = np.maximum(attics * TALLEST_LEVEL_M + PLINTH_AND_ROOF_M, TALLEST_ROOF_M)
+    most_m = np.where(np.isnan(stated_m), most_m, likely_m)
+    halls = {use: is_hall(use) for use in set(uses)}
+    is_open = np.isnan(levels) | np.array([halls[use] for use in uses], bool)
+    return levels * LEVEL_HEIGHT_M + likely_m, np.where(is_open, np.inf, levels * TALLEST_LEVEL_M + most_m)
 
 
 def _parts(text: str) -> list[str]:

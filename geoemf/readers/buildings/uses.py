@@ -31,6 +31,12 @@ _USES: dict[Category, str] = {
         bridge grandstand ruins
         garázs melléképület gazdasági_épület pajta istálló üvegház trafóház víztorony rom""",
 }
+_HALLS = """
+    church chapel cathedral mosque synagogue temple tower bell_tower water_tower transformer_tower silo granary
+    storage_tank hangar barn industrial factory manufacture warehouse sports_hall sports_centre stadium grandstand
+    train_station theatre museum castle
+    templom kápolna torony víztorony pajta üzem üzemi_épület ipari ipari_épület gyár raktár sportcsarnok színház"""
+_HALL_USES = {folded(use) for use in _HALLS.split()}
 _CATEGORIES = {folded(use): category for category, uses in _USES.items() for use in uses.split()}
 _STRICTEST_FIRST: tuple[Category, ...] = ("home", "unknown", "sensitive", "workplace", "other")
 
@@ -38,6 +44,11 @@ _STRICTEST_FIRST: tuple[Category, ...] = ("home", "unknown", "sensitive", "workp
 def category_of(use: str) -> Category:
     """The category of a use. Of several, as in "retail;apartments", the one that needs most protection."""
     return min((category for _, category in split_use(use)), key=_STRICTEST_FIRST.index)
+
+
+def is_hall(use: str) -> bool:
+    """Whether its storeys say nothing of its height, as in a church, a factory or a tower."""
+    return any(word in _HALL_USES for word, _ in split_use(use))
 
 
 def split_use(use: str) -> list[tuple[str, Category]]:

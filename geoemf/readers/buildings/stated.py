@@ -1,0 +1,48 @@
+"""What [[building]] says of a building, in place of what its layer says."""
+
+import re
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+
+from geoemf.readers.buildings import heights
+from geoemf.site.tables.building import BuildingSection
+
+
+def with_stated_facts(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSection]) -> gpd.GeoDataFrame:
+    """A stated height or count of levels holds for the whole building, whatever its parts were."""
+    by_id = {spelling: entry for entry in stated for spelling in _spellings(entry.id)}
+    for row in buildings.index[buildings["id"].isin(by_id)]:
+        entry, facts = by_id[buildings.at[row, "id"]], dict[str, object]()
+        if entry.use:
+            facts["use"] = entry.use
+        if entry.levels:
+            uses = np.array([entry.use or buildings.at[row, "use"]], object)
+            (likely_m,), (tallest_m,) = heights.from_levels_m(np.array([entry.levels]), np.nan, np.nan, uses)
+            facts |= {
+                "levels": entry.levels,
+                "height_m": likely_m,
+                "tallest_m": tallest_m,
+                "height_source": "levels",
+            }
+        if entry.height_m:
+            facts |= {"height_m": entry.height_m, "tallest_m": entry.height_m, "height_source": "stated"}
+        if "height_m" in facts and "bodies" in buildings:
+            facts |= {"has_open_part": False, "bodies": ()}
+        for name, value in facts.items():
+            buildings.at[row, name] = value
+    return buildings
+
+
+def ids_found(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSection]) -> set[str]:
+    """Those of the stated ids that belong to one of these buildings, or to a part of one."""
+    if not stated:
+        return set()
+    known = {*buildings["id"], *(part for parts in buildings["part_ids"] for part in parts)}
+    return {entry.id for entry in stated if known & _spellings(entry.id)}
+
+
+def _spellings(stated_id: str) -> set[str]:
+    """OpenStreetMap's site writes way/123 for what an extract is read as, w123."""
+    return {stated_id, re.sub(r"^(?:(w)ay|(r)elation|(n)ode)/", r"\1\2\3", stated_id)}
