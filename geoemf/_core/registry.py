@@ -53,6 +53,7 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 MODELS = Registry("geoemf.coverage.models", "model")
+SERVICES = Registry("geoemf.services", "service")
 
 
 def field_models() -> list[str]:

@@ -18,13 +18,14 @@ from geoemf.plan.contours.service_area import ServiceArea, service_area
 from geoemf.plan.contours.shadow import Shadow, find_shadow
 from geoemf.plan.filing.reference_points import LEAST_POINTS, ReferencePoint, Survey
 from geoemf.plan.interference.intermodulation import Intermodulation, find_products, site_carriers
+from geoemf.plan.interference.planning_values import unrated_pairs, value_groups
 from geoemf.plan.interference.spectrum import Spectrum, without_repeats
 from geoemf.plan.interference.to_others import AffectedStation, affected_stations
 from geoemf.plan.planned import PlanInputs, area_target, coverage_target, plan_heights, planned_station
 from geoemf.population.census import Census
 from geoemf.population.headcount import TargetShare
 from geoemf.population.model import Population
-from geoemf.services.planning import Service
+from geoemf.services.definition import Service
 from geoemf.services.station import Station
 from geoemf.services.values import Group
 
@@ -54,6 +55,7 @@ class Plan:
     shadow: Shadow | None
     reference_points: tuple[ReferencePoint, ...]
     value_groups: dict[str, Group]
+    unrated: tuple[tuple[Station, Station], ...]  # wanted and unwanted, with no protection ratio
 
     @property
     def left_out(self) -> tuple[str, ...]:
@@ -143,7 +145,8 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
         reference_points=_reference_points(
             inputs, Survey(covering, emin, inputs.model, terrain), shadow, window
         ),
-        value_groups=_value_groups(inputs, service, spectrum, len(carriers)),
+        value_groups=value_groups(spectrum, service, has_products=len(carriers) > 1),
+        unrated=unrated_pairs(spectrum),
     )
 
 
@@ -206,21 +209,3 @@ def _target_share(
         return census.target(served.polygon, target)
     served_m2 = target.intersection(served.polygon).area
     return TargetShare(target.area / 1e6, served_m2 / 1e6, served_m2 / target.area, None, None, None, 1.0)
-
-
-def _value_groups(
-    inputs: PlanInputs, service: Service, spectrum: Spectrum, carriers: int
-) -> dict[str, Group]:
-    """A noise-limited plan does not rest on protection ratios."""
-    names = list(service.value_groups)
-    if len(spectrum.relevant):
-        victims = (inputs.planning.service_of(spectrum.stations[rows[0]]) for rows in spectrum.victims)
-        names += [name for victim in victims if victim for name in victim.value_groups] + [
-            "interference_caused"
-        ]
-    else:
-        of_interference = ("_protection", "_directivity", "summation", "cross_polar")
-        names = [name for name in names if not name.endswith(of_interference)]
-    if carriers > 1:
-        names.append("aeronautical_band")
-    return {name: getattr(inputs.planning.values, name) for name in names}

@@ -9,8 +9,10 @@ from geoemf._core.run.provenance import warn
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour_kernels import RANGE_KM
 from geoemf.plan.contours.heights import LOCAL_COVERAGE_KM
+from geoemf.plan.filing.itu_notice import notify_of_blanks
 from geoemf.plan.omissions import OMISSIONS
-from geoemf.services.planning import in_band
+from geoemf.services.protection import notify_of_unrated
+from geoemf.services.registry import idle_plan_keys, in_band
 from geoemf.services.station import Station, between_radials
 from geoemf.site.tables.filing import FilingSection
 
@@ -20,14 +22,6 @@ _WARNED_OMISSIONS = (
     *("co_channel_antennas", "no_intermodulation_levels", "shadow_incomplete"),
 )
 _NAMES_SHOWN = 5
-_SERVICES_OF_KEY = {
-    "deviation_khz": ("fm",),
-    "tv_system": ("tv", "dvb"),
-    **dict.fromkeys(
-        ("offset_twelfths", "precision_offset", "vision_sound_ratio_db", "image_protection_db"), ("tv",)
-    ),
-    **dict.fromkeys(("reception", "modulation", "sfn"), ("dvb", "dab")),
-}
 
 
 def warn_of_doubts(plan: Plan, filing: FilingSection) -> None:
@@ -37,6 +31,8 @@ def warn_of_doubts(plan: Plan, filing: FilingSection) -> None:
     if lacking := [entry.station for entry in plan.affected or () if not entry.is_complete]:
         warn(f"{OMISSIONS['stations_lack_heights']} They are: {_listed(lacking)}.")
     _warn_of_choices(plan)
+    notify_of_unrated(plan.unrated, plan.inputs.planning)
+    notify_of_blanks(plan, filing)
     _warn_of_coverage(plan)
     _warn_of_own_entry(plan)
     _warn_of_idle_stations(plan, plan.inputs.stations or ())
@@ -88,8 +84,8 @@ def _warn_of_own_entry(plan: Plan) -> None:
 
 def _warn_of_choices(plan: Plan) -> None:
     choices, channel = plan.inputs.planning.choices, plan.service.channel
-    for key, services in _SERVICES_OF_KEY.items():
-        if key in choices.model_fields_set and not choices.service.startswith(services):
+    for key in idle_plan_keys(choices.service):
+        if key in choices.model_fields_set:
             warn(f'[plan] {key} has no bearing on a station with service = "{choices.service}".')
     if channel and not channel.name:
         warn(

@@ -1,13 +1,13 @@
 """The television channel or DAB block that a frequency stands for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from geoemf.services.values import Channels, PlanningValues
-from geoemf.site.tables.plan import ServiceName, TvSystem
+from geoemf.services.values import Channels
+from geoemf.site.services import CARRIER_TOLERANCE_MHZ, VISION_ABOVE_EDGE_MHZ
 
-VISION_ABOVE_EDGE_MHZ = 1.25
 UHF_FROM_MHZ = 300.0
-_NEAR_MHZ = 0.2  # takes in a carrier's offset
+_TV_BAND_TOPS_MHZ = {1: 70, 2: 110, 3: UHF_FROM_MHZ, 4: 582, 5: float("inf")}
 
 
 @dataclass(frozen=True)
@@ -24,27 +24,33 @@ class Channel:
         return (self.low_mhz + self.high_mhz) / 2
 
     @property
+    def width_mhz(self) -> float:
+        return self.high_mhz - self.low_mhz
+
+    @property
     def vision_mhz(self) -> float:
         return self.low_mhz + VISION_ABOVE_EDGE_MHZ
 
 
-def find_channel(
-    frequency_mhz: float, service: ServiceName, system: TvSystem, values: PlanningValues
-) -> Channel:
-    """The channel whose centre or vision carrier this is: lists give one or the other."""
-    if service == "dab":
-        rasters = ["dab_blocks"]
-    else:
-        rasters = ["uhf_channels", "vhf_b_channels", "vhf_d_channels"]
-        if system != "B/G":
-            rasters = [rasters[0], rasters[2], rasters[1]]
-    for raster in rasters:
-        table: Channels = getattr(values, raster)
+def find_channel(frequency_mhz: float, rasters: Mapping[str, Channels]) -> Channel | None:
+    """The first channel whose centre or vision carrier this is: lists give one or the other."""
+    for raster, table in rasters.items():
         for name, centre_mhz in zip(table.names, table.centres_mhz, strict=True):
             low_mhz = centre_mhz - table.width_mhz / 2
-            is_vision = service != "dab" and abs(frequency_mhz - low_mhz - VISION_ABOVE_EDGE_MHZ) < _NEAR_MHZ
-            if is_vision or abs(frequency_mhz - centre_mhz) < _NEAR_MHZ:
+            carriers_mhz = (
+                (centre_mhz, low_mhz + VISION_ABOVE_EDGE_MHZ) if table.tv_systems else (centre_mhz,)
+            )
+            if any(abs(frequency_mhz - mhz) < CARRIER_TOLERANCE_MHZ for mhz in carriers_mhz):
                 return Channel(name, raster, low_mhz, low_mhz + table.width_mhz)
-    width_mhz = getattr(values, rasters[0]).width_mhz
-    low_mhz = frequency_mhz - (VISION_ABOVE_EDGE_MHZ if service == "tv-analogue" else width_mhz / 2)
-    return Channel("", "", low_mhz, low_mhz + width_mhz)
+    return None
+
+
+def tv_band(frequency_mhz: float) -> int:
+    """The broadcasting band, 1 to 5."""
+    return next(band for band, top_mhz in _TV_BAND_TOPS_MHZ.items() if frequency_mhz < top_mhz)
+
+
+def tv_directivity(frequency_mhz: float) -> str:
+    """The table of ITU-R BT.419's receiving antenna for this band."""
+    band = tv_band(frequency_mhz)
+    return "uhf_directivity" if band > 3 else "band_3_directivity" if band == 3 else "band_1_directivity"

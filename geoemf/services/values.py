@@ -1,79 +1,97 @@
-"""Planning values: the package's data file, with the user's changes laid over it."""
+"""Planning values: tables of figures with their source. Each service's module declares its own."""
 
-import functools
 import itertools
-import tomllib
-from importlib import resources
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geoemf.site.section import Number, SiteTable
-from geoemf.site.tables.plan import Reception, TvSystem
+from geoemf.site.tables.plan import TvSystem
 
-_Level = Annotated[Number, Field(ge=-200, le=200)]
-_Field = Annotated[Number, Field(ge=0, le=130)]
-_Loss = Annotated[Number, Field(ge=0, le=100)]
-_Positive = Annotated[Number, Field(gt=0, le=10_000)]
-Pair = tuple[_Level, _Level]
-_Levels = tuple[_Level, ...]
-_ByOffset = Annotated[_Levels, Field(min_length=13, max_length=13)]
-_USER_SOURCE = "The planner's own values"
+
+def _by_language(text: Any) -> Any:
+    return {"en": text} if isinstance(text, str) else text
+
+
+def _has_english(texts: dict[str, str]) -> dict[str, str]:
+    if "en" not in texts:
+        raise ValueError('give one text in quotes, or one for each language: { en = "…", hu = "…" }.')
+    return texts
+
+
+Texts = Annotated[dict[str, str], BeforeValidator(_by_language), AfterValidator(_has_english)]
+Level = Annotated[Number, Field(ge=-200, le=200)]
+FieldStrength = Annotated[Number, Field(ge=0, le=130)]
+Loss = Annotated[Number, Field(ge=0, le=100)]
+Positive = Annotated[Number, Field(gt=0, le=10_000)]
+Pair = tuple[Level, Level]
+Levels = tuple[Level, ...]
+
+
+def in_language(texts: Mapping[str, str], language: str) -> str:
+    """A text that was given once, such as a standard's number or a user's words, serves every language."""
+    return texts.get(language, texts["en"])
+
+
+def require_rising(name: str, values: tuple[float, ...]) -> None:
+    if any(a >= b for a, b in itertools.pairwise(values)):
+        raise ValueError(f"{name} must rise.")
 
 
 class Group(SiteTable):
-    """Values that share a source."""
+    """Values that share a source.
 
-    source: str
+    They are `verified` if they were compared with a copy of that source, which is second-hand unless `print_seen`.
+    """
+
+    titles: Texts = Field(alias="title")
+    sources: Texts = Field(alias="source")
     verified: bool
+    print_seen: bool = False
+
+    @property
+    def source(self) -> str:
+        return self.citation("en")
+
+    def title(self, language: str) -> str:
+        return in_language(self.titles, language)
+
+    def citation(self, language: str) -> str:
+        return in_language(self.sources, language)
 
 
-class FmFields(Group):
-    emin_dbuvm: _Field
-    urban_dbuvm: _Field
-    city_dbuvm: _Field
+class Curve(SiteTable):
+    """Protection ratios by frequency offset, linear between the points. One list may serve for both."""
 
-
-class FmProtection(Group):
-    spacing_khz: tuple[Number, ...] = Field(min_length=1)
-    stereo_75_steady_db: _Levels
-    stereo_75_tropospheric_db: _Levels
-    mono_75_steady_db: _Levels
-    mono_75_tropospheric_db: _Levels
-    stereo_50_steady_db: _Levels
-    stereo_50_tropospheric_db: _Levels
-    mono_50_steady_db: _Levels
-    mono_50_tropospheric_db: _Levels
+    offset_mhz: tuple[Number, ...] = Field(min_length=1)
+    steady_db: Levels
+    tropospheric_db: Levels | None = None
 
     @model_validator(mode="after")
-    def _one_ratio_for_each_spacing(self) -> Self:
-        if self.spacing_khz[0] != 0 or any(a >= b for a, b in itertools.pairwise(self.spacing_khz)):
-            raise ValueError("spacing_khz must start at 0 and rise.")
-        for name, ratios in self:
-            if isinstance(ratios, tuple) and len(ratios) != len(self.spacing_khz):
-                raise ValueError(f"{name} needs {len(self.spacing_khz)} values, one for each spacing_khz.")
+    def _one_ratio_for_each_offset(self) -> Self:
+        require_rising("offset_mhz", self.offset_mhz)
+        for name in ("steady_db", "tropospheric_db"):
+            if (ratios := getattr(self, name)) is not None and len(ratios) != len(self.offset_mhz):
+                raise ValueError(f"{name} needs {len(self.offset_mhz)} values, one for each offset_mhz.")
         return self
-
-
-class FmIntermediateProtection(Group):
-    spacing_mhz: _Positive
-    ratio_db: _Level
 
 
 class Summation(Group):
     strongest: int = Field(ge=1, le=1000)
-    sigma_db: tuple[_Positive, _Positive]
+    sigma_db: tuple[Positive, Positive]
     tropospheric_time_percent: Number = Field(ge=1, le=50)
 
 
 class InterferenceCaused(Group):
-    allowed_increase_db: _Loss
+    allowed_increase_db: Loss
 
 
 class Directivity(Group):
     flat_to_deg: Number = Field(ge=0)
     full_from_deg: Number = Field(le=90)
-    discrimination_db: _Loss
+    discrimination_db: Loss
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -83,67 +101,35 @@ class Directivity(Group):
 
 
 class CrossPolar(Group):
-    fm_db: _Loss
-    tv_db: _Loss
-
-
-class TvFields(Group):
-    band_1_dbuvm: _Field
-    band_2_dbuvm: _Field
-    band_3_dbuvm: _Field
-    band_4_dbuvm: _Field
-    band_5_dbuvm: _Field
-    system_k_extra_db: _Loss
-
-
-class TvOffsetProtection(Group):
-    steady_db: _ByOffset
-    tropospheric_db: _ByOffset
-    precision_steady_db: _ByOffset
-    precision_tropospheric_db: _ByOffset
-
-
-class TvProtection(Group):
-    no_offset_db: Pair
-    lower_adjacent_db: Pair
-    upper_adjacent_db: Pair
-    upper_adjacent_dk_db: Pair
-    against_digital_db: Pair
-    image_steady_extra_db: _Loss
+    fm_db: Loss
+    tv_db: Loss
 
 
 class DigitalReception(Group):
-    reference_mhz: tuple[_Positive, _Positive]
+    reference_mhz: tuple[Positive, Positive]
     fixed_gain_dbd: Pair
     fixed_feeder_loss_db: Pair
     portable_gain_dbd: Pair
     man_made_noise_db: Pair
     height_loss_db: Pair
     building_loss_db: Pair
-    outdoor_sigma_db: tuple[_Loss, _Loss]
-    indoor_sigma_db: tuple[_Loss, _Loss]
-
-
-class DigitalSystem(Group):
-    noise_figure_db: _Loss
-    noise_bandwidth_mhz: tuple[_Positive, _Positive]
-    locations_percent: dict[Reception, Annotated[Number, Field(ge=50, lt=100)]]
-    adjacent_db: _Level
-    against_analogue_db: _Level
-    mobile_extra_db: _Loss
-    reference: dict[Reception, Pair]
-    modulations: dict[str, dict[Literal["fixed", "portable"], Pair]]
+    outdoor_sigma_db: tuple[Loss, Loss]
+    indoor_sigma_db: tuple[Loss, Loss]
 
 
 class AeronauticalBand(Group):
-    from_mhz: _Positive
-    to_mhz: _Positive
+    from_mhz: Positive
+    to_mhz: Positive
 
 
 class Channels(Group):
-    width_mhz: _Positive
+    """A raster. One of television names its `tv_systems`. Users may leave out the `prefix` of a name."""
+
+    width_mhz: Positive
     names: tuple[str, ...]
-    centres_mhz: tuple[_Positive, ...]
+    centres_mhz: tuple[Positive, ...]
+    prefix: str = ""
+    tv_systems: tuple[TvSystem, ...] = ()
 
     @model_validator(mode="after")
     def _one_centre_for_each_name(self) -> Self:
@@ -152,66 +138,38 @@ class Channels(Group):
         return self
 
 
-class TvSystems(Group):
-    sound_spacing_mhz: dict[TvSystem, _Positive]
-    image_channels: dict[TvSystem, tuple[int, ...]]
+COMMON_TABLES: dict[str, type[Group]] = {
+    "summation": Summation,
+    "interference_caused": InterferenceCaused,
+    **dict.fromkeys(("band_1_directivity", "band_3_directivity", "uhf_directivity"), Directivity),
+    "cross_polar": CrossPolar,
+    "digital_reception": DigitalReception,
+    "aeronautical_band": AeronauticalBand,
+    **dict.fromkeys(("vhf_b_channels", "vhf_d_channels", "uhf_channels"), Channels),
+}
+"""The tables of common.toml."""
+
+AnyGroup = TypeVar("AnyGroup", bound=Group)
 
 
-@functools.cache
-def _shipped() -> dict[str, Any]:
-    file = resources.files("geoemf.services") / "data" / "planning_values.toml"
-    return tomllib.loads(file.read_text(encoding="utf-8"))
+@dataclass(frozen=True)
+class PlanningValues:
+    """The tables of all services, each also an attribute. `given` has the dotted keys of the user's file."""
 
+    tables: Mapping[str, Group]
+    given: frozenset[str] = frozenset()
 
-def _overlaid(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, dict) and isinstance(changes, dict)):
-        return changes
-    return base | {key: _overlaid(base.get(key), value) for key, value in changes.items()}
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["tables"][name]
+        except KeyError:
+            raise AttributeError(name) from None
 
+    def table(self, name: str, kind: type[AnyGroup]) -> AnyGroup:
+        table = self.tables[name]
+        assert isinstance(table, kind)
+        return table
 
-class PlanningValues(SiteTable):
-    """A file needs only the tables and keys that differ from the shipped ones."""
-
-    format: Literal[1]
-    fm_stereo_fields: FmFields
-    fm_mono_fields: FmFields
-    fm_protection: FmProtection
-    fm_intermediate_protection: FmIntermediateProtection
-    summation: Summation
-    interference_caused: InterferenceCaused
-    fm_stereo_directivity: Directivity
-    fm_mono_directivity: Directivity
-    band_1_directivity: Directivity
-    band_3_directivity: Directivity
-    uhf_directivity: Directivity
-    cross_polar: CrossPolar
-    tv_fields: TvFields
-    tv_offset_protection: TvOffsetProtection
-    tv_protection: TvProtection
-    digital_reception: DigitalReception
-    dvb_t: DigitalSystem
-    dvb_t2: DigitalSystem
-    dab: DigitalSystem
-    aeronautical_band: AeronauticalBand
-    vhf_b_channels: Channels
-    vhf_d_channels: Channels
-    uhf_channels: Channels
-    dab_blocks: Channels
-    tv_systems: TvSystems
-
-    @model_validator(mode="before")
-    @classmethod
-    def _over_the_shipped_values(cls, changes: Any) -> Any:
-        if not isinstance(changes, dict):
-            return changes
-        # A changed table no longer carries the shipped source's authority.
-        relabelled = {
-            name: {"source": _USER_SOURCE, "verified": False, **table} if isinstance(table, dict) else table
-            for name, table in changes.items()
-        }
-        return _overlaid(_shipped(), relabelled)
-
-
-@functools.cache
-def shipped_values() -> PlanningValues:
-    return PlanningValues.model_validate({})
+    def prevails(self, general: str, *, over: str) -> bool:
+        """Whether the user's file sets a general key, and leaves alone the values that refine it."""
+        return general in self.given and over not in self.given

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, field_validator
+from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
+from pydantic_core import InitErrorDetails
 
 from geoemf._core.run import size_limits
 from geoemf._core.run.notices import Notice
@@ -103,6 +104,22 @@ class Site(SiteTable):
                 f"id = '{max(ids, key=ids.count)}' is given twice. Put its facts into one table."
             )
         return buildings
+
+    @model_validator(mode="after")
+    def _channels_become_frequencies(self) -> Self:
+        """Only here is the service known, which decides between a channel's centre and its vision carrier."""
+        antennas = []
+        for index, antenna in enumerate(self.antennas):
+            try:
+                antennas.append(antenna.tuned(self.plan.service, self.plan.tv_system))
+            except ValueError as error:
+                place = ("antenna", index, "channel")
+                fault = InitErrorDetails(
+                    type="value_error", loc=place, input=antenna.channel, ctx={"error": error}
+                )
+                raise ValidationError.from_exception_data("Site", [fault]) from None
+        object.__setattr__(self, "antennas", tuple(antennas))
+        return self
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any], base_dir: str | Path = ".") -> Self:

@@ -6,9 +6,10 @@ import numpy as np
 import pyogrio
 import pytest
 
-from geoemf.plan.outputs.itu_notice import notice_text
+from geoemf.plan.filing.itu_notice import notice_text
 from geoemf.plan.outputs.tables import form_table
 from geoemf.services.inputs.stations import read_stations
+from geoemf.site.tables.filing import FilingSection
 from tests.plan.sites import BEAM_DB, at, box, read_csv, ring, run, station, write_features, write_site
 
 FORM_ITEMS = [
@@ -127,7 +128,7 @@ def test_the_notice_reads_back_as_the_station(
         antenna={"frequency_mhz": frequency_mhz, "polarization": polarization, "attenuation_db": BEAM_DB},
         plan={"service": service, "heff15_m": list(range(-5, 31))},
     ).plan
-    text = notice_text(plan, "HNG")
+    text = notice_text(plan, FilingSection(administration="HNG"))
     assert {f"t_notice_type={kind}", "t_long=+0170743", "t_lat=-003000"} <= set(text.splitlines())
     assert "Not validated by the ITU" in text
     (tmp_path / "notice.txt").write_text(text, encoding="ascii")

@@ -17,8 +17,7 @@ from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.network.inputs.antenna_table import read_antenna_table
 from geoemf.population.inputs.gazetteer import read_gazetteer
 from geoemf.propagation.inputs.p1546_curves import read_curves
-from geoemf.services.values import PlanningValues
-from geoemf.site.toml_file import read_toml
+from geoemf.services.inputs.planning import read_values
 from geoemf.terrain.tiles import RECORD_NAME as TILE_RECORD
 from geoemf.terrain.tiles import TileRecord
 from geoemf.writers.manifest import RECORD_NAME as OWNERSHIP_RECORD
@@ -54,7 +53,7 @@ READERS = {
     ),
     "values.toml": (
         "format = 1\n[fm_stereo_fields]\nemin_dbuvm = 50\nverified = true\n",
-        lambda path: [read_toml(path, PlanningValues).fm_stereo_fields.emin_dbuvm],
+        lambda path: [read_values(path).fm_stereo_fields.emin_dbuvm],
     ),
     TILE_RECORD: (
         '{"format": 1, "sea_tiles": ["N42E007"]}',

@@ -5,26 +5,8 @@ import pytest
 
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
-from geoemf.services.planning import Planning
-from geoemf.services.protection import Emissions, protection_ratios
-from geoemf.services.station import Station
-from geoemf.site.tables.plan import PlanSection
 from tests.plan.sites import run, station
-
-NONE = (-np.inf, -np.inf)
-
-
-def planning(**choices):
-    return Planning(choices=PlanSection.model_validate(choices))
-
-
-def ratios_db(choices, wanted, other):
-    rules = planning(**choices)
-    stations = [
-        Station("", 0, 0, erp_dbw=0, **keys) for keys in ({"service": rules.choices.service} | wanted, other)
-    ]
-    ratios = protection_ratios(stations[0], Emissions.of(stations[1:], rules), rules)
-    return ratios.steady_db[0], ratios.tropospheric_db[0]
+from tests.services.support import NONE, planning, ratios_db
 
 
 @pytest.mark.parametrize(
@@ -124,10 +106,10 @@ def test_system_k_needs_6_db_more_against_the_channel_above():
     [
         ("dvb-t", 650, {"frequency_mhz": 650}, 21 + 12.8),
         ("dvb-t", 650, {"frequency_mhz": 658}, -30 + 12.8),
-        ("dvb-t", 650, {"frequency_mhz": 647.25, "service": "tv-analogue"}, 3 + 12.8),
+        ("dvb-t", 650, {"frequency_mhz": 647.25, "service": "tv-analogue"}, 12 + 12.8),
         ("dvb-t", 650, {"frequency_mhz": 650, "sfn": "North"}, -np.inf),
         ("dab", 222.064, {"frequency_mhz": 222.064}, 15 + 18.1),
-        ("dab", 222.064, {"frequency_mhz": 223.936}, -35 + 18.1),
+        ("dab", 222.064, {"frequency_mhz": 223.936}, -30 + 18.1),
         ("dab", 222.064, {"frequency_mhz": 225.648}, -np.inf),
     ],
 )
@@ -146,19 +128,30 @@ def test_a_digital_contour_uses_the_power_sum(tmp_path):
 
 
 def test_television_with_and_without_the_image_channel(tmp_path):
-    changes = {
-        "antenna": {"frequency_mhz": 471.25},
-        "stations": [station("Image", 0, 20, frequency_mhz=543.25, erp_dbw=50)],
-    }
-    unknown = run(tmp_path, plan={"service": "tv-analogue"}, **changes)
-    assert "no_image_ratio" in unknown.check.left_out
-    assert "service_without_image" not in unknown.plan.contours
-    known = run(tmp_path, plan={"service": "tv-analogue", "image_protection_db": -1}, **changes)
-    contours = known.plan.contours
-    assert "no_image_ratio" not in known.check.left_out
+    image = station("Image", 0, 20, frequency_mhz=543.25, erp_dbw=50)
+    result = run(
+        tmp_path, plan={"service": "tv-analogue"}, antenna={"frequency_mhz": 471.25}, stations=[image]
+    )
+    contours = result.plan.contours
+    assert "no_image_ratio" not in result.check.left_out
+    assert "tv_image_protection" in result.plan.value_groups
     assert (
         contours["service"].area_km2 < contours["service_without_image"].area_km2 == contours["emin"].area_km2
     )
+
+
+def test_an_image_channel_with_no_known_ratio_is_left_out_until_one_is_given(tmp_path):
+    image = station("Image", 0, 20, frequency_mhz=546, erp_dbw=50, service="dvb-t")
+    plan, changes = (
+        {"service": "tv-analogue", "tv_system": "I"},
+        {"antenna": {"channel": 21, "frequency_mhz": None}},
+    )
+    unknown = run(tmp_path, plan=plan, stations=[image], **changes)
+    assert "no_image_ratio" in unknown.check.left_out
+    assert "service_without_image" not in unknown.plan.contours
+    known = run(tmp_path, plan=plan | {"image_protection_db": -1}, stations=[image], **changes)
+    assert "no_image_ratio" not in known.check.left_out
+    assert "service_without_image" in known.plan.contours
 
 
 def test_the_users_values_prevail_and_lose_the_verified_mark(tmp_path):

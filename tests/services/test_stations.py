@@ -9,45 +9,10 @@ from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.services.inputs.stations import read_stations
 from tests.plan.sites import BEAM_DB, by_radial, station, write_stations
+from tests.services.support import notice, notices, section
 from tests.support import shared
 
 HEADER = "name,lat,lon,frequency_mhz,erp_w,heff_m"
-
-
-def section(name, key, values, digits=1):
-    lines = (f"{key}@azm{10 * radial:0{digits}}={value}" for radial, value in enumerate(values))
-    return "\n".join([f"<{name}>", *lines, f"</{name}>"])
-
-
-def notice(*sections, **changes):
-    keys = {
-        "t_notice_type": "T01",
-        "t_site_name": "Hegy",
-        "t_freq_assgn": "91.400",
-        "t_long": "+0170743",
-        "t_lat": "+485109",
-        "t_polar": "V",
-        "t_erp_v_dbw": "27.0",
-        "t_eff_hgtmax": "33",
-    } | changes
-    return "\n".join(
-        ["<NOTICE>", *(f"{key} = {value}" for key, value in keys.items()), *sections, "</NOTICE>"]
-    )
-
-
-def notices(*bodies):
-    return "\n".join(
-        [
-            "A comment",
-            "<HEAD>",
-            "t_adm=CZE",
-            "</HEAD>",
-            *bodies,
-            "<TAIL>",
-            f"t_num_notices={len(bodies)}",
-            "</TAIL>",
-        ]
-    )
 
 
 @pytest.fixture
@@ -97,6 +62,20 @@ def test_a_pattern_file_is_turned_to_its_azimuth(tmp_path):
     assert found.attenuation_db[30] > 20
 
 
+def test_a_channel_stands_in_for_a_missing_frequency(read):
+    rows = ["41,,tv", "41,,", "12C,,", "R7,,dvb-t", "287,95.1,"]
+    found = read(
+        "csatorna,mhz,service,lat,lon,erp_w,heff_m\n" + "".join(f"{row},47,19,10,30\n" for row in rows)
+    )
+    assert [(each.frequency_mhz, each.service) for each in found.require_sound()] == [
+        (631.25, "tv-analogue"),
+        (634, None),
+        (227.36, "dab"),
+        (186, "dvb-t"),
+        (95.1, None),
+    ]
+
+
 def test_one_bad_row_of_200_is_named(read):
     rows = [f"S{number};47,5;19,25;95,1;{'sok' if number == 137 else '250,5'};100" for number in range(200)]
     found = read("\n".join([HEADER.replace(",", ";"), *rows]), "utf-8-sig")
@@ -116,6 +95,10 @@ def test_one_bad_row_of_200_is_named(read):
         ({"heff_m": None}, "no height"),
         ({"polarization": "Q"}, "not known"),
         ({"service": "dvb-t3"}, "dvb-t"),
+        ({"frequency_mhz": None, "channel": 7}, "E7 or R7"),
+        ({"frequency_mhz": None, "channel": 70}, "no such channel"),
+        ({"frequency_mhz": None, "channel": "12C", "service": "dvb-t"}, "not a channel of dvb-t"),
+        ({"frequency_mhz": None, "channel": None}, "frequency_mhz"),
         ({"offset_twelfths": 1.5}, "not whole"),
         ({"pattern": "absent.msi"}, "absent.msi"),
         (by_radial("heff", [*range(35), None]), "heff_350"),

@@ -93,6 +93,8 @@ class _Formatter(string.Formatter):
             return some_of(items, len(items) if is_whole else 5, self._language)
         if format_spec.startswith("@"):
             return catalogue(self._language)[f"{format_spec[1:]}.{value}"]
+        if isinstance(value, Mapping) and "en" in value:  # a data file's text in each language
+            return str(value.get(self._language, value["en"]))
         if isinstance(value, Mapping):  # one notice within another
             return worded(f"notice.{value['code']}", self._language, value["values"])
         if isinstance(value, numbers.Real):

@@ -205,7 +205,7 @@ def _thresholds(
 def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Sequence[float]:
     """The minimum fields of the plan's service, if the antenna is in its band."""
     from geoemf.services.inputs.planning import site_planning
-    from geoemf.services.planning import in_band
+    from geoemf.services.registry import in_band
 
     if not in_band(site.plan.service, antenna.frequency_mhz):
         notify("thresholds-for-no-service", frequency_mhz=antenna.frequency_mhz, service=site.plan.service)

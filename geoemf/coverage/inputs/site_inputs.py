@@ -17,7 +17,7 @@ from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
 
 if TYPE_CHECKING:
-    from geoemf.services.planning import Service
+    from geoemf.services.definition import Service
 
 _SAME_MAST_M = 100.0
 

@@ -20,7 +20,7 @@ from geoemf.network.parts.outcomes import Refusal, attempt
 from geoemf.network.parts.runner import Shared
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
 from geoemf.propagation import p1546
-from geoemf.services.planning import Service
+from geoemf.services.definition import Service
 from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials
 from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import mean_ground_m

@@ -18,7 +18,7 @@ from geoemf.plan.contours.heights import dtm_heff15_m
 from geoemf.plan.interference.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
 from geoemf.propagation.p1546 import Curves
 from geoemf.services.planning import Planning
-from geoemf.services.protection import Emissions, protection_ratios
+from geoemf.services.protection import Emissions, notify_of_unrated, protection_ratios
 from geoemf.terrain.mosaic import Terrain
 
 _NEGLIGIBLE_BELOW_EMIN_DB = 30.0  # such a field moves a margin by 0.004 dB
@@ -57,13 +57,15 @@ def find_interferers(
     stations = [transmitter.station for transmitter in (*transmitters, *left_out)]
     emissions, rows, tables = Emissions.of(stations, planning), station_rows(stations), curves.tables()
     positions_km = rows[:, POSITION : POSITION + 3]
-    found = []
+    found, unrated = [], []
     for own, transmitter in enumerate(transmitters):
         check_cancel()
         ratios = protection_ratios(transmitter.station, emissions, planning)
         apart_km = np.linalg.norm(positions_km - positions_km[own], axis=1)
         indices = np.flatnonzero(ratios.interferes & (apart_km <= RANGE_KM + radius_km))
         indices = indices[indices != own]
+        lacking = np.flatnonzero(ratios.is_unrated & (apart_km <= RANGE_KM + radius_km))
+        unrated += [(stations[own], stations[index]) for index in lacking if index != own]
         receiver = receiver_of(transmitter.service, planning)
         setting = InterferenceCase(
             tables, rows, ratio_rows(ratios), rows[own], receiver, COARSE_SEARCH.steps_km, 0, 1
@@ -77,4 +79,5 @@ def find_interferers(
             ]
         setting = setting._replace(stations=rows[indices], ratios=setting.ratios[indices])
         found.append(Interferers(setting, indices, np.flatnonzero(is_near[indices]).tolist()))
+    notify_of_unrated(unrated, planning)
     return found

@@ -12,11 +12,11 @@ from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.network.coverage.fields import Transmitter
 from geoemf.network.parts.outcomes import Fault
-from geoemf.services.planning import Planning, Service, in_band
+from geoemf.services.definition import Service
+from geoemf.services.planning import Planning
+from geoemf.services.registry import find_service, in_band, usual_service
 from geoemf.services.station import Station
 from geoemf.site.tables.antenna import AntennaSection
-
-_LEAST_TV_MHZ = 174  # bands III to V
 
 
 def network_transmitters(
@@ -24,7 +24,7 @@ def network_transmitters(
 ) -> tuple[list[Transmitter], list[Fault]]:
     """Numbered from 1 in the list's order."""
     library, transmitters, faults = PatternLibrary(encoding), [], []
-    guessed = [station.name for station in stations if _needs_guess(station, planning)]
+    guesses = [_guessed_service(station, planning) for station in stations]
     for number, listed in enumerate(stations, 1):
         station = _with_service(listed, planning)
         try:
@@ -33,8 +33,9 @@ def network_transmitters(
             )
         except InputError as error:
             faults.append(Fault("left-out", f"{station.place} ({station.name}): {error}"))
-    if guessed:
-        notify("network-service-assumed", names=guessed)
+    for service in dict.fromkeys(filter(None, guesses)):
+        names = [station.name for station, guess in zip(stations, guesses, strict=True) if guess == service]
+        notify("network-service-assumed", names=names, service=find_service(service).header.titles)
     if mastless := [transmitter.station.name for transmitter in transmitters if transmitter.antenna is None]:
         notify("stations-by-curves", names=mastless)
     _warn_of_repeats(transmitters)
@@ -43,11 +44,13 @@ def network_transmitters(
 
 def _with_service(station: Station, planning: Planning) -> Station:
     """A plan takes the FM stations around it for stereo. Here they are the planner's own, so [plan] decides."""
-    if _needs_guess(station, planning):
-        return dataclasses.replace(station, service="dvb-t")
-    if station.service is None and planning.choices.service == "fm-mono":
-        return dataclasses.replace(station, service="fm-mono")
-    return station
+    if station.service:
+        return station
+    if guess := _guessed_service(station, planning):
+        return dataclasses.replace(station, service=guess)
+    assumed, planned = planning.service_of(station), planning.definition
+    is_of_the_family = assumed and planned.family and find_service(assumed.name).family == planned.family
+    return dataclasses.replace(station, service=planned.name) if is_of_the_family else station
 
 
 def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
@@ -69,13 +72,9 @@ def _warn_of_repeats(transmitters: Sequence[Transmitter]) -> None:
         notify("stations-repeated", names=repeated)
 
 
-def _needs_guess(station: Station, planning: Planning) -> bool:
-    is_television = station.frequency_mhz >= _LEAST_TV_MHZ and in_band("dvb-t", station.frequency_mhz)
-    return (
-        station.service is None
-        and is_television
-        and not in_band(planning.choices.service, station.frequency_mhz)
-    )
+def _guessed_service(station: Station, planning: Planning) -> str | None:
+    """For a station that names no service, where the plan's does not suggest one."""
+    return None if planning.service_of(station) else usual_service(station.frequency_mhz)
 
 
 def _service(station: Station, planning: Planning) -> Service:

@@ -14,7 +14,6 @@ from geoemf.plan.filing.tilts import electrical_tilt_deg, mechanical_tilts_deg
 from geoemf.site.tables.filing import FilingSection, TransmitterSection
 
 SOUND = "sound_"  # before the key of a power, for the sound transmitter of analogue television
-_TV_SOUND_DEVIATION_KHZ = 50  # Rec. ITU-R BT.470, systems B, G, D, K and I
 
 Value = str | float | tuple[float, ...] | None
 
@@ -103,9 +102,8 @@ def _powers(plan: Plan, key: str, label: str, power_w: float | None) -> tuple[Fo
     if power_w is None:
         return (FormValue(key, label, None, "W"),)
     powers_w = {(key, label): power_w}
-    if plan.service.name == "tv-analogue":
-        ratio_db = plan.inputs.planning.choices.vision_sound_ratio_db
-        powers_w[SOUND + key, f"{label}, sound"] = power_w / from_db(ratio_db)
+    if sound := plan.service.sound:
+        powers_w[SOUND + key, f"{label}, sound"] = power_w * from_db(sound.level_db)
     return tuple(
         _number(*names, watts, "W", max(1, 2 - math.floor(math.log10(watts))))
         for names, watts in powers_w.items()
@@ -113,24 +111,20 @@ def _powers(plan: Plan, key: str, label: str, power_w: float | None) -> tuple[Fo
 
 
 def _deviation(plan: Plan) -> FormValue:
-    if plan.service.digital:
+    sound = plan.service.sound
+    deviation_khz = 1000 * sound.half_width_mhz if sound else plan.service.deviation_khz
+    if deviation_khz is None:
         return FormValue("deviation_khz", "Deviation", None, "kHz", applies=False)
-    deviation_khz = (
-        plan.inputs.planning.choices.deviation_khz if plan.service.is_fm else _TV_SOUND_DEVIATION_KHZ
-    )
     return _number("deviation_khz", "Deviation", deviation_khz, "kHz", 0)
 
 
 def _transmitter(plan: Plan, filing: FilingSection) -> dict[str, Any]:
-    channel, planning, antenna = plan.service.channel, plan.inputs.planning, plan.antenna
+    channel, antenna = plan.service.channel, plan.antenna
     carriers = [_number("frequency_mhz", "Carrier frequency", plan.station.frequency_mhz, "MHz", 6)]
-    if channel and plan.service.name == "tv-analogue":
-        sound_mhz = (
-            channel.vision_mhz + planning.values.tv_systems.sound_spacing_mhz[planning.choices.tv_system]
-        )
+    if channel and (sound := plan.service.sound):
         carriers = [
             _number("vision_mhz", "Vision carrier", channel.vision_mhz, "MHz", 6),
-            _number("sound_mhz", "Sound carrier", sound_mhz, "MHz", 6),
+            _number("sound_mhz", "Sound carrier", sound.frequency_mhz, "MHz", 6),
             _number(
                 "offset_twelfths",
                 "Offset in twelfths of the line frequency",
@@ -207,7 +201,7 @@ def _tilts(antenna: Antenna) -> tuple[FormValue, ...]:
 
 def _erp(plan: Plan) -> tuple[FormValue, ...]:
     levels_dbkw = {("erp", "Maximum ERP"): plan.station.erp_dbw - 30}
-    if plan.service.name == "tv-analogue":
+    if plan.service.sound:
         vision_dbkw = plan.station.erp_dbw - 30
         levels_dbkw = {
             ("vision_erp", "Maximum vision ERP"): vision_dbkw,

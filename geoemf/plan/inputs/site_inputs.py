@@ -14,9 +14,10 @@ from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.readers.vector.layer import read_area, read_roads
 from geoemf.services.inputs.planning import site_planning
 from geoemf.services.inputs.stations import read_stations
-from geoemf.services.planning import BANDS_MHZ, in_band
+from geoemf.services.registry import find_service, in_band, services
 from geoemf.services.station import Station
 from geoemf.site.model import Site
+from geoemf.site.services import DEFAULT_SERVICE, named_channel
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.terrain.inputs.site_terrain import site_terrain
 
@@ -64,19 +65,30 @@ def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
             f"{site.source}: [plan] antenna = '{choices.antenna}' names no [[antenna]]. {advice}"
         )
     named = [index for index, name in enumerate(names) if choices.antenna in (None, name)]
-    fitting = [index for index in named if in_band(choices.service, antennas[index].frequency_mhz)]
-    if not fitting:
-        low_mhz, high_mhz = BANDS_MHZ[choices.service]
+    faults = {index: _why_not_planned(site, site.antennas[index]) for index in named}
+    if not (fitting := [index for index in named if not faults[index]]):
         raise InputError(
-            f"{site.source}: frequency_mhz = {antennas[named[0]].frequency_mhz:g} is outside the band of service = "
-            f'"{choices.service}", {low_mhz} to {high_mhz} MHz. Correct it, or set [plan] service to one of '
-            f"{', '.join(BANDS_MHZ)}."
+            f"{site.source}: {faults[named[0]]}. Correct it, or set [plan] service to one of {', '.join(services())}."
         )
-    if not choices.service.startswith("fm"):  # television's band spans FM's
-        fitting.sort(key=lambda index: in_band("fm-stereo", antennas[index].frequency_mhz))
+    fitting.sort(
+        key=lambda index: in_band(DEFAULT_SERVICE, antennas[index].frequency_mhz)
+    )  # television spans FM
     if len(fitting) > 1:
         warn(
             f"The plan is for the antenna '{names[fitting[0]]}'. The others count only for intermodulation and "
             "exposure. Name another as [plan] antenna, or describe the panels of one transmitter as [antenna.array]."
         )
     return fitting[0]
+
+
+def _why_not_planned(site: Site, antenna: AntennaSection) -> str | None:
+    service = find_service(site.plan.service)
+    if antenna.channel is not None:
+        raster = named_channel(antenna.channel, service.name, site.plan.tv_system).raster
+        if raster not in service.header.channels:
+            return f'channel = {antenna.channel!r} is not a channel of service = "{service.name}"'
+    if not service.in_band(antenna.frequency_mhz):
+        bands = " and ".join(f"{low_mhz:g} to {high_mhz:g}" for low_mhz, high_mhz in service.bands_mhz)
+        frequency = f"frequency_mhz = {antenna.frequency_mhz:g}"
+        return f'{frequency} is outside the band of service = "{service.name}", {bands} MHz'
+    return None

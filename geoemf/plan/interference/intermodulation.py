@@ -12,12 +12,12 @@ from geoemf._core.geo.geodesy import bearing_and_distance
 from geoemf._core.run import size_limits
 from geoemf.antenna.model import Antenna
 from geoemf.plan.planned import PlanInputs
+from geoemf.services.definition import SignalCarrier
 from geoemf.services.planning import Planning
 from geoemf.services.station import Station
 
 AERONAUTICAL = "Aeronautical band"
 _THREE_SIGNAL_DB = 20 * math.log10(2)
-_SOUND_DEVIATION_MHZ = 0.05
 _CARRIERS = size_limits.SizeLimit(
     500, "carriers on or near the site", "Use a smaller [plan.intermodulation] radius_km."
 )
@@ -80,28 +80,11 @@ class Intermodulation:
 def _carriers_of(
     station: Station, power_dbm: float, planning: Planning, *, is_planned: bool
 ) -> list[Carrier]:
-    """One carrier, or the vision and sound carriers of analogue television."""
-    service, choices = planning.service_of(station), planning.choices
-    if service is None or service.channel is None:
-        deviation_mhz = choices.deviation_khz / 1000 if service else 0.0
-        return [Carrier(station.name, station.frequency_mhz, deviation_mhz, power_dbm, is_planned)]
-    channel = service.channel
-    if service.digital:
-        return [
-            Carrier(
-                station.name, channel.centre_mhz, channel.high_mhz - channel.centre_mhz, power_dbm, is_planned
-            )
-        ]
-    sound_mhz = channel.vision_mhz + planning.values.tv_systems.sound_spacing_mhz[choices.tv_system]
+    """Those of the station's service, or one bare carrier if it has none."""
+    service = planning.service_of(station)
     return [
-        Carrier(station.name, channel.vision_mhz, 0.0, power_dbm, is_planned),
-        Carrier(
-            station.name,
-            sound_mhz,
-            _SOUND_DEVIATION_MHZ,
-            power_dbm - choices.vision_sound_ratio_db,
-            is_planned,
-        ),
+        Carrier(station.name, each.frequency_mhz, each.half_width_mhz, power_dbm + each.level_db, is_planned)
+        for each in (service.carriers if service else [SignalCarrier(station.frequency_mhz, 0.0)])
     ]
 
 

@@ -69,10 +69,8 @@ class Spectrum:
     ) -> "Spectrum":
         """Terrain is read only for the stations whose frequency makes them matter."""
         by_signal = defaultdict(list)
-        for row, s in enumerate(others):
-            by_signal[
-                s.service, s.frequency_mhz, s.polarization, s.offset_twelfths, s.precision_offset, s.sfn
-            ].append(row)
+        for row, station in enumerate(others):
+            by_signal[station.signal].append(row)
         emissions, ours = Emissions.of([*others, *own], planning), Emissions.of(own, planning)
         victims = [
             rows

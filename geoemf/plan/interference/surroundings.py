@@ -11,7 +11,8 @@ from geoemf._core.units import FloatArray
 from geoemf.plan.contours import contour_kernels as kernels
 from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
 from geoemf.plan.interference.summation_kernels import SummationRule, combined_fields
-from geoemf.services.planning import Planning, Service
+from geoemf.services.definition import Service
+from geoemf.services.planning import Planning
 from geoemf.services.protection import Ratios
 from geoemf.services.station import Station
 from geoemf.site.tables.plan import RADIALS

@@ -10,7 +10,7 @@ from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour_kernels import RANGE_KM
-from geoemf.plan.outputs.itu_notice import notice_text
+from geoemf.plan.filing.itu_notice import notice_text
 from geoemf.plan.outputs.layers import plan_layers
 from geoemf.plan.outputs.summary import plan_summary
 from geoemf.plan.outputs.tables import plan_tables
@@ -22,7 +22,7 @@ from geoemf.writers.options import OutputOptions
 def plan_bundle(result: PlanResult) -> Bundle:
     plan, site, terrain = result.plan, result.site, result.plan.inputs.terrain
     tables = plan_tables(result)
-    notice = notice_text(plan, site.filing.administration).encode("ascii")
+    notice = notice_text(plan, site.filing)
     return Bundle(
         command="plan",
         title=site.location.name,
@@ -39,7 +39,7 @@ def plan_bundle(result: PlanResult) -> Bundle:
         terrain=terrain,
         site=plan.frame,
         readouts=(_field_readout(plan),),
-        files={"itu_notice.txt": lambda path: path.write_bytes(notice)},
+        files={"itu_notice.txt": lambda path: path.write_bytes(notice.encode("ascii"))} if notice else {},
         report=partial(_write_report, result),
     )
 

@@ -54,7 +54,7 @@ def plan_summary(result: PlanResult) -> dict[str, Any]:
         "check": check_summary(result.check),
         "blanks": blank_keys(result),
         "planning_values": {
-            name: {"source": group.source, "verified": group.verified}
+            name: {"source": group.source, "verified": group.verified, "print_seen": group.print_seen}
             for name, group in plan.value_groups.items()
         },
     }

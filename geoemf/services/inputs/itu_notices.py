@@ -1,31 +1,27 @@
-"""Stations from a file of ITU broadcasting notices (T01, T02, G02, GS1, GT1)."""
+"""Stations from a file of ITU broadcasting notices, of the types that the services name."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from geoemf._core import notation
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray, from_db, to_db
 from geoemf.errors import InputError
+from geoemf.services.definition import Meaning, ServiceDefinition
 from geoemf.services.inputs.station_table import FREQUENCY_RANGE_MHZ
+from geoemf.services.registry import services
 from geoemf.services.station import Station
-from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
+from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS
 
 _TAG = re.compile(r"<\s*(/?)\s*(\w+)\s*>")
 _RADIAL_KEY = re.compile(r"(\w+@azm)0*(\d{1,3})", re.ASCII)
-_SERVICES: dict[str, ServiceName] = {
-    "T01": "fm-stereo",
-    "T02": "tv-analogue",
-    "G02": "tv-analogue",
-    "GS1": "dab",
-    "GT1": "dvb-t",
-}
-_MONO_SYSTEMS = ("1", "2")
 _TWELFTH_KHZ = 15.625 / 12
 
 
@@ -40,18 +36,35 @@ class _Notice:
     path: Path
     line: int
     entries: dict[str, tuple[str, int]] = field(default_factory=dict)
-    repeated: str | None = None
+    repeated: set[str] = field(default_factory=set)
+    unused: list[str] = field(default_factory=list)
 
     @property
     def place(self) -> str:
         return f"{self.path}, notice at line {self.line}"
 
     def add(self, key: str, value: str, line: int) -> None:
-        if value and self.entries.setdefault(key, (value, line))[0] != value and _is_read(key):
-            self.repeated = key
+        if value and self.entries.setdefault(key, (value, line))[0] != value:
+            self.repeated.add(key)
 
     def text(self, key: str) -> str:
+        """Keys that nobody reads, such as remarks and coordinated administrations, may rightly be repeated."""
+        if key in self.repeated:
+            raise self.error(key, "the notice gives it twice, with different values. Keep one.")
         return self.entries.get(key, ("", 0))[0]
+
+    def label(self, key: str) -> str:
+        """A name or a reference, of which the first serves."""
+        return self.entries.get(key, ("", 0))[0]
+
+    def meaning(self, key: str, codes: Mapping[str, Meaning]) -> Meaning | None:
+        code = self.text(key).upper().replace(" ", "")
+        if code and code not in codes:
+            raise self.error(key, f"'{code[:20]}' is not known. Use one of {', '.join(codes)}.")
+        return codes.get(code)
+
+    def set_aside(self, key: str) -> None:
+        self.unused.append(f"{key}={self.text(key)}")
 
     def error(self, key: str, problem: object) -> InputError:
         place = f"{self.path}, line {self.entries[key][1]}" if key in self.entries else self.place
@@ -92,11 +105,6 @@ class _Notice:
             raise self.error(key, error) from None
 
 
-def _is_read(key: str) -> bool:
-    """Other keys, such as remarks and coordinated administrations, may rightly be repeated."""
-    return key.startswith(("ant_", "t_erp", "t_freq_assgn", "t_lat", "t_long", "t_eff_hgt", "t_hgt"))
-
-
 def _split(text: str, path: Path) -> list[_Notice]:
     notices: list[_Notice] = []
     opened: list[str] = []
@@ -133,30 +141,33 @@ def notice_stations(text: str, path: Path) -> Iterator[Station | InputError]:
     """For each notice in force its station, or what is wrong with it. A later notice replaces its target."""
     in_force: dict[object, _Notice] = {}
     for notice in _split(text, path):
-        in_force.pop(notice.text("t_trg_adm_ref_id"), None)
-        kind = notice.text("t_notice_type").upper()
-        if kind.startswith("TB") or notice.text("t_action").upper() in ("SUPPRESS", "WITHDRAW"):
-            warn(f"{notice.place} describes no station. It affects only earlier notices of this file.")
+        in_force.pop(notice.label("t_trg_adm_ref_id"), None)
+        kind = notice.label("t_notice_type").upper()
+        if kind.startswith("TB") or notice.label("t_action").upper() in ("SUPPRESS", "WITHDRAW"):
+            notify("notice-without-station", path=path, line=notice.line)
         else:
-            identity = notice.text("t_adm_ref_id")
+            identity = notice.label("t_adm_ref_id")
             in_force[identity if identity and identity not in in_force else notice.line] = notice
     for notice in in_force.values():
+        check_cancel()
         try:
             yield _station(notice)
         except InputError as error:
             yield error
+    if unknown := [notice for notice in in_force.values() if notice.unused]:
+        keys = sorted({key for notice in unknown for key in notice.unused})
+        notify("notice-system-unknown", path=path, lines=[notice.line for notice in unknown], keys=keys)
 
 
 def _station(notice: _Notice) -> Station:
-    if notice.repeated:
-        raise notice.error(notice.repeated, "the notice gives it twice, with different values. Keep one.")
+    service = _service(notice)
     radial_erp_dbw, erp_dbw, polarization = _radiation(notice)
     height_agl_m = notice.optional_number("t_hgt_agl", 0, 3000)
     heff_m = notice.radials("ant_hgt", "t_eff_hgt", *HEFF_RANGE_M)
     if heff_m is None and (height_agl_m is None or notice.text("t_eff_hgtmax")):
         heff_m = np.full(RADIALS, notice.number("t_eff_hgtmax", *HEFF_RANGE_M))
     return Station(
-        name=notice.text("t_site_name") or notice.text("t_adm_ref_id") or f"Line {notice.line}",
+        name=notice.label("t_site_name") or notice.label("t_adm_ref_id") or f"Line {notice.line}",
         lat=notice.angle("t_lat", 2),
         lon=notice.angle("t_long", 3),
         frequency_mhz=notice.number("t_freq_assgn", *FREQUENCY_RANGE_MHZ),
@@ -166,19 +177,30 @@ def _station(notice: _Notice) -> Station:
         attenuation_db=np.maximum(erp_dbw - radial_erp_dbw, 0).round(9),
         ground_asl_m=notice.optional_number("t_site_alt", -500, 9000),
         polarization=polarization,
-        service=_service(notice),
+        service=service.name,
         offset_twelfths=_offset_twelfths(notice),
         precision_offset=notice.text("t_freq_stabl").upper() == "PRECISION",
         sfn=notice.text("t_sfn_id"),
         place=notice.place,
+        variant=service.read_notice(notice),
     )
 
 
-def _service(notice: _Notice) -> ServiceName:
+def _service(notice: _Notice) -> ServiceDefinition:
+    by_type = defaultdict(list)
+    for service in services().values():
+        for kind in filter(None, (service.notice_type, *service.other_notice_types)):
+            by_type[kind].append(service)
     kind = notice.text("t_notice_type").upper()
-    if kind not in _SERVICES:
-        raise notice.error("t_notice_type", f"'{kind[:20]}' is not read. Use one of {', '.join(_SERVICES)}.")
-    return "fm-mono" if kind == "T01" and notice.text("t_tran_sys") in _MONO_SYSTEMS else _SERVICES[kind]
+    if kind not in by_type:
+        known = ", ".join(sorted(by_type))
+        raise notice.error("t_notice_type", f"'{kind[:20]}' is not read. Use one of {known}.")
+    sharing = by_type[kind]
+    claiming = [service for service in sharing if len(sharing) == 1 or service.claims_notice(notice)]
+    if len(claiming) != 1:
+        names = ", ".join(service.name for service in claiming or sharing)
+        raise notice.error("t_notice_type", f"the notice does not tell which of {names} it is for.")
+    return claiming[0]
 
 
 def _radiation(notice: _Notice) -> tuple[FloatArray, float, str]:
@@ -205,7 +227,9 @@ def _radiation(notice: _Notice) -> tuple[FloatArray, float, str]:
 
 
 def _offset_twelfths(notice: _Notice) -> int | None:
-    """An offset that is no whole twelfth earns no relief."""
+    """An offset that is no whole twelfth earns no relief, and nor does one of a carrier that is left to drift."""
+    if notice.text("t_freq_stabl").upper() == "RELAXED":
+        return None
     twelfths = notice.optional_number("t_oset_v_12", -399, 399)
     if twelfths is None and (offset_khz := notice.optional_number("t_oset_v_khz", -500, 500)) is not None:
         twelfths = offset_khz / _TWELFTH_KHZ

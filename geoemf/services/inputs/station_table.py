@@ -4,18 +4,21 @@ import functools
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, did_you_mean
 from geoemf.readers.tables.column_names import plain_name
 from geoemf.readers.tables.table import InputTable, Row, read_table
+from geoemf.services.registry import services
 from geoemf.services.station import AZIMUTHS_DEG, Station
-from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS, ServiceName
+from geoemf.site.services import DEFAULT_SERVICE, named_channel
+from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)
 
@@ -42,6 +45,7 @@ _COLUMNS = {
     "offset_twelfths": ("offset_12", "ofszet"),
     "precision_offset": (),
     "sfn": ("sfn_id",),
+    "channel": ("csatorna",),
     **_HEIGHTS,
     **_ATTENUATIONS,
 }
@@ -50,19 +54,17 @@ _POLARIZATIONS = {
     **dict.fromkeys(("v", "vertical", "fuggoleges"), "V"),
     **dict.fromkeys(("m", "mixed", "vegyes", "c", "circular", "x", "slant"), "M"),
 }
-_SERVICES = {
-    **{plain_name(name): name for name in get_args(ServiceName)},
-    **dict.fromkeys(("fm", "stereo", "sztereo", "fm_sztereo"), "fm-stereo"),
-    "mono": "fm-mono",
-    **dict.fromkeys(("tv", "tv_analog", "analog_tv", "analogue_tv"), "tv-analogue"),
-    "dvbt": "dvb-t",
-    "dvbt2": "dvb-t2",
-    "t_dab": "dab",
-}
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "1", "igen", "igaz"), True),
     **dict.fromkeys(("false", "no", "0", "nem", "hamis"), False),
 }
+
+
+@functools.cache
+def _service_names() -> dict[str, str]:
+    """By each word that a list may use. No alias takes the place of a service's own name."""
+    aliases = {plain_name(alias): name for name, service in services().items() for alias in service.aliases}
+    return aliases | {plain_name(name): name for name in services()}
 
 
 def table_stations(path: Path, encoding: str | None) -> Iterator[Station | InputError]:
@@ -72,6 +74,7 @@ def table_stations(path: Path, encoding: str | None) -> Iterator[Station | Input
     _warn_of_lost_directions(table)
     patterns = _Patterns(encoding)
     for row in table.rows:
+        check_cancel()
         try:
             yield _station(row, patterns)
         except InputError as error:
@@ -79,7 +82,7 @@ def table_stations(path: Path, encoding: str | None) -> Iterator[Station | Input
 
 
 def _require_columns(table: InputTable) -> None:
-    table.require("lat", "lon", "frequency_mhz")
+    table.require("lat", "lon", "channel" if table.has("channel") else "frequency_mhz")
     if not any(map(table.has, _ERP_COLUMNS)):
         raise InputError(f"{table.place} has no ERP. Add a column named erp_dbw, erp_w or erp_kw.")
     if not any(map(table.has, ("height_agl_m", "heff_m", *_HEIGHTS))):
@@ -93,15 +96,12 @@ def _warn_of_lost_directions(table: InputTable) -> None:
     """Lists carry many columns of no concern here. Only those that may turn or shape a beam are named."""
     unused = table.unused_headers
     if len(unused) >= RADIALS or (unused and table.has("pattern") and not table.has("azimuth_deg")):
-        warn(
-            f"{table.place}: the columns {', '.join(unused[:6])}{' …' * (len(unused) > 6)} have no effect. If they "
-            "hold a bearing or values by radial, name them azimuth_deg, attenuation_000 … or heff_000 …"
-        )
+        notify("unused-station-columns", place=table.place, columns=unused)
 
 
 def _station(row: Row, patterns: "_Patterns") -> Station:
     lat, lon = row.position()
-    frequency_mhz = row.number("frequency_mhz", *FREQUENCY_RANGE_MHZ)
+    frequency_mhz, service = _frequency_and_service(row)
     height_agl_m = row.optional_number("height_agl_m", 0, 3000)
     heff_m = _radial_values(row, _HEIGHTS, *HEFF_RANGE_M)
     if heff_m is None and (on_all_m := row.optional_number("heff_m", *HEFF_RANGE_M)) is not None:
@@ -129,7 +129,7 @@ def _station(row: Row, patterns: "_Patterns") -> Station:
         attenuation_db=np.zeros(RADIALS) if attenuation_db is None else attenuation_db,
         ground_asl_m=row.optional_number("ground_asl_m", -500, 9000),
         polarization=_word(row, "polarization", _POLARIZATIONS),
-        service=_word(row, "service", _SERVICES),
+        service=service,
         pattern=pattern,
         azimuth_deg=azimuth_deg,
         downtilt_deg=downtilt_deg,
@@ -138,6 +138,29 @@ def _station(row: Row, patterns: "_Patterns") -> Station:
         sfn=row.text("sfn"),
         place=row.place,
     )
+
+
+def _frequency_and_service(row: Row) -> tuple[float, str | None]:
+    """Lists number their channels in many ways, so a channel is read only where the frequency is missing."""
+    service, text = _word(row, "service", _service_names()), row.text("channel")
+    if row.text("frequency_mhz") or (row.table.has("frequency_mhz") and not text):
+        return row.number("frequency_mhz", *FREQUENCY_RANGE_MHZ), service
+    try:
+        channel, other = (
+            named_channel(text, service or DEFAULT_SERVICE, system) for system in ("B/G", "D/K")
+        )
+    except ValueError as error:
+        raise row.error("channel", f"'{text[:60]}': {error}") from None
+    if channel != other:
+        raise row.error(
+            "channel", f"'{text}' can be {channel.name} or {other.name}. Give it with its letter."
+        )
+    users = [name for name, each in services().items() if channel.raster in each.header.channels]
+    if service and service not in users:
+        raise row.error(
+            "channel", f"'{text}' is not a channel of {service}. Correct the channel or the service."
+        )
+    return channel.carrier_mhz(service or DEFAULT_SERVICE), service or (users[0] if len(users) == 1 else None)
 
 
 def _erp_dbw(row: Row) -> float:

@@ -1,10 +1,12 @@
 """[[antenna]]: one antenna and band."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geoemf.site.section import Latitude, Longitude, Number, SiteTable
+from geoemf.site.services import ChannelName, tuned_mhz
 from geoemf.site.tables.antenna_array import ArraySection
 from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
@@ -80,7 +82,17 @@ class AntennaSection(PatternSource):
         description="Name of the antenna in the results. By default it is Antenna 1, Antenna 2 and so on.",
     )
     operator: str | None = Field(None, description="Name of the antenna's operator in the results.")
-    frequency_mhz: Number = Field(gt=0, le=300_000, description="Frequency in MHz.")
+    frequency_mhz: Number = Field(
+        default_factory=lambda: math.nan,  # until the site turns the channel into a frequency
+        gt=0,
+        le=300_000,
+        description="Frequency in MHz. For television it is the channel's centre or its vision carrier.",
+    )
+    channel: ChannelName | None = Field(
+        None,
+        description='Television channel or DAB block, such as 41, "E7" or "12C", in place of frequency_mhz. It '
+        "stands for the vision carrier in a plan for analogue television, and else for the centre.",
+    )
     polarization: Annotated[Polarization, BeforeValidator(_polarization)] | None = Field(
         None,
         description="Polarisation: H, V or M for mixed. Circular (C) and slant (X) count as M. The default "
@@ -190,6 +202,20 @@ class AntennaSection(PatternSource):
         if values is not None and min(values) < 0:
             raise ValueError(f"{min(values):g} is negative. Give dB below the maximum, as positive numbers.")
         return values
+
+    @model_validator(mode="after")
+    def _has_a_frequency(self) -> Self:
+        if self.channel is None and math.isnan(self.frequency_mhz):
+            raise ValueError("'frequency_mhz' is missing. Add it, or give the channel.")
+        return self
+
+    def tuned(self, service: str, tv_system: str) -> Self:
+        """With the frequency of its channel, which does not count as a given key. Raises ValueError."""
+        if self.channel is None:
+            return self
+        stated_mhz = self.frequency_mhz if "frequency_mhz" in self.model_fields_set else None
+        values = dict(self) | {"frequency_mhz": tuned_mhz(self.channel, stated_mhz, service, tv_system)}
+        return self.model_construct(self.model_fields_set, **values)
 
     @model_validator(mode="after")
     def _one_way_of_giving_power(self) -> Self:

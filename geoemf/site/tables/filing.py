@@ -33,6 +33,24 @@ class TransmitterSection(SiteTable):
     )
 
 
+class ItuNoticeSection(SiteTable):
+    """[filing.itu_notice]: keys of the ITU notice that only the administration knows, under the ITU's names."""
+
+    t_adm_ref_id: Text | None = Field(None, description="The administration's own reference for the station.")
+    t_is_pub_req: bool | None = Field(
+        None, description="Whether the ITU is asked to publish a digital station's notice."
+    )
+    t_spect_mask: Annotated[Literal["1", "2", "3", "N", "S"], BeforeValidator(_as_text)] | None = Field(
+        None, description="The spectrum mask: 1, 2 or 3 for DAB, and N or S for digital television."
+    )
+    t_d_inuse: Annotated[Text, Field(pattern=r"^\d{4}-\d\d-\d\d$")] | None = Field(
+        None, description="The date on which an analogue television station comes into use, as YYYY-MM-DD."
+    )
+    t_addr_code: Text | None = Field(
+        None, description="The ITU's code of the administration's address, for analogue television."
+    )
+
+
 class FilingSection(SiteTable):
     """There is no key for a signature, and no name has a default."""
 
@@ -89,4 +107,7 @@ class FilingSection(SiteTable):
     )
     standby: TransmitterSection = Field(
         default_factory=TransmitterSection, description="The standby transmitter."
+    )
+    itu_notice: ItuNoticeSection = Field(
+        default_factory=ItuNoticeSection, description="Values for keys that the ITU notice would leave empty."
     )

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from geoemf.site.section import Latitude, Longitude, Number, SitePath, SiteTable, as_list
+from geoemf.site.services import DEFAULT_SERVICE, ServiceName
 from geoemf.site.tables.restrictions import Sector, parse_restrictions
 
 RADIALS = 36
-ServiceName = Literal["fm-stereo", "fm-mono", "tv-analogue", "dvb-t", "dvb-t2", "dab"]
 Reception = Literal["fixed", "portable", "mobile", "indoor"]
 TvSystem = Literal["B/G", "D/K", "I"]
+ColourSystem = Literal["PAL", "SECAM"]
 ERP_RANGE_DBW = (-60.0, 80.0)
 HEFF_RANGE_M = (-3000.0, 5000.0)
 
@@ -112,7 +113,7 @@ class IntermodulationSection(SiteTable):
 class PlanSection(SiteTable):
     """Every key has a default."""
 
-    service: ServiceName = "fm-stereo"
+    service: ServiceName = DEFAULT_SERVICE
     antenna: str | None = None
     height_rule: Literal["auto", "heff15", "heffd"] = "auto"
     receiving_antenna: Literal["directional", "omni"] = "directional"
@@ -123,6 +124,11 @@ class PlanSection(SiteTable):
     city_dbuvm: _Threshold | None = None
     deviation_khz: Literal[75, 50] = 75
     tv_system: Annotated[TvSystem, BeforeValidator(_upper_case)] = "B/G"
+    colour_system: Annotated[ColourSystem, BeforeValidator(_upper_case)] | None = Field(
+        None,
+        description="The colour system of analogue television. B/G and I are taken as PAL. D/K is taken as "
+        "whichever needs the greater protection ratio.",
+    )
     offset_twelfths: int | None = Field(None, ge=-36, le=36)
     precision_offset: bool = False
     vision_sound_ratio_db: Number = Field(10.0, ge=0, le=30)

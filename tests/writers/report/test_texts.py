@@ -12,14 +12,11 @@ from geoemf.exposure.notes import NOTE_TEXTS
 from geoemf.exposure.verdicts import columns
 from geoemf.plan.filing.check import RULES
 from geoemf.plan.omissions import OMISSIONS
-from geoemf.services.planning import BANDS_MHZ
-from geoemf.services.values import Group, shipped_values
 from geoemf.writers.pdf.text import TextRun, marked_up, unstyled
 from geoemf.writers.pdf.translation import Wording, phrases
 
 ENGLISH = phrases("en")
 OTHERS = languages()[1:]
-GROUPS = {name: group for name, group in shipped_values() if isinstance(group, Group)}
 
 
 def named_values(phrase):
@@ -45,8 +42,6 @@ def test_every_code_has_its_words():
     codes = {
         "plan.omissions": OMISSIONS,
         "plan.check.rules": RULES,
-        "plan.services": BANDS_MHZ,
-        "plan.values.groups": GROUPS,
         "exposure.notes": NOTE_TEXTS,
         "exposure.method.near_fields": MODEL_NAMES,
         "exposure.places.reasons": [*reasons, columns.FOOTPRINT_ASSUMED, columns.NO_FOOTPRINT],
@@ -63,7 +58,6 @@ def test_a_note_is_worded_with_its_own_values():
 def test_titles_and_sources_of_the_data_files_are_translated(language):
     sets = map(bundled_limits, bundled_names())
     texts = {text for limits in sets for text in (limits.title, limits.source, *limits.remarks)}
-    texts |= {group.source for group in GROUPS.values()}
     assert [
         text for text in texts if re.search("[a-z]{3}", text) and Wording(language).quoted(text) == text
     ] == []

@@ -124,14 +124,16 @@ def planning_values(draft: Draft) -> None:
     draft.document.paragraph(say("introduction"), leads_on=True)
     columns = [
         Column(say(key), width=width, align="left")
-        for key, width in (("group", 3), ("source", 3.4), ("verified", 1))
+        for key, width in (("group", 3), ("source", 3.4), ("verified", 1.5))
     ]
     rows = [
         (
-            say(f"groups.{name}"),
-            say.quoted(group.source),
-            say("yes") if group.verified else styled("doubt", say("no")),
+            group.title(say.language),
+            group.citation(say.language),
+            say("in_print" if group.print_seen else "second_hand")
+            if group.verified
+            else styled("doubt", say("no")),
         )
-        for name, group in groups.items()
+        for group in groups.values()
     ]
     draft.document.table(ReportTable(say("caption"), columns, rows))

@@ -54,7 +54,7 @@ def _with_sound(draft: Draft, power: FormValue) -> list[Any]:
 
 def _label(draft: Draft, entry: FormValue) -> Text:
     say = draft.wording("form")
-    has_sound = entry.unit == "W" and draft.plan.service.name == "tv-analogue"
+    has_sound = entry.unit == "W" and draft.plan.service.sound is not None
     label = say(f"labels.{entry.key}")
     return say("vision_and_sound", label=label) if has_sound else label
 

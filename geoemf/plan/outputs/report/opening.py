@@ -15,7 +15,7 @@ from geoemf.writers.pdf.translation import Wording, given
 def subtitle(say: Wording, result: PlanResult) -> Text:
     service = result.plan.service
     channel = say("channel", name=service.channel.name) if service.channel and service.channel.name else ""
-    return joined([say(f"services.{service.name}"), say.short(service.frequency_mhz, "MHz"), channel], ", ")
+    return joined([service.title(say.language), say.short(service.frequency_mhz, "MHz"), channel], ", ")
 
 
 def _power(say: Wording, erp_dbw: float) -> str:
@@ -93,8 +93,8 @@ def starting_data(draft: Draft) -> None:
 
 def _reception(draft: Draft, say: Wording) -> Iterator[tuple[Text, Text]]:
     service, choices = draft.plan.service, draft.plan.inputs.planning.choices
-    if service.name == "tv-analogue":
-        yield say("tv_system"), choices.tv_system
+    if service.tv_system:
+        yield say("tv_system"), service.tv_system
     if needs := service.digital:
         yield (
             say("reception"),

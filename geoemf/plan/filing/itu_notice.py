@@ -4,40 +4,42 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 
 from geoemf._core.notation import split_dms
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray, to_db
 from geoemf.plan.calculation import Plan
 from geoemf.services.station import AZIMUTHS_DEG
+from geoemf.site.tables.filing import FilingSection
 
 CAVEAT = "Not validated by the ITU: check this notice with the ITU's validator before submitting it."
-_KINDS = {
-    "fm-stereo": ("T01", "GE84"),
-    "fm-mono": ("T01", "GE84"),
-    "tv-analogue": ("T02", "NTFD_RR"),
-    "dvb-t": ("GT1", "GE06D"),
-    "dvb-t2": ("GT1", "GE06D"),
-    "dab": ("GS1", "GE06D"),
-}
-_FM_SYSTEMS = {
-    ("fm-mono", 75): (1, 180),
-    ("fm-mono", 50): (2, 130),
-    ("fm-stereo", 75): (4, 300),
-    ("fm-stereo", 50): (3, 180),
-}
-_RECEPTION_MODES = {"fixed": "FX", "portable": "PO", "indoor": "PI", "mobile": "MO"}
 
 
-def notice_text(plan: Plan, administration: str | None) -> str:
-    """Keys that only the administration can fill are left empty."""
-    station, (kind, fragment), parts = plan.station, _KINDS[plan.service.name], _erp_by_polarization(plan)
+def service_keys(plan: Plan, filing: FilingSection) -> dict[str, object]:
+    """The service's own keys, with what [filing.itu_notice] fills in. None marks a value that is still unknown."""
+    planning, given = plan.inputs.planning, dict(filing.itu_notice)
+    keys = planning.definition.notice_keys(plan.service, planning.choices)
+    return {key: given.get(key) if value is None else value for key, value in keys.items()}
+
+
+def notify_of_blanks(plan: Plan, filing: FilingSection) -> None:
+    if blanks := [key for key, value in service_keys(plan, filing).items() if value is None]:
+        notify("itu-notice-blanks", keys=blanks)
+
+
+def notice_text(plan: Plan, filing: FilingSection) -> str | None:
+    """Keys that only the administration can fill are left empty. None if the service has no type of notice."""
+    definition, administration = plan.inputs.planning.definition, filing.administration
+    if definition.notice_type is None:
+        return None
+    station, parts = plan.station, _erp_by_polarization(plan)
     is_directional = any(erp_dbw.max() - erp_dbw.min() > 0.05 for _, erp_dbw in parts.values())
     assigned_mhz = plan.service.channel.centre_mhz if plan.service.channel else station.frequency_mhz
     keys = {
-        "t_notice_type": kind,
-        "t_fragment": fragment,
+        "t_notice_type": definition.notice_type,
+        "t_fragment": definition.notice_fragment,
         "t_action": "ADD",
-        "t_adm_ref_id": "",
+        "t_adm_ref_id": filing.itu_notice.t_adm_ref_id,
         "t_freq_assgn": f"{assigned_mhz:.9g}",
-        "t_site_name": _one_line(station.name),
+        "t_site_name": station.name,
         "t_ctry": administration or "",
         "t_long": _packed(station.lon, 3),
         "t_lat": _packed(station.lat, 2),
@@ -47,7 +49,7 @@ def notice_text(plan: Plan, administration: str | None) -> str:
         "t_polar": plan.antenna.polarization,
         **{f"t_erp_{part.lower()}_dbw": f"{peak_dbw:z.2f}" for part, (peak_dbw, _) in parts.items()},
         "t_ant_dir": "D" if is_directional else "ND",
-        **_service_keys(plan),
+        **service_keys(plan, filing),
         "t_remarks": CAVEAT,
     }
     body = [*_entries(keys), *_section("ANT_HGT", _by_radial("t_eff_hgt", plan.heights.heff15_m, 0))]
@@ -58,7 +60,7 @@ def notice_text(plan: Plan, administration: str | None) -> str:
 
 
 def _entries(keys: Mapping[str, object]) -> Iterator[str]:
-    return (f"{key}={value}" for key, value in keys.items())
+    return (f"{key}={_one_line(value)}" for key, value in keys.items())
 
 
 def _section(name: str, keys: Mapping[str, object]) -> list[str]:
@@ -77,9 +79,10 @@ def _packed(angle_deg: float, degree_digits: int) -> str:
     return f"{'-' if angle_deg < 0 else '+'}{degrees:0{degree_digits}}{minutes:02}{seconds:02}"
 
 
-def _one_line(name: str) -> str:
+def _one_line(value: object) -> str:
     """Without accents: the notice's character set lacks some, and plain ASCII reads the same in every program."""
-    letters = unicodedata.normalize("NFKD", " ".join(name.split()))
+    text = "" if value is None else str(value).upper() if isinstance(value, bool) else str(value)
+    letters = unicodedata.normalize("NFKD", " ".join(text.split()))
     return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
 
 
@@ -93,19 +96,3 @@ def _erp_by_polarization(plan: Plan) -> dict[str, tuple[float, FloatArray]]:
         erp_dbw = station.erp_dbw - radiator.horizontal_attenuation_db(AZIMUTHS_DEG)
         parts[str(part)] = (float(erp_dbw.max()), erp_dbw)
     return parts or dict.fromkeys("HV", (station.erp_dbw - to_db(2.0), station.radial_erp_dbw - to_db(2.0)))
-
-
-def _service_keys(plan: Plan) -> dict[str, object]:
-    service, choices = plan.service, plan.inputs.planning.choices
-    if service.channel is None:
-        system, bandwidth_khz = _FM_SYSTEMS[service.name, choices.deviation_khz]
-        return {"t_tran_sys": system, "t_bdwdth": bandwidth_khz}
-    if service.digital:
-        mode = {} if service.name == "dab" else {"t_rx_mode": _RECEPTION_MODES[service.reception]}
-        return {"t_sfn_id": _one_line(choices.sfn), **mode}
-    return {
-        "t_tran_sys": choices.tv_system[-1 if service.channel.raster == "uhf_channels" else 0],
-        "t_freq_stabl": "PRECISION" if choices.precision_offset else "NORMAL",
-        "t_oset_v_12": "" if choices.offset_twelfths is None else choices.offset_twelfths,
-        "t_pwr_ratio": f"{choices.vision_sound_ratio_db:g}",
-    }
