@@ -15,6 +15,18 @@ FREE_SPACE_IMPEDANCE_OHM = 120 * math.pi
 LIGHT_SPEED_M_PER_US = 299.792458
 EARTH_RADIUS_M = 6_371_000.0
 
+_METRES_PER_UNIT = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
+    **dict.fromkeys(("us-ft", "ftus", "foot_us", "us survey foot", "us survey feet"), 1200 / 3937),
+    **{"dm": 0.1, "cm": 0.01, "mm": 0.001},
+}
+
+
+def metres_per_unit(name: str) -> float | None:
+    """The size of a unit of length as data files name it, or None if it is not one."""
+    return _METRES_PER_UNIT.get(name.strip().lower())
+
 
 def to_db(power_ratio: Number) -> Number:
     """Decibels of a power ratio, so also dBW of watts."""

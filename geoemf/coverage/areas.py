@@ -33,12 +33,6 @@ class ServedArea:
         """The area goes on beyond the radius or into cells without data, so its figures are lower bounds."""
         return self.rim_share > 0 or self.meets_gap
 
-    @property
-    def name(self) -> str:
-        if self.threshold_dbuvm is None:
-            return "the area in line of sight"
-        return f"the area above {self.threshold_dbuvm:g} dB(µV/m)"
-
 
 @dataclass(frozen=True)
 class Gap:

@@ -11,6 +11,7 @@ from rasterio.features import rasterize
 
 from geoemf._core.geo.grid import Grid
 from geoemf._core.geo.shapes import Geometries
+from geoemf._core.run.notices import Notice
 from geoemf._core.units import FloatArray
 from geoemf.population.census import Census
 from geoemf.population.headcount import Headcount, tally
@@ -39,7 +40,7 @@ class CellCensus:
         self._elsewhere = None if spread is None else np.where(owner < 0, spread, 0)
         self._is_known_land = np.append(~np.isnan(census.population), False)[owner]
 
-    def count(self, mask: NDArray[np.bool_], what: str | None = None) -> Headcount:
+    def count(self, mask: NDArray[np.bool_], what: Notice | str | None = None) -> Headcount:
         """People by settlement in the true cells. With `what`, gaps in the data are warned of."""
         is_inside = self._flat(mask).astype(bool, copy=False)
         settlements = self._census.distribution.settlements

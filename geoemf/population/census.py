@@ -6,9 +6,10 @@ from pyproj import CRS
 
 from geoemf._core.geo.geodesy import WGS84, transformer
 from geoemf._core.geo.shapes import Geometries, mended, polygons_of, reproject
+from geoemf._core.run.notices import Notice
 from geoemf._core.units import FloatArray
 from geoemf.population.distribution import Distribution
-from geoemf.population.headcount import Headcount, TargetShare, served_people, tally
+from geoemf.population.headcount import Headcount, TargetShare, counted_area, served_people, tally
 
 # Two outlines of one boundary differ by rounding, which must not list the neighbour as served.
 _LEAST_AREA_SHARE = 1e-7
@@ -41,8 +42,8 @@ class Census:
             return float(self.distribution.grid.sums(np.array([polygon]), self.crs).people[0])
         return served_people(self.population, self.shares(polygon))
 
-    def count(self, polygon: shapely.Geometry, what: str | None = None) -> Headcount:
-        """People by settlement. With `what`, such as "the Emin contour", gaps in the data are warned of."""
+    def count(self, polygon: shapely.Geometry, what: Notice | str | None = None) -> Headcount:
+        """People by settlement. With `what`, the area's name, gaps in the data are warned of."""
         polygon = _as_area(polygon)
         no_data_share, grid_people = self._rest(polygon)
         headcount = tally(self.distribution.settlements, self.shares(polygon), no_data_share, grid_people)
@@ -54,7 +55,7 @@ class Census:
         """The area and the people of a target that lie inside a served polygon."""
         target = _as_area(target)
         both = _as_area(target.intersection(_as_area(served)))
-        whole = self.count(target, "the target area")
+        whole = self.count(target, counted_area("target"))
         people = None if whole.people is None else round(self.people(both))
         return TargetShare(
             area_km2=target.area / 1e6,

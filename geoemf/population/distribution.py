@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Geometries, beside
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import EARTH_RADIUS_M, FloatArray
+from geoemf.population.people_areas import PeopleAreas
 from geoemf.population.people_grid import PeopleGrid
 
 LEAST_FLOOR_M2_PER_HEAD = 15.0
@@ -38,14 +39,14 @@ class Distribution:
 
     settlements: gpd.GeoDataFrame
     homes: Homes
-    grid: PeopleGrid | None
+    grid: PeopleGrid | PeopleAreas | None
     grid_totals: FloatArray
     reach_m: float
 
 
 def distribute(
     settlements: gpd.GeoDataFrame,
-    grid: PeopleGrid | None,
+    grid: PeopleGrid | PeopleAreas | None,
     buildings: gpd.GeoDataFrame | None,
     least_m2_per_head: float,
 ) -> Distribution:
@@ -101,17 +102,11 @@ def _fill_from_grid(population: FloatArray, totals: FloatArray, method: NDArray[
     is_filled = np.isnan(population) & (totals > 0)
     population[is_filled] = np.round(totals[is_filled])
     if is_filled.any():
-        warn(f"{is_filled.sum():,} of the settlements have no population figure, and take the grid's.")
+        notify("population-from-grid", count=is_filled.sum())
     if count := ((method == "area") & (population > 0)).sum():
-        warn(
-            f"The population grid is empty in, or does not cover, {count:,} of the settlements. "
-            "These count by their share of area."
-        )
+        notify("population-grid-empty-in-settlements", count=count)
     if len(method) and (method == "points").all():
-        warn(
-            "The settlements are points, so totals come from the population grid, "
-            "and differ from the sum of the settlements listed."
-        )
+        notify("totals-from-population-grid")
 
 
 def _no_homes() -> Homes:
@@ -134,10 +129,7 @@ def _homes_in_buildings(
     # A layer cut out around the mast would otherwise put a whole town into a few streets.
     is_housed = (totals_m2 > 0) & (totals_m2 >= least_m2_per_head * settlements["population"].to_numpy())
     if is_housed.any():
-        warn(
-            f"In {is_housed.sum():,} of {len(settlements):,} settlements people are placed in the residential "
-            'buildings, by floor area. If the layer holds only part of a town, set population_spread = "area".'
-        )
+        notify("people-in-buildings", count=is_housed.sum(), total=len(settlements))
     kept = (owner >= 0) & is_housed[owner]
     return Homes(lon[kept], lat[kept], owner[kept], floor_m2[kept] / totals_m2[owner[kept]])
 

@@ -6,7 +6,8 @@ from typing import Literal
 import geopandas as gpd
 import numpy as np
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.notices import Notice
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 
 Method = Literal["area", "points", "buildings", "grid"]
@@ -32,19 +33,23 @@ class Headcount:
     unknown: tuple[str, ...]
     people_elsewhere: int | None = None
 
-    def warn_of_gaps(self, what: str) -> None:
-        """Say what the count of `what`, such as "the Emin contour", leaves out."""
+    def warn_of_gaps(self, what: Notice | str) -> None:
+        """Say what the count leaves out. `what` is from `counted_area`, or a name that the user gave."""
         if self.people is None:
-            warn(f"There is no settlement data for {what}, so its population is unknown.")
+            notify("no-settlement-data", area=what)
         elif self.no_data_share >= _NOTABLE_SHARE:
-            more = f" The population grid shows {self.people_elsewhere:,}." if self.people_elsewhere else ""
-            warn(
-                f"There is no settlement data for {self.no_data_share * 100:.0f} % of {what}: "
-                f"people there are not counted.{more}"
-            )
+            share = {"area": what, "percent": self.no_data_share * 100}
+            if self.people_elsewhere:
+                notify("settlement-data-partial-with-grid", **share, people=self.people_elsewhere)
+            else:
+                notify("settlement-data-partial", **share)
         if self.unknown:
-            names = ", ".join(self.unknown[:5]) + (" and others" if len(self.unknown) > 5 else "")
-            warn(f"The population of {names} is unknown, and is not counted in {what}.")
+            notify("population-unknown", area=what, names=self.unknown)
+
+
+def counted_area(kind: str, **values: float) -> Notice:
+    """The name of an area within a notice: a contour's key, "target", "in_sight", or "above" a `field_dbuvm`."""
+    return Notice(f"area.{kind}", values)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pyproj import CRS
 from geoemf._core.geo.grid import Grid
 from geoemf.population.census import Census
 from geoemf.population.distribution import LEAST_FLOOR_M2_PER_HEAD, distribute
+from geoemf.population.people_areas import PeopleAreas
 from geoemf.population.people_grid import PeopleGrid
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class Population:
     def __init__(
         self,
         settlements: gpd.GeoDataFrame,
-        grid: PeopleGrid | None = None,
+        grid: PeopleGrid | PeopleAreas | None = None,
         buildings: gpd.GeoDataFrame | None = None,
         least_floor_m2_per_head: float = LEAST_FLOOR_M2_PER_HEAD,
     ) -> None:

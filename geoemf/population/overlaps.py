@@ -6,7 +6,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geoemf._core.geo.shapes import Geometries
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.population.distribution import on_sphere_m
 
 _SAME_PLACE_M = 30_000.0
@@ -22,9 +22,10 @@ def without_double_counts(settlements: gpd.GeoDataFrame, place: str) -> gpd.GeoD
     return settlements[~_nested_points(settlements, place)].reset_index(drop=True)
 
 
-def _named(settlements: gpd.GeoDataFrame, rows: NDArray[np.intp] | NDArray[np.bool_] | list[int]) -> str:
-    names = settlements.iloc[rows].sort_values("population", ascending=False)["name"].tolist()
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+def _named(
+    settlements: gpd.GeoDataFrame, rows: NDArray[np.intp] | NDArray[np.bool_] | list[int]
+) -> list[str]:
+    return settlements.iloc[rows].sort_values("population", ascending=False)["name"].tolist()
 
 
 def _joined_repeats(settlements: gpd.GeoDataFrame, place: str) -> gpd.GeoDataFrame:
@@ -45,7 +46,7 @@ def _joined_repeats(settlements: gpd.GeoDataFrame, place: str) -> gpd.GeoDataFra
             is_kept[same[1:]] = False
             joined += [same[0]] * (len(same) > 1)
     if joined:
-        warn(f"{place}: listed more than once, and counted once: {_named(settlements, joined)}.")
+        notify("settlements-repeated", file=place, names=_named(settlements, joined))
     return settlements.set_geometry(shapes, crs=settlements.crs)[is_kept].reset_index(drop=True)
 
 
@@ -77,10 +78,7 @@ def _nested_polygons(settlements: gpd.GeoDataFrame, place: str) -> NDArray[np.bo
         else:
             is_dropped[parts] = True
     if is_dropped.any():
-        warn(
-            f"{place}: some settlements lie within others. So that nobody counts twice, these are left out: "
-            f"{_named(settlements, is_dropped)}."
-        )
+        notify("settlements-nested", file=place, names=_named(settlements, is_dropped))
     return is_dropped
 
 
@@ -107,12 +105,12 @@ def _nested_points(settlements: gpd.GeoDataFrame, place: str) -> NDArray[np.bool
             elif np.linalg.norm(places[index] - centre) < radius_m:
                 doubtful.add(rows[index])
     if is_dropped.any():
-        warn(
-            f"{place}: left out as districts of a town that is listed too: {_named(settlements, is_dropped)}."
-        )
+        notify("districts-left-out", file=place, names=_named(settlements, is_dropped))
     if left := sorted(row for row in doubtful if not is_dropped[row]):
-        warn(
-            f"{place}: these places may overlap a larger one, so that up to {population[left].sum():,.0f} people "
-            f"count twice: {_named(settlements, left)}. Remove any that are its districts, or use boundaries."
+        notify(
+            "settlements-may-overlap",
+            file=place,
+            people=population[left].sum(),
+            names=_named(settlements, left),
         )
     return is_dropped

@@ -18,6 +18,7 @@ from geoemf._core.geo.geodesy import parse_crs, stale_proj_hint
 from geoemf._core.geo.grid import RESULT_TAG
 from geoemf._core.run import size_limits
 from geoemf._core.run.warning_filters import library_warnings_hidden
+from geoemf._core.units import metres_per_unit
 from geoemf.errors import InputError, did_you_mean
 
 # In a folder, a file of these kinds that fails to open is damaged; any other is just not terrain.
@@ -27,12 +28,6 @@ _OTHER_FILE = re.compile(
     r"|tfw|toml|txt|webp|xlsx|xml)$|_(EDM|FLM|HEM|WBM|NUM|MSK|STK)\.tif$",  # the last are quality masks
     re.IGNORECASE,
 )
-_METRES_PER_UNIT = {
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
-    **dict.fromkeys(("us-ft", "ftus", "foot_us", "us survey foot", "us survey feet"), 1200 / 3937),
-    **{"dm": 0.1, "cm": 0.01, "mm": 0.001},
-}
 _METRES_PER_DEGREE = 111_200
 _SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
 
@@ -209,9 +204,9 @@ def _describe(
 def _metres_per_unit(unit: str | None, crs: CRS, place: str) -> float:
     fix = 'State the unit of its heights with [data] dtm_unit or --dtm-unit: "m", "ft" or "us-ft".'
     if unit:
-        if unit.strip().lower() not in _METRES_PER_UNIT:
+        if (metres := metres_per_unit(unit)) is None:
             raise InputError(f"{place} gives its values in '{unit}', which is no known length. {fix}")
-        return _METRES_PER_UNIT[unit.strip().lower()]
+        return metres
     if len(crs.axis_info) > 2:
         return float(crs.axis_info[2].unit_conversion_factor)
     if crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geoemf.population.inputs.settlements import parse_population
+from geoemf.population.inputs.gazetteer import parse_population
 from geoemf.readers.buildings.heights import parse_height_m, parse_levels
 
 

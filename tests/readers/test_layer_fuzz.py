@@ -55,13 +55,3 @@ def test_damaged_files(samples, suffix, damage, is_cut):
             assert not (read_settlements(path)["population"] < 0).any()
     finally:
         path.write_bytes(sound)
-
-
-def test_a_prj_file_in_a_code_page_is_named(tmp_path):
-    path = write_layer(tmp_path / "a.shp", [box(19, 47, 19.001, 47.001)], height=[9])
-    path.with_suffix(".prj").write_text(
-        'GEOGCS["Földrajzi",DATUM["Saját",SPHEROID["Saját",6378000,298]],PRIMEM["Greenwich",0],UNIT["Degree",0.01745]]',
-        encoding="cp1250",
-    )
-    with pytest.raises(InputError, match=r"Save the \.prj file as UTF-8"):
-        read_buildings(path)

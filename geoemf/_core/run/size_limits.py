@@ -23,6 +23,9 @@ class SizeLimit:
 
 
 TEXT_FILE_BYTES = SizeLimit(200e6, "bytes in a text file or table", "Check that it is the right file.")
+CITY_JSON_BYTES = SizeLimit(
+    1e9, "bytes in a CityJSON file", "Cut it into tiles, or save it as a CityJSON sequence."
+)
 UNPACKED_BYTES = SizeLimit(4e9, "bytes unpacked from an archive", "Unpack it yourself and name the files.")
 SPREADSHEET_BYTES = SizeLimit(500e6, "bytes unpacked from a spreadsheet", "Save the sheet as CSV.")
 TABLE_ROWS = SizeLimit(1e6, "rows in a table", "Split the table.")

@@ -38,6 +38,7 @@ from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_ground
 from geoemf.coverage.sweep.layout import GroundArrays
 from geoemf.errors import InputError
+from geoemf.population.headcount import counted_area
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.site.tables.coverage import MOST_THRESHOLDS, RANGES
@@ -281,4 +282,7 @@ def _warn_of_limits(areas: Sequence[ServedArea], settings: Settings) -> None:
             rim_percent=max(cut[0].rim_share * 100, 0.1),
         )
     if areas[0].headcount and areas[0].area_km2:
-        areas[0].headcount.warn_of_gaps(areas[0].name)
+        field = areas[0].threshold_dbuvm
+        areas[0].headcount.warn_of_gaps(
+            counted_area("in_sight") if field is None else counted_area("above", field_dbuvm=field)
+        )

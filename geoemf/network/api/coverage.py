@@ -203,8 +203,8 @@ def _sweep_inputs(
 def _require_population_files(site: NetworkSettings) -> None:
     """People are counted last, but a mistyped path should not wait for that."""
     data = site.data
-    layer = data.settlements
-    for path in (layer.path if layer and not layer.features else None, data.gazetteer, data.population_grid):
+    layers = [layer for layer in (data.settlements, data.population_grid) if layer and not layer.features]
+    for path in (data.gazetteer, *(path for layer in layers for path in layer.paths)):
         if path and not path.exists():
             require_file(path, "population data")
 

@@ -1,5 +1,7 @@
 """Tables of settlements: a gazetteer to join to a layer, or places with their positions."""
 
+import math
+import re
 import unicodedata
 from pathlib import Path
 
@@ -8,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.locale.catalogue import some_of
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
+from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.readers.tables.table import read_table
+from geoemf.readers.vector.layer import texts
 
 NAME_COLUMNS = (
     *("name", "név", "település", "településnév", "helység", "helység megnevezése", "settlement"),
@@ -68,14 +72,30 @@ def with_gazetteer(settlements: gpd.GeoDataFrame, gazetteer: pd.DataFrame, path:
             "Check that both have the same codes or names."
         )
     if is_missed.any():
-        warn(
-            f"{path.name}: {is_missed.sum():,} of the settlements have no single match in the gazetteer, and keep "
-            f"the layer's own population, if any ({some_of(settlements['name'][is_missed])})."
-        )
+        names_missed = settlements["name"][is_missed]
+        notify("not-in-gazetteer", file=path.name, count=len(names_missed), names=names_missed)
     return settlements.assign(
         population=np.where(is_missed, settlements["population"], population),
         name=settlements["name"].where(names != "", by_code["name"].fillna("").to_numpy()),
     )
+
+
+def populations_of(layer: pd.DataFrame) -> FloatArray:
+    """A layer's `population` column as numbers. NaN where it is empty, unreadable or impossible."""
+    if "population" in layer and pd.api.types.is_numeric_dtype(layer["population"]):
+        population = layer["population"].to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        population = np.array([parse_population(text) for text in texts(layer, "population")], dtype=float)
+    population[~((population >= 0) & (population <= MOST_PEOPLE))] = np.nan
+    return population
+
+
+def parse_population(text: str) -> float:
+    """People from a layer's text, such as "12345", "12 345", "12,345", "~500" or "830 (2011)", or NaN."""
+    digits = re.sub(r"^(?:~|≈|ca\.?|kb\.?) ?| ?(?:fő|\(\d{4}\))$", "", text.strip())
+    if re.fullmatch(r"[1-9]\d{0,2}(?:[\s.,'’]\d{3}){1,3}", digits):
+        return float(re.sub(r"\D", "", digits))
+    return float(digits.replace(",", ".")) if re.fullmatch(r"\d{1,12}(?:[.,]\d+)?", digits) else math.nan
 
 
 def _code_key(code: str) -> str:

@@ -1,7 +1,5 @@
 """Settlements with their populations, and all of a site's population data put together."""
 
-import math
-import re
 from dataclasses import replace
 
 import geopandas as gpd
@@ -11,8 +9,7 @@ import shapely
 
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, beside, may_touch, polygons_of, unwrapped, widened
-from geoemf._core.locale.catalogue import some_of
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import InputError
 from geoemf.population.inputs import gazetteer
 from geoemf.population.inputs.place_tables import read_place_table
@@ -112,10 +109,7 @@ def _read(source: LayerSource, bounds_deg: Bounds | None) -> gpd.GeoDataFrame:
         layer = _usable(without_boundary_pieces(layer) if by_boundary else layer, source)
     is_part = texts(layer, "kind").str.lower().isin(_PARTS_AND_REGIONS)
     if is_part.any() and not is_part.all():
-        warn(
-            f"{source.path.name}: districts and regions are left out, so that nobody counts twice "
-            f"({some_of(texts(layer, 'name')[is_part])})."
-        )
+        notify("districts-and-regions-left-out", file=source.path.name, names=texts(layer, "name")[is_part])
         layer = layer[~is_part]
     population = _populations(layer, source)
     # Gazetteers of points write 0 where they do not know.
@@ -135,36 +129,21 @@ def _usable(layer: gpd.GeoDataFrame, source: LayerSource) -> gpd.GeoDataFrame:
     is_usable &= (layer["condition"] != "partial").to_numpy()
     if not is_usable.all():
         names = texts(layer, "name").where(lambda name: name != "", layer.index.astype(str))[~is_usable]
-        warn(
-            f"{source.path.name}: {len(names):,} of the settlements are neither a whole polygon nor a point, "
-            f"and are not counted ({some_of(names)})."
-        )
+        notify("settlements-without-shape", file=source.path.name, count=len(names), names=names)
     return layer.set_geometry(shapes, crs=WGS84)[is_usable]
 
 
 def _populations(layer: gpd.GeoDataFrame, source: LayerSource) -> np.ndarray:
     written = texts(layer, "population")
-    if "population" in layer and pd.api.types.is_numeric_dtype(layer["population"]):
-        population = layer["population"].to_numpy(dtype=float, na_value=np.nan, copy=True)
-    else:
-        population = np.array([parse_population(text) for text in written], dtype=float)
-    population[~((population >= 0) & (population <= gazetteer.MOST_PEOPLE))] = np.nan
+    population = gazetteer.populations_of(layer)
     is_unread = np.isnan(population) & (written != "").to_numpy()
     if is_unread.any():
         cases = (
             f"{name}: '{text[:20]}'"
             for name, text in zip(texts(layer, "name")[is_unread], written[is_unread], strict=True)
         )
-        warn(f"{source.path.name}: populations that cannot be used count as unknown ({some_of(cases)}).")
+        notify("populations-unreadable", file=source.path.name, cases=list(cases))
     return population
-
-
-def parse_population(text: str) -> float:
-    """People from a layer's text, such as "12345", "12 345", "12,345", "~500" or "830 (2011)", or NaN."""
-    digits = re.sub(r"^(?:~|≈|ca\.?|kb\.?) ?| ?(?:fő|\(\d{4}\))$", "", text.strip())
-    if re.fullmatch(r"[1-9]\d{0,2}(?:[\s.,'’]\d{3}){1,3}", digits):
-        return float(re.sub(r"\D", "", digits))
-    return float(digits.replace(",", ".")) if re.fullmatch(r"\d{1,12}(?:[.,]\d+)?", digits) else math.nan
 
 
 def _finished(
@@ -178,7 +157,7 @@ def _finished(
         shapes = named.geometry.to_numpy()
         named = named[may_touch(shapes, bounds_deg) | (shapely.get_dimensions(shapes) == 0)]
     if named.empty:
-        warn(f"{source.path.name}: no settlement lies in the area of this job. Check the layer's CRS.")
+        notify("no-settlement-in-area", file=source.path.name)
     return named.reset_index(drop=True)
 
 

@@ -27,7 +27,15 @@ _BUILDINGS = LayerKind(
     {
         "id": ("id", "osm_id", "osm_way_id", "building_id", "gml_id", "azonosító", "objectid"),
         "name": ("name", "név"),
-        "height": ("height", "height_m", "building:height", "measuredHeight", "magasság", "magasság_m"),
+        "height": (
+            "height",
+            "height_m",
+            "building:height",
+            "measuredHeight",
+            "magasság",
+            "magasság_m",
+            "height_ft",
+        ),
         "levels": ("building:levels", "levels", "floors", "num_floors", "storeys", "szintek", "szintszám"),
         "roof_levels": ("roof:levels",),
         "roof_height": ("roof:height",),
@@ -39,6 +47,7 @@ _BUILDINGS = LayerKind(
     },
     ("building", "epulet", "footprint"),
     OsmSelection(points={"building": ()}, areas={"building": (), "building:part": ()}),
+    lengths=("height", "roof_height"),
 )
 
 

@@ -11,14 +11,17 @@ from pathlib import Path
 
 from geoemf._core import notation
 from geoemf._core.geo.geodesy import EOV, is_eov, parse_crs, projected_to_lat_lon
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import InputError
+from geoemf.readers.tables import number_forms
 from geoemf.readers.tables.column_names import USUAL_NAMES, plain_name
 from geoemf.readers.tables.sheets import Cells, NumberedRow, Sheet, read_sheets
+from geoemf.readers.tables.sum_rows import sum_label
 from geoemf.readers.tables.workbooks import UNCALCULATED
 
 _POSITION_COLUMNS = ("lat", "lon", "eov_y", "eov_x", "x", "y", "crs")
 _POSITION_PAIRS = (("lat", "lon"), ("eov_y", "eov_x"), ("x", "y"))
+_DIGIT = re.compile(r"\d")
 _FORMULA_ERROR = re.compile(r"#(N/A|HIÁNYZIK|[A-ZÁÉÍÓÖŐÚÜŰ/0]{3,12}[!?])")  # also in a CSV that was exported
 
 
@@ -41,7 +44,7 @@ def read_table(path: Path, columns: Mapping[str, Iterable[str]], encoding: str |
         s.name for s, row in candidates if s.name != sheet.name and known_count(row) == known_count(header)
     ]
     if rivals:
-        warn(f"{path}: the sheet '{sheet.name}' was read, and '{rivals[0]}' was not.")
+        notify("other-sheet-not-read", file=path, sheet=sheet.name, other=rivals[0])
     return InputTable(path, sheet, header, names)
 
 
@@ -58,12 +61,40 @@ class InputTable:
     def __init__(self, path: Path, sheet: Sheet, header: NumberedRow, names: Mapping[str, str]) -> None:
         self.path = path
         self.place = f"{path}, sheet '{sheet.name}'" if sheet.name else str(path)
+        self.label = f"{path} [{sheet.name}]" if sheet.name else str(path)  # the same in every language
         self.delimiter = sheet.delimiter
         self.headers = [str(cell) for cell in header[1]]
         self.width = max(index for index, text in enumerate(self.headers) if text) + 1
         self.indices = self._match_headers(names)
         self.rows = [Row(self, number, cells) for number, cells in sheet.rows() if number > header[0]]
         self._marks: dict[str, notation.DecimalMark | None] = {}
+        self._grouped_columns: set[str] = set()
+        if self.has_position:
+            self._pass_over_sums()
+
+    def _pass_over_sums(self) -> None:
+        """Rows that are labelled as sums, and have no position or hold all the other rows' people."""
+        columns = [*(column for pair in _POSITION_PAIRS for column in pair), "east_m", "north_m"]
+        places = [self.indices[column] for column in columns if self.has(column)]
+
+        def is_placed(cells: Cells) -> bool:
+            return any(_DIGIT.search(str(cells[index])) for index in places if index < len(cells))
+
+        ends = {row.line for row in self.rows[:1] + self.rows[-1:]}
+        sums = set()
+        for row in self.rows:
+            has_place = is_placed(row.cells)
+            label = sum_label(row.cells) if row.line in ends or not has_place else None
+            if label and (not has_place or self._holds_all_others(row)):
+                notify("sum-row-passed-over", table=self.label, row=row.line, label=label[:40])
+                sums.add(row.line)
+        self.rows = [row for row in self.rows if row.line not in sums]
+
+    def _holds_all_others(self, row: "Row") -> bool:
+        with suppress(InputError):
+            everyone = sum(each.optional_number("population") or 0 for each in self.rows)
+            return len(self.rows) > 2 and 2 * row.number("population") == everyone
+        return False
 
     def _match_headers(self, names: Mapping[str, str]) -> dict[str, int]:
         """Of several headers for a column, the one whose name comes first in its list of names is taken."""
@@ -77,7 +108,7 @@ class InputTable:
         absent = {name: column for name, column in names.items() if column not in indices}
         for header, name in zip(self.headers, plain, strict=True):
             if name not in names and (near := difflib.get_close_matches(name, absent, 1, 0.85)):
-                warn(f"{self.place}: the column '{header}' is not used. Did you mean '{absent[near[0]]}'?")
+                notify("column-not-used", table=self.label, column=header, nearest=absent[near[0]])
         return indices
 
     def has(self, column: str) -> bool:
@@ -101,16 +132,40 @@ class InputTable:
                 f"{', '.join(filter(None, self.headers[:30]))}: add it, or rename the one that holds it."
             )
 
-    def _texts(self, index: int) -> list[str]:
+    def _texts(self, column: str) -> list[str]:
+        index = self.indices[column]
         cells = (row.cells[index] for row in self.rows if index < len(row.cells))
-        return [cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)]
+        texts = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+        return [number_forms.without_unit(text, column) for text in texts]
 
     @functools.cached_property
     def _marks_shown(self) -> dict[str, set[notation.DecimalMark | None]]:
         return {
-            column: {notation.decimal_mark_shown(text) for text in self._texts(index)} - {None}
-            for column, index in self.indices.items()
+            column: {number_forms.decimal_mark_shown(text, column) for text in self._texts(column)} - {None}
+            for column in self.indices
         }
+
+    @functools.cached_property
+    def _columns_with_grouped_decimals(self) -> set[str]:
+        return {c for c in self.indices if any(map(number_forms.proves_grouped_decimals, self._texts(c)))}
+
+    def groups_decimals(self, text: str, column: str) -> bool | None:
+        """Whether a cell like 9.772,372 has a decimal point. None if the table does not settle it."""
+        if column in self._columns_with_grouped_decimals:
+            return True
+        if not number_forms.has_two_readings(text, column):
+            return False
+        if mark := self.decimal_mark(column):
+            return mark == "."
+        marks = set().union(*self._marks_shown.values())
+        return False if marks == {","} or (not marks and self.delimiter == ";") else None
+
+    def note_grouped_decimals(self, text: str, column: str, value: float) -> None:
+        """Once for each column."""
+        if column not in self._grouped_columns:
+            self._grouped_columns.add(column)
+            header = self.headers[self.indices[column]]
+            notify("decimals-grouped", table=self.label, column=header, typed=text, value=value)
 
     def decimal_mark(self, column: str) -> notation.DecimalMark | None:
         """The mark that settles a cell like 217.000, if the table gives enough evidence of one."""
@@ -125,9 +180,9 @@ class InputTable:
         return next(iter(marks)) if len(marks) == 1 else None
 
     def _pads_to_three_decimals(self) -> bool:
-        others = (index for column, index in self.indices.items() if not _runs_to_thousands(column))
+        others = (column for column in self.indices if not _runs_to_thousands(column))
         return any(
-            notation.is_ambiguous(t) and t.endswith("0") for index in others for t in self._texts(index)
+            notation.is_ambiguous(t) and t.endswith("0") for column in others for t in self._texts(column)
         )
 
 
@@ -222,12 +277,25 @@ class Row:
     def _parse(self, text: str, column: str, low: float, high: float) -> float:
         if notation.SIMPLE_NUMBER.fullmatch(text):
             return float(text)
+        text = number_forms.without_unit(text, column)
+        if (small := number_forms.as_grouped_decimals(text)) is not None:
+            return self._with_both_marks(text, column, small)
         if not notation.is_ambiguous(text):
             return notation.parse_number(text)
         decimal = notation.parse_number(text, "." if "." in text else ",")
         if low <= decimal <= high and not low <= decimal * 1000 <= high:
             return decimal
         return notation.parse_number(text, self.table.decimal_mark(column))
+
+    def _with_both_marks(self, text: str, column: str, small: float) -> float:
+        is_small = self.table.groups_decimals(text, column)
+        if is_small:
+            self.table.note_grouped_decimals(text, column, small)
+            return small
+        large = notation.parse_number(text)
+        if is_small is None:
+            raise InputError(f"'{text}' can mean {small:.10g} or {large:.10g}. Write it with one mark only.")
+        return large
 
     def position(self) -> tuple[float, float]:
         """WGS 84 latitude and longitude, from degrees, EOV, or x and y with a crs column."""
@@ -250,7 +318,7 @@ class Row:
         with suppress(InputError):
             north, east = sorted((self.number("x"), self.number("y")))  # EOV's ranges tell the axes apart
             if is_eov(east, north):
-                warn(f"{self.table.place}: x and y were taken as EOV. Add a crs column if they are not.")
+                notify("xy-taken-as-eov", table=self.table.label)
                 return projected_to_lat_lon(east, north, parse_crs(EOV))
         raise self.error("x", "x and y need a crs column, such as EPSG:23700. Or give lat and lon.")
 

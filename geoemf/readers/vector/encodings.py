@@ -41,6 +41,15 @@ def as_utf8_json(path: Path, source: LayerSource) -> bytes | None:
     return decode(content, source.path, source.encoding).encode()
 
 
+def prj_as_utf8(path: Path) -> bytes | None:
+    """The .prj file beside a layer in UTF-8, or None if it is plain ASCII, which GDAL reads as it stands."""
+    prj = sidecar(path, ".prj") if path.suffix.lower() in (".shp", ".csv") else None
+    content = _sample(prj) if prj else b""
+    if content.isascii() and b"\0" not in content:
+        return None
+    return decode(content, prj, "latin-1").encode()  # only names have accents, so any code page will do
+
+
 def _sample(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(_SAMPLE_BYTES)

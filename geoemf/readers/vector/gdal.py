@@ -3,6 +3,8 @@
 import functools
 import json
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,9 +23,10 @@ from geoemf._core.geo.shapes import Bounds, halves_of, turns_of
 from geoemf._core.run import size_limits
 from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf.errors import GeoemfWarning, InputError
-from geoemf.readers.vector.encodings import as_utf8_json, csv_encoding, shapefile_encoding
-from geoemf.readers.vector.files import choose, sidecar
-from geoemf.readers.vector.kind import Features, LayerKind, layer_crs, match_columns, wanted_names
+from geoemf.readers.vector.encodings import as_utf8_json, csv_encoding, prj_as_utf8, shapefile_encoding
+from geoemf.readers.vector.files import choose, sidecar, with_sidecars
+from geoemf.readers.vector.formats import opening_of
+from geoemf.readers.vector.kind import Features, LayerKind, folded, layer_crs, match_columns, wanted_names
 from geoemf.readers.vector.wkb import parse_wkb
 from geoemf.site.tables.layer import LayerSource
 
@@ -72,10 +75,12 @@ class _OpenLayer:
 
 def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
     """At least the features in the window, and those with no geometry, in the file's own system."""
-    with _plain_errors(source, kind):
-        layer = _open(path, source, kind)
+    with _plain_errors(source, kind), _readable(path) as readable:
+        layer = _open(readable, source, kind)
         crs = layer_crs(layer.info["crs"], source)
         fields = list(layer.info["fields"])
+        if not layer.info["features"] and not fields:  # as an empty tile of GeoJSON
+            return Features.none(source)
         has_tags = _PACKED_TAGS in fields
         id_column = [name] if (name := layer.info["fid_column"]) and name not in fields else []
         used = match_columns(source, kind, fields + id_column).values() if not has_tags else [fields]
@@ -85,7 +90,33 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
         table[name] = table.index
     if has_tags:
         _unpack_tags(table, [name for names in wanted_names(source, kind).values() for name in names])
-    return Features(table, geometries, crs, is_repaired, np.zeros(len(table), dtype=bool))
+    return Features(table, geometries, crs, is_repaired, np.zeros(len(table), dtype=bool), tuple(fields))
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[Path]:
+    """The file, or its stand-in: GDAL writes a .gfs file beside GML, and fails on a .prj that is not UTF-8."""
+    system = prj_as_utf8(path)
+    if (
+        system is None
+        and b"opengis.net/gml" not in opening_of(path)[:20_000]
+        and path.suffix.lower() != ".gml"
+    ):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="geoemf-", ignore_cleanup_errors=True) as folder:
+        for file in with_sidecars(path):
+            stand_in = Path(folder, file.name)
+            if system and file.suffix.lower() == ".prj":
+                stand_in.write_bytes(system)
+            elif file.suffix.lower() == ".gfs":  # which GDAL may write anew
+                shutil.copy2(file, stand_in)
+            else:
+                try:
+                    stand_in.symlink_to(file.absolute())
+                except OSError:  # Windows asks for a privilege
+                    shutil.copy2(file, stand_in)
+        yield Path(folder, path.name)
 
 
 @contextmanager
@@ -98,8 +129,7 @@ def _plain_errors(source: LayerSource, kind: LayerKind) -> Iterator[None]:
         raise
     except UnboundLocalError as error:  # what pyogrio makes of a system whose name is not UTF-8
         raise InputError(
-            f"{source.path}: its coordinate system is not written in UTF-8. Save the .prj file as UTF-8, or "
-            'delete it and state the system, as in { path = "…", crs = "EPSG:23700" }.'
+            f"{source.path}: the name of its coordinate system is not written in UTF-8. Export the layer anew."
         ) from error
     except UnicodeError as error:
         raise InputError(
@@ -128,7 +158,7 @@ def _open(path: Path, source: LayerSource, kind: LayerKind) -> _OpenLayer:
         options["encoding"] = csv_encoding(path, source)
     if path.suffix.lower() not in (".geojson", ".json", ".shp"):  # these hold one layer, and are slow to open
         names = [name for name, geometry_type in pyogrio.list_layers(dataset) if geometry_type]
-        is_file_name = source.layer == path.stem != source.path.stem and source.layer not in names
+        is_file_name = folded(source.layer or "") == folded(path.stem) and source.layer not in names
         options["layer"] = choose(
             names, source.model_copy(update={"layer": None}) if is_file_name else source, kind
         )

@@ -32,12 +32,16 @@ class OsmSelection:
 
 @dataclass(frozen=True)
 class LayerKind:
-    """`columns` gives each column's usual names, best first; `hints` are words of the layer's usual names."""
+    """`columns` gives each column's usual names, best first; `hints` are words of the layer's usual names.
+
+    `lengths` are the columns that are heights, and so are converted to metres.
+    """
 
     what: str = "layer"
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     hints: tuple[str, ...] = ()
     osm: OsmSelection | None = None
+    lengths: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,13 @@ class Features:
     crs: object
     is_repaired: NDArray[np.bool_]
     is_partial: NDArray[np.bool_]
+    fields: tuple[str, ...] | None = None  # all the columns of a format that has a fixed set
+
+    @classmethod
+    def none(cls, source: LayerSource) -> "Features":
+        """An empty tile, which cannot be said to lack a column that the user has named."""
+        table, unmarked = pd.DataFrame(columns=list({*source.columns.values()})), np.zeros(0, dtype=bool)
+        return cls(table, np.zeros(0, dtype=object), WGS84, unmarked, unmarked)
 
 
 def folded(name: str) -> str:

@@ -1,6 +1,7 @@
-"""The one way in for vector layers: any GDAL format, archives and OpenStreetMap extracts."""
+"""The one way in for vector layers: any GDAL format, tiles, archives, city models and OpenStreetMap extracts."""
 
 import unicodedata
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,11 @@ from geoemf._core.geo.shapes import (
     unwrapped,
 )
 from geoemf._core.locale.catalogue import some_of
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import InputError
-from geoemf.readers.vector import files, frames, gdal
+from geoemf.readers.vector import files, formats, frames, gdal, geojson_lines, tiles
 from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns
+from geoemf.readers.vector.lengths import in_metres
 from geoemf.site.tables.layer import LayerSource
 
 Source = LayerSource | str | Path
@@ -59,24 +61,20 @@ def read_layer(
     """
     source = as_source(source)
     if source.features:
-        features = frames.read_features(source)
+        layer = _as_layer(frames.read_features(source), source, kind, bounds_deg)
     else:
-        with files.opened(source, kind) as path:
-            features = _read_features(path, source, kind, bounds_deg)
-    if source.where and bounds_deg is None and not len(features.table):
+        read = []
+        with closing(files.tiles_of(source, kind)) as each_tile:
+            for tile in each_tile:
+                features = _read_features(tile, kind, bounds_deg)
+                read.append(
+                    tiles.ReadTile(tile, _as_layer(features, tile.source, kind, bounds_deg), features.fields)
+                )
+        layer = tiles.joined(read, source, kind)
+    if source.where and bounds_deg is None and layer.empty:
         raise InputError(f'{source.path}: no feature meets where = "{source.where}". Check the condition.')
-    columns = {
-        column: _first_given(features.table[fields])
-        for column, fields in match_columns(source, kind, list(features.table.columns)).items()
-    }
-    rows, geometries, condition = _placed(features, source, bounds_deg)
-    table = pd.DataFrame(columns, index=features.table.index).iloc[rows].assign(condition=condition)
-    layer = gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
-    if len(repaired := layer.index[condition == "repaired"]):
-        warn(
-            f"{source.path.name}: broken rings were repaired in {len(repaired):,} of the features "
-            f"({some_of(repaired)})."
-        )
+    if len(repaired := layer.index[layer["condition"] == "repaired"]):
+        notify("rings-repaired", file=source.path.name, count=len(repaired), ids=repaired)
     return layer
 
 
@@ -105,10 +103,7 @@ def read_area(source: Source, bounds_deg: Bounds | None = None, what: str = "are
     if not polygons and (len(parts) or bounds_deg is None):
         raise InputError(f"{source.path}: the {what} needs polygons or closed lines, and the layer has none.")
     if what == "border" and (count := layer.geom_type.str.contains("Polygon").sum()) > 1:
-        warn(
-            f"{source.path.name}: {count:,} polygons are joined into one country. If they are several "
-            'countries, pick yours with { path = "…", where = "…" }.'
-        )
+        notify("border-of-several-polygons", file=source.path.name, count=count)
     return shapely.union_all(polygons) if polygons else shapely.MultiPolygon()
 
 
@@ -121,14 +116,14 @@ def read_roads(source: Source, bounds_deg: Bounds | None = None) -> gpd.GeoDataF
     if len(layer) and not (dimensions == 1).any():
         raise InputError(f"{source.path}: roads must be lines, and the layer has none. Check the layer.")
     if not len(layer):
-        warn(f"{source.path.name}: no road lies in the area of this job.")
+        notify("no-road-in-area", file=source.path.name)
     roads = layer[dimensions == 1]
     return gpd.GeoDataFrame({"name": texts(roads, "name")}, geometry=roads.geometry).reset_index(drop=True)
 
 
 def without_boundary_pieces(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """In OpenStreetMap the ways that make up a boundary often repeat its tags."""
-    return layer[~(layer.index.astype(str).str.startswith("w") & (layer.geom_type != "Polygon"))]
+    return layer[~(layer.index.astype(str).str.fullmatch(r"w-?\d+(#\d+)?") & (layer.geom_type != "Polygon"))]
 
 
 def texts(layer: pd.DataFrame, column: str) -> pd.Series:
@@ -143,12 +138,38 @@ def texts(layer: pd.DataFrame, column: str) -> pd.Series:
     return pd.Series(np.array([*written, ""], dtype=object)[codes], index=layer.index, dtype=object)
 
 
-def _read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
-    if files.osm_format(path):
-        from geoemf.readers.vector import osm
+def _read_features(tile: files.Tile, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
+    path, source, opening = tile.path, tile.source, formats.opening_of(tile.path)
+    match file_format := formats.format_of(opening, path.suffix.lower()):
+        case None:
+            return gdal.read_features(path, source, kind, bounds_deg)
+        case "geojson-lines":
+            return geojson_lines.read_features(path, source, bounds_deg)
+        case "citygml" | "cityjson":
+            from geoemf.readers.vector.city import features as city
 
-        return osm.read_features(path, source, kind, bounds_deg)
-    return gdal.read_features(path, source, kind, bounds_deg)
+            if bounds_deg and tile.has_siblings and city.lies_elsewhere(opening, source, bounds_deg):
+                return Features.none(source)
+            return city.read_features(path, file_format, source, kind)
+        case _:
+            from geoemf.readers.vector import osm  # loads libosmium
+
+            return osm.read_features(path, file_format, source, kind, bounds_deg)
+
+
+def _as_layer(
+    features: Features, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None
+) -> gpd.GeoDataFrame:
+    matches = match_columns(source, kind, list(features.table.columns))
+    rows, geometries, condition = _placed(features, source, bounds_deg)
+    columns, own = {}, features.table.iloc[rows]
+    for column, fields in matches.items():
+        values = own[fields]
+        if column in kind.lengths:
+            values = pd.DataFrame({name: in_metres(own[name], source, CRS(features.crs)) for name in fields})
+        columns[column] = _first_given(values)
+    table = pd.DataFrame(columns, index=own.index).assign(condition=condition)
+    return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(geometries, crs=WGS84))
 
 
 def _first_given(fields: pd.DataFrame) -> pd.Series:
@@ -182,6 +203,9 @@ def _placed(
     valid = mended(geometries[rows])
     valid[shapely.is_empty(valid)] = None
     is_changed = np.fromiter(map(id, valid), np.uint64) != np.fromiter(map(id, geometries[rows]), np.uint64)
+    is_changed[is_changed] = ~shapely.is_valid(
+        features.geometries[rows][is_changed]
+    )  # else our rounding broke it
     states = [shapely.is_missing(valid), features.is_partial[rows], features.is_repaired[rows] | is_changed]
     return rows, valid, np.select(states, ["lost", "partial", "repaired"], "sound").astype(object)
 

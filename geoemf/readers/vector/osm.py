@@ -5,7 +5,10 @@ are kept with what remains of them, and marked as partial.
 """
 
 import platform
+import tempfile
+import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -19,14 +22,15 @@ import shapely
 from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, may_touch, polygons_of
 from geoemf._core.run import size_limits
+from geoemf._core.run.progress import check_cancel
 from geoemf.errors import InputError
 from geoemf.readers.vector.conditions import names_in, rows_where
-from geoemf.readers.vector.files import osm_format
 from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
 from geoemf.site.tables.layer import LayerSource
 
 _OUTLINE_ROLES = ("outer", "inner", "outline", "")
-_BATCH = 50_000
+_BATCH = 20_000
+_READ_WHOLE_BYTES = 8e6  # a city's extract
 
 
 @dataclass(slots=True)
@@ -38,7 +42,9 @@ class _Found:
     is_partial: bool = False
 
 
-def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None) -> Features:
+def read_features(
+    path: Path, file_format: str, source: LayerSource, kind: LayerKind, bounds_deg: Bounds | None
+) -> Features:
     """The objects of a kind that are in the window, and those of which no point is in the extract."""
     if kind.osm is None:
         raise InputError(
@@ -49,12 +55,21 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
     keys = list({key.lower(): key for key in names_in(source.where) + keys}.values())
     found: list[_Found] = []
     try:
-        for batch in _batches(_Extract(path, kind.osm, keys).objects()):
-            found += _in_window(batch, bounds_deg)
-            size_limits.VECTOR_FEATURES.check(len(found), source.path)
+        with _cut_if_large(path, file_format, kind.osm, bounds_deg) as extract:
+            for batch in _batches(_Extract(extract, file_format, kind.osm, keys).objects()):
+                found += _in_window(batch, bounds_deg)
+                size_limits.VECTOR_FEATURES.check(len(found), source.path)
+                check_cancel()
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+    except (
+        RuntimeError,
+        ValueError,
+        LookupError,
+        TypeError,
+        zlib.error,
+        osmium.InvalidLocationError,
+    ) as error:
         raise InputError(
             f"{source.path}: not a readable OpenStreetMap extract ({error}). Download or export it anew."
         ) from error
@@ -68,17 +83,35 @@ def read_features(path: Path, source: LayerSource, kind: LayerKind, bounds_deg: 
     return Features(table, geometries, WGS84, np.zeros(len(found), dtype=bool), is_partial)
 
 
-def _osmium_file(path: Path) -> Any:
+@contextmanager
+def _cut_if_large(
+    path: Path, file_format: str, selection: OsmSelection, bounds_deg: Bounds | None
+) -> Iterator[Path]:
+    if file_format != "pbf" or path.stat().st_size <= _READ_WHOLE_BYTES:
+        yield path
+        return
+    from geoemf.readers.vector import osm_cut  # loads Numba
+
+    with tempfile.TemporaryDirectory(prefix="geoemf-", ignore_cleanup_errors=True) as folder:
+        part = Path(folder, "cut.osm.pbf")
+        try:
+            osm_cut.cut(path, part, selection, bounds_deg)
+        except osm_cut.UnusualFileError:
+            part = path
+        yield part
+
+
+def _osmium_file(path: Path, file_format: str) -> Any:
     """Osmium hands UTF-8 to the C library, which on Windows takes a path to be in the local code page."""
     if platform.system() == "Windows" and not str(path).isascii():
-        return osmium.io.FileBuffer(path.read_bytes(), osm_format(path) or "")
-    return osmium.io.File(str(path), osm_format(path) or "")
+        return osmium.io.FileBuffer(path.read_bytes(), file_format)
+    return osmium.io.File(str(path), file_format)
 
 
 class _Extract:
-    def __init__(self, path: Path, selection: OsmSelection, keys: list[str]) -> None:
-        self.file = _osmium_file(path)
-        self.is_xml = osm_format(path) == "osm"
+    def __init__(self, path: Path, file_format: str, selection: OsmSelection, keys: list[str]) -> None:
+        self.file = _osmium_file(path, file_format)
+        self.is_xml = file_format == "osm"
         self.selection = selection
         self.keys = keys
         self.factory = osmium.geom.WKBFactory()

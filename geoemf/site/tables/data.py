@@ -63,7 +63,9 @@ class DataSection(SiteTable):
     gazetteer: SitePath | None = Field(
         None, description="A table of populations, which is joined to the settlements."
     )
-    population_grid: SitePath | None = Field(None, description="A raster of people in each cell.")
+    population_grid: Layer | None = Field(
+        None, description="The people in each cell: rasters, or polygons with a population column."
+    )
     population_spread: Literal["auto", "area", "buildings"] = Field(
         "auto",
         description="Where a settlement's people are taken to live: over its area, or in its buildings.",
