@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from geoemf.cli.process import outlive_closed_pipes, stopping_on_ctrl_c
+from geoemf.cli.process import outlive_closed_pipes, stopping_on_signals
 from geoemf.errors import GeoemfError
 
 BAD_INPUT = 2
@@ -47,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
 def run_program() -> None:
     """The entry point. The collector would spend half a second walking the objects that imports leave."""
     gc.set_threshold(1_000_000)
-    with stopping_on_ctrl_c():
+    with stopping_on_signals():
         outlive_closed_pipes()
         try:
             main()

@@ -1,17 +1,19 @@
 """Outputs appear whole or not at all, and replace nothing but geoemf's own."""
 
+import errno
 import itertools
 import os
 import shutil
-import signal
-import threading
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from geoemf._core.run.provenance import checksum, warn
-from geoemf.errors import OutputError
+from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.provenance import checksum, notify
+from geoemf._core.run.signals import signals_held
+from geoemf.errors import GeoemfError, OutputError
+from geoemf.writers.full_disk import NO_ROOM, is_disk_full
 from geoemf.writers.manifest import Manifest
 
 _WORK_NAME = ".geoemf-work"
@@ -35,9 +37,10 @@ def require_writable(folder: Path) -> None:
 @contextmanager
 def staged_folder(out: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield an empty folder. What it holds on success replaces geoemf's earlier results in `out`."""
-    with _output_folder(out), _work_folder(out) as work:
+    with _output_folder(out), _work_folder(out) as work, _full_disk_named(work):
         _check_inputs_survive(out, inputs)
         yield work / "new"
+        check_cancel()
         _publish(work, out)
 
 
@@ -53,12 +56,26 @@ def staged_file(path: Path) -> Iterator[Path]:
         temporary = path.parent / f"{_WORK_NAME}-{uuid.uuid4().hex[:8]}" / path.name
         temporary.parent.mkdir()
         try:
-            yield temporary
+            with _full_disk_named(temporary.parent):
+                yield temporary
             record.single_files[path.name] = list(dict.fromkeys([*known[-1:], checksum(temporary)]))
             record.write(path.parent)
             temporary.replace(path)
         finally:
             shutil.rmtree(temporary.parent, ignore_errors=True)
+
+
+@contextmanager
+def _full_disk_named(work: Path) -> Iterator[None]:
+    """GDAL, SQLite and Typst each report a full disk in words of their own, so ask the disk before tidying up."""
+    try:
+        yield
+    except GeoemfError:
+        raise
+    except Exception as error:
+        if is_disk_full(error, work):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+        raise
 
 
 @contextmanager
@@ -75,6 +92,11 @@ def _output_folder(folder: Path) -> Iterator[None]:
                 path.rmdir()
         if not isinstance(error, OSError):
             raise
+        if error.errno in NO_ROOM:
+            raise OutputError(
+                f"Cannot write to {folder}: the disk is full. Earlier results are intact. Free some space, or "
+                "choose another folder."
+            ) from error
         name = f" ({Path(error.filename).name})" if isinstance(error.filename, str) else ""
         raise OutputError(
             f"Cannot write to {folder}: {error.strerror or error}{name}. Earlier results are intact. Check "
@@ -101,12 +123,13 @@ def _work_folder(out: Path) -> Iterator[Path]:
             (work / name).mkdir()
         yield work
     finally:
-        for name in ("new", "old"):
-            shutil.rmtree(work / name, ignore_errors=True)
-        lock.release()
-        with suppress(OSError):
-            (work / "lock").unlink(missing_ok=True)
-            work.rmdir()
+        with signals_held():
+            for name in ("new", "old"):
+                shutil.rmtree(work / name, ignore_errors=True)
+            lock.release()
+            with suppress(OSError):
+                (work / "lock").unlink(missing_ok=True)
+                work.rmdir()
 
 
 def _publish(work: Path, out: Path) -> None:
@@ -125,7 +148,7 @@ def _publish(work: Path, out: Path) -> None:
     moves += [(work / "new" / name, out / name) for name in sorted(new, key=lambda name: name == _LAST_IN)]
 
     both = {name: owned.get(name, []) + new.get(name, []) for name in owned | new}
-    with _interrupts_held():
+    with signals_held():
         Manifest(both, before.single_files).write(out)
         try:
             _move_all(moves)
@@ -140,9 +163,7 @@ def _publish(work: Path, out: Path) -> None:
         with suppress(OSError):
             (out / folder).rmdir()
     if changed or sidecars:
-        warn(
-            f"Changed or added since geoemf wrote them, and so kept in {keep}: {', '.join(changed + sidecars)}."
-        )
+        notify("edited-files-kept", folder=keep, names=changed + sidecars)
 
 
 def _check_inputs_survive(out: Path, inputs: Iterable[str]) -> None:
@@ -181,19 +202,3 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in reversed(done):
             target.replace(source)
         raise
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Let Ctrl-C take effect only after the block."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
-        yield
-        return
-    received: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if received:
-            signal.raise_signal(signal.SIGINT)

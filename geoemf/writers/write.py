@@ -1,6 +1,7 @@
 """From a bundle to a folder of results. Each writer is imported only if the bundle needs it."""
 
 import math
+from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pyproj import CRS
 
 from geoemf._core.geo.grid import RESULT_TAG, Raster
 from geoemf._core.run.parallel import thread_pool
+from geoemf._core.run.progress import tracking
 from geoemf.writers import hillshade, placement
 from geoemf.writers.bundle import Bundle, RasterLayer
 from geoemf.writers.gis import qml
@@ -21,6 +23,7 @@ from geoemf.writers.tables.csv_file import write_csv
 
 _RESULT = {RESULT_TAG: "yes"}
 _RASTERS_AT_ONCE = 4
+_STAGES = 5
 
 
 def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
@@ -29,22 +32,33 @@ def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None 
     crs = placement.output_crs(placement.centre(bundle), options.crs)
     shown = translated(bundle, options.language)
     shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
-    with staged_folder(Path(out), bundle.provenance.inputs) as folder, thread_pool(_RASTERS_AT_ONCE) as aside:
+    with (
+        staged_folder(Path(out), bundle.provenance.inputs) as folder,
+        thread_pool(_RASTERS_AT_ONCE) as aside,
+        tracking("Writing the results", _STAGES + len(bundle.files)) as advance,
+    ):
         for layer in filter(_is_warped_late, shown.rasters):
             _write_raster(folder, layer, shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
         in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
-        rasters = [aside.submit(_write_raster, folder, layer, shown.notice) for layer in in_place]
+        rasters = [
+            aside.submit(copy_context().run, _write_raster, folder, layer, shown.notice) for layer in in_place
+        ]
         shown = replace(shown, terrain=hillshade.background_heights(shown))
         shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
         shade_crs = _write_shade(folder, shade, crs) if shade else None
         write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
+        advance(1)
         _write_tables(folder, bundle)
+        advance(1)
         _write_layers(folder, shown, crs, options)
+        advance(1)
         _write_pages(folder, shown, shade, options)
+        advance(1)
         for name, write in bundle.files.items():
             write(folder / name)
+            advance(1)
         if bundle.report and options.report:
             bundle.report(folder / "report.pdf", shown, options)
         for raster in rasters:

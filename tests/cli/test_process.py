@@ -13,24 +13,26 @@ from geoemf.cli.terminal import reporting_to_terminal
 from tests.plan.sites import write_site, write_stations
 from tests.support import write_terrain
 
-# The real entry point, with a command that presses Ctrl-C while it is writing its results.
+# The real entry point, with a command that is told to stop while it is writing its results.
 INTERRUPTED_RUN = """
-import signal, time
+import os, signal, time
 from pathlib import Path
 from geoemf.cli.app import app
 from geoemf.cli.main import run_program
-from geoemf.outputs.staging import staged_folder
+from geoemf.writers.staging import staged_folder
+
+STOP = int(os.environ["STOP"])
 
 class Finaliser:
     def __del__(self):
-        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(STOP)
 
 @app.command()
 def work(out: Path, how: str):
     with staged_folder(out) as folder:
         (folder / "summary.json").touch()
         try:
-            Finaliser() if how == "lost" else signal.raise_signal(signal.SIGINT)
+            Finaliser() if how == "lost" else signal.raise_signal(STOP)
         except KeyboardInterrupt:
             if how == "disguised":
                 raise ImportError("initialization failed") from None
@@ -44,12 +46,43 @@ run_program()
 
 
 @pytest.mark.parametrize("how", ["plain", "disguised", "lost"])
-def test_ctrl_c_ends_in_one_line_whatever_a_library_makes_of_it(tmp_path, how):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_in_one_line_whatever_a_library_makes_of_it(tmp_path, how, stop):
     command = [sys.executable, "-c", INTERRUPTED_RUN, "work", tmp_path / "out", how]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert run.returncode == 128 + signal.SIGINT
+    run = subprocess.run(
+        command, capture_output=True, text=True, check=False, env=os.environ | {"STOP": f"{stop:d}"}
+    )
+    assert run.returncode == 128 + stop
     assert run.stderr.strip() == "Interrupted. No result is left half written."
     assert not list(tmp_path.iterdir())
+
+
+# SIGTERM arrives between two of the last renames, in a program that has no handler for it.
+STOPPED_WHILE_RENAMING = """
+import signal, sys
+from pathlib import Path
+from geoemf.writers.staging import staged_folder
+
+def write(text):
+    with staged_folder(Path(sys.argv[1])) as folder:
+        for name in ("a.csv", "b.csv", "summary.json"):
+            (folder / name).write_text(text)
+
+write("old")
+rename = Path.replace
+def interrupted(source, target):
+    if source.name == "b.csv":
+        signal.raise_signal(signal.SIGTERM)
+    return rename(source, target)
+Path.replace = interrupted
+write("new")
+"""
+
+
+def test_sigterm_during_the_last_renames_leaves_one_whole_set(tmp_path):
+    run = subprocess.run([sys.executable, "-c", STOPPED_WHILE_RENAMING, tmp_path], check=False)
+    assert run.returncode == -signal.SIGTERM
+    assert [path.read_text(encoding="utf-8") for path in tmp_path.glob("[!.]*")] == ["new"] * 3
 
 
 def test_a_closed_pipe_does_not_change_the_exit_status(tmp_path):

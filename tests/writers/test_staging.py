@@ -128,3 +128,23 @@ def test_a_single_file_replaces_only_its_own_earlier_version(tmp_path):
     (tmp_path / "chart.png").write_text("mine", encoding="utf-8")
     with pytest.raises(OutputError, match="did not write"), staged_file(tmp_path / "chart.png"):
         pass
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        OSError(errno.ENOSPC, "No space left on device"),
+        OSError(errno.EDQUOT, "Disk quota exceeded"),
+        RuntimeError("sqlite3_exec(CREATE TABLE gpkg_extensions (a TEXT)) failed: database or disk is full"),
+        RuntimeError("TIFFAppendToStrip: Write error at scanline 512"),
+    ],
+)
+def test_a_full_disk_is_named_whichever_library_meets_it(tmp_path, monkeypatch, error):
+    if "TIFF" in str(error):  # it gives no cause, so the disk is asked
+        monkeypatch.setattr("tempfile.TemporaryFile", lambda dir: open("/dev/full", "wb"))  # noqa: SIM115, PTH123
+    with (
+        pytest.raises(OutputError, match=r"out: the disk is full\. Earlier"),
+        staged_folder(tmp_path / "out"),
+    ):
+        raise error
+    assert not list(tmp_path.iterdir())

@@ -25,6 +25,7 @@ from rasterio.windows import Window
 
 from geoemf._core.geo.geodesy import transformer
 from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.run.progress import check_cancel
 from geoemf.writers.bundle import Blocks
 
 _COG = {
@@ -108,6 +109,7 @@ def _gather(path: Path, blocks: Blocks, band: BandInfo) -> int:
     count = 0
     with _created(path, blocks.grid, band, driver="GTiff", compress="ZSTD", zstd_level=1, **tiling) as file:
         for row, column, values in blocks.read():
+            check_cancel()
             file.write(values.astype(band.dtype), 1, window=Window(column, row, *values.shape[::-1]))
             count += _results_in(values, band)
     return count

@@ -102,7 +102,8 @@ def _target_for(path: Path) -> Iterator[Path]:
             for part in Path(scratch).iterdir():
                 shutil.copyfile(part, path.with_name(part.name))
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
-        raise _unwritten(path, str(error)[-200:]) from error
+        # The message may quote a whole statement of SQL, and ends with the reason.
+        raise _unwritten(path, str(error).rpartition("failed: ")[2][-200:]) from error
 
 
 def _add_styles(database: sqlite3.Connection, styles: Iterable[tuple[str, str, str]]) -> None:
