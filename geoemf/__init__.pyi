@@ -20,6 +20,7 @@ from .plan.api.optimise import optimise_plan as optimise_plan
 from .plan.api.plan import compute_plan as compute_plan
 from .results import write_results as write_results
 from .site.model import Site as Site
+from .site.schema import site_schema as site_schema
 from .site.site_file import load_site as load_site
 from .terrain.api.dtm import build_dtm as build_dtm
 from .terrain.api.heff import effective_heights as effective_heights

@@ -10,7 +10,7 @@ from geoemf.cli.help import lay_out_help
 
 # In the order of --help.
 _COMMANDS = (
-    *("demo", "init"),
+    *("demo", "init", "schema"),
     *("plan", "check", "optimise", "heff", "coverage", "profile"),
     *("exposure", "distance", "limits"),
     *("pattern", "network", "network_exposure", "dtm"),
