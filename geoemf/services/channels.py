@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from geoemf.services.values import Channels
-from geoemf.site.services import CARRIER_TOLERANCE_MHZ, VISION_ABOVE_EDGE_MHZ
+from geoemf.site.services import VISION_ABOVE_EDGE_MHZ, NamedChannel
 
 UHF_FROM_MHZ = 300.0
 _TV_BAND_TOPS_MHZ = {1: 70, 2: 110, 3: UHF_FROM_MHZ, 4: 582, 5: float("inf")}
@@ -36,11 +36,9 @@ def find_channel(frequency_mhz: float, rasters: Mapping[str, Channels]) -> Chann
     """The first channel whose centre or vision carrier this is: lists give one or the other."""
     for raster, table in rasters.items():
         for name, centre_mhz in zip(table.names, table.centres_mhz, strict=True):
-            low_mhz = centre_mhz - table.width_mhz / 2
-            carriers_mhz = (
-                (centre_mhz, low_mhz + VISION_ABOVE_EDGE_MHZ) if table.tv_systems else (centre_mhz,)
-            )
-            if any(abs(frequency_mhz - mhz) < CARRIER_TOLERANCE_MHZ for mhz in carriers_mhz):
+            named = NamedChannel(name, raster, centre_mhz, table.width_mhz, bool(table.tv_systems))
+            if named.has_carrier(frequency_mhz):
+                low_mhz = centre_mhz - table.width_mhz / 2
                 return Channel(name, raster, low_mhz, low_mhz + table.width_mhz)
     return None
 

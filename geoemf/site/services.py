@@ -17,7 +17,7 @@ from geoemf.site.registered import NameIn
 
 DEFAULT_SERVICE = "fm-stereo"
 VISION_ABOVE_EDGE_MHZ = 1.25
-CARRIER_TOLERANCE_MHZ = 0.2  # takes in a carrier's offset
+_OFFSET_MHZ = 0.2  # the most by which a carrier is offset
 
 
 @functools.cache
@@ -53,7 +53,12 @@ class NamedChannel:
     name: str
     raster: str
     centre_mhz: float
-    vision_mhz: float | None
+    width_mhz: float
+    is_television: bool
+
+    @property
+    def vision_mhz(self) -> float | None:
+        return self.centre_mhz - self.width_mhz / 2 + VISION_ABOVE_EDGE_MHZ if self.is_television else None
 
     def carrier_mhz(self, service: str) -> float:
         """The frequency by which a station of this service is known."""
@@ -62,7 +67,7 @@ class NamedChannel:
 
     def has_carrier(self, frequency_mhz: float) -> bool:
         carriers_mhz = filter(None, (self.centre_mhz, self.vision_mhz))
-        return any(abs(frequency_mhz - mhz) < CARRIER_TOLERANCE_MHZ for mhz in carriers_mhz)
+        return any(abs(frequency_mhz - mhz) < min(_OFFSET_MHZ, self.width_mhz / 4) for mhz in carriers_mhz)
 
 
 def _rasters(first: Collection[str], tv_system: str) -> list[tuple[str, dict[str, Any]]]:
@@ -84,10 +89,8 @@ def named_channel(channel: int | str, service: str, tv_system: str) -> NamedChan
             prefix = table.get("prefix", "")
             for name, centre_mhz in zip(table["names"], table["centres_mhz"], strict=True):
                 if name.upper().removeprefix(prefix) == spelling.removeprefix(prefix):
-                    vision_mhz = centre_mhz - table["width_mhz"] / 2 + VISION_ABOVE_EDGE_MHZ
-                    is_television = "tv_systems" in table
                     return NamedChannel(
-                        name, raster, float(centre_mhz), vision_mhz if is_television else None
+                        name, raster, float(centre_mhz), table["width_mhz"], "tv_systems" in table
                     )
     known = ", ".join(f"{table['names'][0]} to {table['names'][-1]}" for _, table in rasters)
     raise ValueError(f"there is no such channel. Use one of {known}, or give frequency_mhz.")

@@ -29,9 +29,9 @@ def _require_unmoved_channels(site: Site, values: PlanningValues) -> None:
     """An antenna's channel became a frequency by the shipped rasters, before the user's file was read."""
     for name in (antenna.channel for antenna in site.antennas if antenna.channel is not None):
         channel = named_channel(name, site.plan.service, site.plan.tv_system)
-        raster, shipped = (each.table(channel.raster, Channels) for each in (values, shipped_values()))
+        raster = values.table(channel.raster, Channels)
         centre_mhz = dict(zip(raster.names, raster.centres_mhz, strict=True)).get(channel.name)
-        if (centre_mhz, raster.width_mhz) != (channel.centre_mhz, shipped.width_mhz):
+        if (centre_mhz, raster.width_mhz) != (channel.centre_mhz, channel.width_mhz):
             raise InputError(
                 f"{site.source}: [[antenna]] channel = {name!r} is changed by [{channel.raster}] in "
                 f"{site.plan.values}. Give frequency_mhz in its place."
