@@ -61,12 +61,12 @@ class Predictor:
         by_distance = np.argsort(np.hypot(*receivers_m.T), kind="stable")
         evaluate = self._by_kernels if self._cells else self._path_by_path
         for first in range(0, len(values), BATCH_SIZE):
-            check_cancel()
             batch = by_distance[first : first + BATCH_SIZE]
             values[batch] = evaluate(receivers_m[batch])
         return values
 
     def _by_kernels(self, receivers_m: FloatArray) -> FloatArray:
+        check_cancel()
         cells, rays = own_rays(self._ground, self._ends, receivers_m)
         steps = rays.ground_m.shape[1] - 1
         points = np.empty((1, steps - 1), POINT)
@@ -83,6 +83,7 @@ class Predictor:
         return values + self._beam.power_db
 
     def _path_value(self, profile: Profile) -> float:
+        check_cancel()
         if np.isnan(profile.ground_m).any():
             return math.nan
         value = self._model.path_field(profile, self._link)
