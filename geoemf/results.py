@@ -39,7 +39,43 @@ def write_results(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> list[Path]:
-    """Write a result's folder, whole or not at all, and return the paths of its files."""
+    """Write a result's folder as its command does, whole or not at all.
+
+    Parameters
+    ----------
+    result
+        What `compute_plan`, `optimise_plan`, `compute_coverage`, `assess_exposure` or a network function returned.
+    out : str or Path
+        The folder. Earlier results of geoemf in it are replaced, and other files are left alone.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of layers and rasters. By default layers are in the site's UTM zone.
+    language : str, optional
+        ``"en"`` or ``"hu"``. The default is the site's ``language``.
+    export : sequence of str, default ()
+        More formats to write, as for ``--export``.
+    online_maps : bool, default False
+        Offer OpenStreetMap and OpenTopoMap as backgrounds of the web map.
+    report : bool, default True
+        Write report.pdf.
+    filing : bool, default False
+        Write a plan's report as the document to hand in, with an editable report.docx.
+    progress : callable, optional
+        Called with the name of a step and the share of it that is done, from 0 to 1.
+    cancel : threading.Event, optional
+        Once it is set, the call raises `Cancelled`.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Raises
+    ------
+    InputError
+        If an option is not known, or does not fit the result.
+    OutputError
+        If the folder cannot be written. Earlier results are intact.
+    """
     formats = (export,) if isinstance(export, str) else tuple(export)
     options = OutputOptions.chosen(crs, language, formats, online_maps, report, filing)
     if filing and not isinstance(result, PlanResult | Optimum):
