@@ -216,3 +216,8 @@ def test_any_damage_to_a_file_gives_a_result_or_our_own_error(tmp_path_factory, 
             assert read(path)
         except InputError as error:
             assert "damaged.toml" in str(error)  # noqa: PT017
+
+
+def test_the_hungarian_set_cites_the_decree_for_workers_and_no_other_set_does(cli):
+    assert "33/2016 (XI. 29.) EMMI, whose figures were not seen" in cli("limits", "hu-63-2004").out
+    assert [name for name in bundled_names() if "EMMI" in str(bundled_limits(name).remarks)] == ["hu-63-2004"]
