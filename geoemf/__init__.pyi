@@ -3,8 +3,9 @@ from .antenna.api import inspect_antenna as inspect_antenna
 from .antenna.api import inspect_pattern as inspect_pattern
 from .coverage.api.profile import study_path as study_path
 from .coverage.api.raster import compute_coverage as compute_coverage
-from .download.api import fetch_site_terrain as fetch_site_terrain
-from .download.api import fetch_terrain as fetch_terrain
+from .download.api.site import fetch_data as fetch_data
+from .download.api.terrain import fetch_site_terrain as fetch_site_terrain
+from .download.api.terrain import fetch_terrain as fetch_terrain
 from .errors import Cancelled as Cancelled
 from .errors import GeoemfError as GeoemfError
 from .errors import GeoemfWarning as GeoemfWarning

@@ -2,6 +2,8 @@ from typing import NamedTuple
 
 import pytest
 
+pytest_plugins = ["tests.offline"]
+
 
 class Run(NamedTuple):
     status: int

@@ -60,7 +60,7 @@ def folder(tmp_path, monkeypatch):
     gpd.GeoDataFrame({"height": [9]}, geometry=[house], crs=4326).to_file(tmp_path / "buildings.gpkg")
     (tmp_path / "site.toml").write_text(BLOCK.search(text_of(ROOT / "docs/site-file.md"))[4], "utf-8")
     monkeypatch.chdir(tmp_path)
-    with serving(flat_tiles(tmp_path / "tile.tif", {(47, 19): 200, (47, 20): 200})) as mirror:
+    with serving(flat_tiles({(47, 19): 200, (47, 20): 200})) as mirror:
         monkeypatch.setenv("GEOEMF_DTM_URL", mirror.url)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield tmp_path

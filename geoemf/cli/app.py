@@ -13,7 +13,7 @@ _COMMANDS = (
     *("demo", "init", "schema"),
     *("plan", "check", "optimise", "heff", "coverage", "profile"),
     *("exposure", "distance", "limits"),
-    *("pattern", "network", "network_exposure", "dtm"),
+    *("pattern", "network", "network_exposure", "data", "dtm"),
 )
 
 app = typer.Typer(

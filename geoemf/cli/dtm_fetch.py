@@ -41,7 +41,7 @@ def fetch(
 ) -> None:
     """Download the open Copernicus GLO-30 terrain."""
     from geoemf._core.notation import parse_latitude, parse_longitude
-    from geoemf.download import api as job
+    from geoemf.download.api import terrain as job
 
     forms = [form for form in (site, lat, bounds, tiles) if form is not None]
     if len(forms) != 1 or (lat is None) != (lon is None):

@@ -30,6 +30,9 @@ Threads = Annotated[
     int | None,
     typer.Option("--threads", callback=_checked_threads, help="Threads to use. Default: every core."),
 ]
+Fetch = Annotated[
+    bool, typer.Option("--fetch", help="First download the open data that this needs and the site lacks.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Encoding = Annotated[
     str | None,

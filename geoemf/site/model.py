@@ -13,7 +13,7 @@ from pydantic_core import InitErrorDetails
 
 from geoemf._core.run import size_limits
 from geoemf._core.run.notices import Notice
-from geoemf._core.run.provenance import give, record_input, record_object
+from geoemf._core.run.provenance import DataSource, give, record_input, record_object, record_sources
 from geoemf.errors import InputError
 from geoemf.site.editing import merged, own_copy, writable
 from geoemf.site.memory import Features, TerrainModel
@@ -23,6 +23,7 @@ from geoemf.site.tables.building import BuildingSection
 from geoemf.site.tables.coverage import CoverageSection
 from geoemf.site.tables.data import DataSection
 from geoemf.site.tables.exposure import ExposureSection
+from geoemf.site.tables.fetch import DataKind, FetchSection
 from geoemf.site.tables.filing import FilingSection
 from geoemf.site.tables.location import Location
 from geoemf.site.tables.plan import PlanSection
@@ -38,6 +39,20 @@ class Origin:
     path: Path | None = None
     notices: tuple[Notice, ...] = ()
     is_as_read: bool = False
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """The kinds of data that a site has from `geoemf data fetch`, and what its results must say of them."""
+
+    kinds: frozenset[DataKind] = frozenset()
+    notices: tuple[Notice, ...] = ()
+    sources: dict[Path, DataSource] = dataclasses.field(default_factory=dict)
+
+    def record(self) -> None:
+        record_sources(self.sources)
+        for notice in self.notices:
+            give(notice)
 
 
 class Site(SiteTable):
@@ -72,7 +87,11 @@ class Site(SiteTable):
     filing: FilingSection = Field(
         default_factory=FilingSection, description="Facts for the reports that only the planner knows."
     )
+    fetch: FetchSection = Field(
+        default_factory=FetchSection, description="Choices for downloading open data."
+    )
     _origin: Origin = PrivateAttr(default=Origin())
+    _fetched: Fetched | None = PrivateAttr(default=None)
 
     @field_validator("format", mode="before")
     @classmethod
@@ -215,6 +234,10 @@ class Site(SiteTable):
         """The file's name, for messages."""
         return str(self._origin.path or "the site")
 
+    def is_fetched(self, kind: DataKind) -> bool:
+        """Whether a job's site has this kind of data from a download, and not from the user."""
+        return self._fetched is not None and kind in self._fetched.kinds
+
     def record_source(self) -> None:
         """Enter the file in the open journal, and a digest of the values if the file no longer gives them."""
         origin = self._origin
@@ -225,6 +248,8 @@ class Site(SiteTable):
             record_object("site in memory", hashlib.sha256(text.encode()).hexdigest())
         for notice in origin.notices:
             give(notice)
+        if self._fetched:
+            self._fetched.record()
 
 
 def _content(value: Any) -> Any:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from geoemf._core.run.provenance import recording
 from geoemf._core.text_files import require_file
+from geoemf.site.fetched import with_fetched_data
 from geoemf.site.model import Origin, Site
 from geoemf.site.toml_file import read_tables, validated
 
@@ -35,7 +36,7 @@ def load_site(path: str | Path) -> Site:
 
 
 def as_site(site: Site | str | Path) -> Site:
-    """A job's site, read if it is a path, and entered in the open journal."""
-    loaded = site if isinstance(site, Site) else load_site(site)
+    """A job's site: read if it is a path, given what was fetched for it, and entered in the open journal."""
+    loaded = with_fetched_data(site if isinstance(site, Site) else load_site(site))
     loaded.record_source()
     return loaded

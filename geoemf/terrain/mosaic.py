@@ -39,6 +39,7 @@ class Terrain:
     sea_area: Any = None  # a WGS 84 geometry
     is_surface_model: bool = False
     attributions: tuple[str, ...] = ()
+    fetched_for: str = ""  # the site whose fetch chose these rasters
 
     @classmethod
     def open(
@@ -187,6 +188,8 @@ class Terrain:
 
     def fetch_command(self, tile_names: Sequence[str]) -> str:
         """The command that downloads these tiles, into this terrain's own folder if it has one."""
+        if self.fetched_for:
+            return f"geoemf data fetch {self.fetched_for} --radius-km KM"
         folder = self._folder or "terrain"
         out = f'"{folder}"' if " " in folder else folder
         return f"geoemf dtm fetch --tiles {','.join(tile_names)} --out {out}"
@@ -194,6 +197,11 @@ class Terrain:
     def missing_error(self, what: str, lat: ArrayLike, lon: ArrayLike) -> MissingTerrainError:
         """An error that names the tiles under points that lack terrain, and the ways to get them."""
         names = tiles.tiles_under(lat, lon)
+        if self.fetched_for:
+            return MissingTerrainError(
+                f"The fetched terrain has no heights for {what}, in {', '.join(names)}. Run the command with "
+                "--fetch to get them. If a source fails, name terrain of your own as [data] dtm."
+            )
         return MissingTerrainError(
             f"{', '.join(self.locations)} has no terrain for {what}: it is missing, or has a large void, in "
             f"{', '.join(names)}. Download it with\n  {self.fetch_command(names)}\n"

@@ -161,3 +161,8 @@ class Bundle:
     scene: Scene | None = None  # scene.html, and the solids of the KMZ
     files: Mapping[str, Callable[[Path], object]] = field(default_factory=dict)  # name: writer of that path
     report: Callable[[Path, Bundle, OutputOptions], object] | None = None  # writer of report.pdf
+
+    def __post_init__(self) -> None:
+        """Fetched data that the run has read is always credited."""
+        fetched = [source.full_credit for source in self.provenance.sources]
+        object.__setattr__(self, "credits", tuple(dict.fromkeys([*self.credits, *fetched])))

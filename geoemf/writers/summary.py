@@ -17,6 +17,7 @@ def summary_document(bundle: Bundle) -> dict[str, Any]:
     basis = {
         "notice": bundle.notice or None,
         "credits": bundle.credits,
+        "data_sources": bundle.provenance.sources,
         "models": bundle.summary.get("models", bundle.models),
         "warnings": bundle.provenance.warnings,
         "notices": bundle.provenance.notices,

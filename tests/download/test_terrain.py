@@ -7,8 +7,8 @@ import re
 import numpy as np
 import pytest
 
-from geoemf.download import transfer
-from geoemf.download.api import tiles_around, tiles_in
+from geoemf.download.api.terrain import tiles_around, tiles_in
+from geoemf.download.net import http
 from geoemf.terrain.mosaic import Terrain
 from tests.download.mirror import flat_tiles, stem
 from tests.loopback import serving
@@ -18,18 +18,19 @@ OZD_TILE = "/Copernicus_DSM_COG_10_N48_00_E020_00_DEM/Copernicus_DSM_COG_10_N48_
 
 
 @pytest.fixture(scope="module")
-def bucket(tmp_path_factory):
-    files = flat_tiles(tmp_path_factory.mktemp("bucket") / "tile.tif", LAND)
+def bucket():
+    files = flat_tiles(LAND)
     elsewhere = [(south, west) for south in (*range(-90, -40), *range(60, 84)) for west in range(-180, 180)]
     return files | {"/tileList.txt": "".join(f"{stem(*t)}\r\n" for t in [*LAND, *elsewhere]).encode()}
 
 
 @pytest.fixture(autouse=True)
-def server(bucket, monkeypatch):
+def server(bucket, monkeypatch, tmp_path):
     with serving(dict(bucket)) as server:
         monkeypatch.setenv("GEOEMF_DTM_URL", server.url)
+        monkeypatch.setenv("GEOEMF_DOWNLOAD_DIR", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(transfer, "RETRY_WAITS_SECONDS", (0, 0, 0))
+        monkeypatch.setattr(http, "RETRY_WAITS_SECONDS", (0, 0, 0))
         yield server
 
 
@@ -62,6 +63,7 @@ def test_a_site_gets_its_terrain_once(cli, server, tmp_path):
     ]
     assert terrain.is_surface_model
     assert "WorldDEM-30" in terrain.attributions[0]
+    assert "do not incur any liability" in terrain.attributions[0]
     server.requests.clear()
     assert "Already there: N47E019" in cli("dtm", "fetch", site).out
     assert not server.requests
@@ -112,7 +114,7 @@ def test_passing_faults_are_retried(fetch, server, tmp_path):
 @pytest.mark.parametrize("body", ["page", "half a file", "another tile"])
 def test_an_unsound_file_is_not_kept(fetch, server, tmp_path, body):
     neighbour = server.files[OZD_TILE.replace("E020", "E019")]
-    bodies = {"page": b"<html>", "half a file": server.files[OZD_TILE][:30_000], "another tile": neighbour}
+    bodies = {"page": b"<html>", "half a file": server.files[OZD_TILE][:-30], "another tile": neighbour}
     server.files[OZD_TILE] = bodies[body]
     run = fetch("--tiles", "N48E020,N47E020")
     assert run.status == 2
@@ -133,6 +135,7 @@ def test_files_in_the_folder_are_never_replaced(fetch, server, tmp_path):
 
 
 def test_the_default_folder_is_the_cache(cli, tmp_path, monkeypatch):
+    monkeypatch.delenv("GEOEMF_DOWNLOAD_DIR")
     monkeypatch.setenv("GEOEMF_CACHE_DIR", str(tmp_path))
     assert cli("dtm", "fetch", "--tiles", "N48E020").status == 0
     assert (tmp_path / "terrain" / f"{stem(48, 20)}.tif").is_file()

@@ -8,7 +8,7 @@ import shapely
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from geoemf.download.copernicus import TileList
+from geoemf.download.sources.copernicus import TileList
 from geoemf.errors import InputError
 from geoemf.readers.vector.conditions import names_in, rows_where
 from geoemf.readers.vector.wkb import parse_wkb

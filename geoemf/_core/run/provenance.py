@@ -17,11 +17,26 @@ _SAMPLES = 64
 
 
 @dataclass(frozen=True)
+class DataSource:
+    """A publisher's data set, and the credit that its licence asks for."""
+
+    name: str
+    version: str
+    credit: str
+    licence: str
+
+    @property
+    def full_credit(self) -> str:
+        return f"{self.name} ({self.version}, {self.licence}): {self.credit}"
+
+
+@dataclass(frozen=True)
 class Provenance:
-    """The notices of a run, and a checksum of each input."""
+    """The notices of a run, a checksum of each input, and the sources of those inputs that were fetched."""
 
     notices: tuple[Notice, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)
+    sources: tuple[DataSource, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -48,11 +63,13 @@ class Journal:
         self.warnings: dict[str, Notice] = {}
         self.paths: dict[Path, None] = {}
         self.objects: dict[str, str] = {}
+        self.sources: dict[Path, DataSource] = {}
 
     def provenance(self) -> Provenance:
         """Everything collected so far."""
         files = {str(path): checksum(path) for path in sorted(self.paths)}
-        return Provenance(tuple(self.warnings.values()), files | self.objects)
+        sources = dict.fromkeys(source for path, source in self.sources.items() if path in self.paths)
+        return Provenance(tuple(self.warnings.values()), files | self.objects, tuple(sources))
 
 
 _open_journals: ContextVar[tuple[Journal, ...]] = ContextVar("geoemf_journals", default=())
@@ -100,6 +117,12 @@ def record_input(path: Path) -> None:
     """Note that the result depends on this file."""
     for journal in _open_journals.get():
         journal.paths[path] = None
+
+
+def record_sources(sources: dict[Path, DataSource]) -> None:
+    """Note where files came from. A source is credited only if the run reads one of its files."""
+    for journal in _open_journals.get():
+        journal.sources |= sources
 
 
 def record_object(name: str, digest: str) -> None:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geoemf._core.registry import MODELS
-from geoemf.cli.options import Out, SiteFile, Threads
+from geoemf.cli.fetching import fetch_first
+from geoemf.cli.options import Fetch, Out, SiteFile, Threads
 from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
 from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
 from geoemf.cli.terminal import print_table
@@ -39,11 +40,13 @@ def coverage(
     language: Language = "en",
     export: Export = None,
     online_maps: OnlineMaps = False,
+    fetch: Fetch = False,
 ) -> None:
     """A raster of field strength or line of sight over the terrain. Options prevail over the site file."""
     options = output_options(crs, language, export, online_maps)
     from geoemf.coverage.api.raster import compute_coverage
 
+    fetch_first(fetch, site, "coverage", radius_km)
     result = compute_coverage(
         site,
         antenna=antenna,

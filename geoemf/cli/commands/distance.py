@@ -4,7 +4,8 @@ import json
 
 import typer
 
-from geoemf.cli.options import Json, SiteFile
+from geoemf.cli.fetching import fetch_first
+from geoemf.cli.options import Fetch, Json, SiteFile
 from geoemf.cli.terminal import print_table
 
 
@@ -12,11 +13,12 @@ def register(app: typer.Typer) -> None:
     app.command()(distance)
 
 
-def distance(site: SiteFile, as_json: Json = False) -> None:
+def distance(site: SiteFile, as_json: Json = False, fetch: Fetch = False) -> None:
     """The main-beam distance beyond which the exposure limits hold."""
     from geoemf.exposure.api.distance import compute_distance
     from geoemf.exposure.outputs.tables import distance_summary
 
+    fetch_first(fetch, site, "distance")
     result = compute_distance(site)
     if as_json:
         summary = distance_summary(result) | {"warnings": result.provenance.warnings}

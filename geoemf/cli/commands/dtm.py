@@ -25,7 +25,7 @@ Window = Annotated[
 
 
 def _open(paths: list[Path], crs: str | None, unit: str | None, sea_tiles: str = "") -> "Terrain":
-    from geoemf.site.site_file import load_site
+    from geoemf.site.site_file import as_site
     from geoemf.terrain.inputs.site_terrain import require_terrain
     from geoemf.terrain.mosaic import Terrain
 
@@ -36,7 +36,7 @@ def _open(paths: list[Path], crs: str | None, unit: str | None, sea_tiles: str =
             raise InputError(
                 f"{paths[0]}: with a site file, give dtm_crs, dtm_unit and sea_tiles under [data]."
             )
-        return require_terrain(load_site(paths[0]), "this command")
+        return require_terrain(as_site(paths[0]), "this command")
     return Terrain.open(paths, crs=crs, unit=unit, sea_tiles=split_names(sea_tiles))
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from geoemf.cli.options import Out, SiteFile, Threads
+from geoemf.cli.fetching import fetch_first
+from geoemf.cli.options import Fetch, Out, SiteFile, Threads
 from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
 from geoemf.cli.terminal import print_table
 
@@ -30,6 +31,7 @@ def exposure(
     export: Export = None,
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
+    fetch: Fetch = False,
 ) -> None:
     """Find the exclusion zones, and check every building and point against them."""
     options = output_options(crs, language, export, online_maps, no_report)
@@ -38,6 +40,7 @@ def exposure(
     from geoemf.exposure.outputs.bundle import exposure_bundle
     from geoemf.writers.write import write_bundle
 
+    fetch_first(fetch, site, "exposure")
     assessment = assess_exposure(site, threads=threads)
     options = options.for_site(assessment.site)
     bundle = exposure_bundle(assessment, options.language)

@@ -17,8 +17,13 @@ def init(
             metavar="[fm|tv|mobile] FILE", help="The kind of site (default: fm), and the file to write."
         ),
     ],
+    lat: Annotated[
+        str | None, typer.Option("--lat", metavar="LAT", help="The mast's WGS 84 latitude: 46.05 or 46N0300.")
+    ] = None,
+    lon: Annotated[str | None, typer.Option("--lon", metavar="LON", help="Its longitude.")] = None,
 ) -> None:
     """Write a commented site file to start from."""
+    from geoemf._core.notation import parse_latitude, parse_longitude
     from geoemf.site.template import write_site_template
 
     *kinds, file = words
@@ -27,12 +32,16 @@ def init(
     kind = kinds[0].lower() if kinds else "fm"
     if kind not in _NEXT_COMMAND:
         raise InputError(f"'{kind}' is not a kind of site. {did_you_mean(kind, _NEXT_COMMAND)}")
-    write_site_template(kind, Path(file))
+    if (lat is None) != (lon is None):
+        raise InputError(
+            "Give both --lat and --lon, such as: geoemf init fm site.toml --lat 46.05 --lon 14.51"
+        )
+    write_site_template(
+        kind, Path(file), None if lat is None else (parse_latitude(lat), parse_longitude(lon))
+    )
     quoted = f'"{file}"' if " " in file else file
-    typer.echo(f"Wrote {file}. Put in your own values, then run")
-    if kind != "mobile":
-        typer.echo(f"  geoemf dtm fetch {quoted}")
-    typer.echo(f"  geoemf {_NEXT_COMMAND[kind]} {quoted} --out results")
+    typer.echo(f"Wrote {file}. Put in your own antenna and your country's exposure limits, then run")
+    typer.echo(f"  geoemf {_NEXT_COMMAND[kind]} {quoted} --fetch --out results")
 
 
 def register(app: typer.Typer) -> None:

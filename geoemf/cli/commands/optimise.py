@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geoemf.cli.options import Json, SiteFile, Threads, checked_folder
+from geoemf.cli.fetching import fetch_first
+from geoemf.cli.options import Fetch, Json, SiteFile, Threads, checked_folder
 from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
 from geoemf.cli.terminal import print_table
 from geoemf.errors import InputError
@@ -32,6 +33,7 @@ def optimise(
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
     filing: Filing = False,
+    fetch: Fetch = False,
 ) -> None:
     """The greatest ERP on each radial, and the antenna's best power and rotation."""
     options = output_options(crs, language, export, online_maps, no_report, filing)
@@ -43,6 +45,7 @@ def optimise(
     from geoemf.plan.outputs.optimum import optimum_bundle, optimum_summary
     from geoemf.writers.write import write_bundle
 
+    fetch_first(fetch, site, "optimise")
     optimum = optimise_plan(site, threads=threads)
     if out:
         write_bundle(optimum_bundle(optimum), out, options.for_site(optimum.result.site))

@@ -2,7 +2,8 @@
 
 import typer
 
-from geoemf.cli.options import Out, SiteFile, Threads
+from geoemf.cli.fetching import fetch_first
+from geoemf.cli.options import Fetch, Out, SiteFile, Threads
 from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
 from geoemf.cli.terminal import warnings_afterwards
 
@@ -17,6 +18,7 @@ def plan(
     online_maps: OnlineMaps = False,
     no_report: NoReport = False,
     filing: Filing = False,
+    fetch: Fetch = False,
 ) -> None:
     """The broadcast plan: contours, people, interference, maps and forms."""
     options = output_options(crs, language, export, online_maps, no_report, filing)
@@ -26,6 +28,7 @@ def plan(
     from geoemf.writers.write import write_bundle
 
     with warnings_afterwards():
+        fetch_first(fetch, site, "plan")
         result = compute_plan(site, threads=threads)
         write_bundle(plan_bundle(result), out, options.for_site(result.site))
         print_plan(result)

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from geoemf.cli.charts import draw_chart
-from geoemf.cli.options import Json, Lat, Lon, SiteFile
+from geoemf.cli.fetching import fetch_for_path
+from geoemf.cli.options import Fetch, Json, Lat, Lon, SiteFile
 from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
 
 
@@ -24,11 +25,13 @@ def profile(
         Path | None,
         typer.Option(metavar="FILE", help="PNG, SVG or PDF. Default, unless --json: NAME-profile.png here."),
     ] = None,
+    fetch: Fetch = False,
 ) -> None:
     """One path from the site to a receiver: its profile, its Fresnel zone and the field by each model."""
     from geoemf.coverage.api.profile import study_path
     from geoemf.coverage.outputs.profile import profile_lines, profile_summary, write_profile_chart
 
+    fetch_for_path(fetch, site, lat, lon)
     study = study_path(
         site,
         lat=lat,

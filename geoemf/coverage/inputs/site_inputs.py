@@ -34,6 +34,9 @@ def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
 
 def site_propagation_data(site: Site, purpose: str) -> PropagationData:
     terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
+    if site.is_fetched("land-cover") and terrain.is_surface_model:
+        notify("fetched-land-cover-unused")
+        clutter = None
     if clutter and terrain.is_surface_model:
         notify("clutter-on-surface-model")
     sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None

@@ -1,6 +1,7 @@
 """The terrain that a site file names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -21,13 +22,14 @@ def site_terrain(site: Site) -> Terrain | None:
         sea_area = read_area(data.sea)
     if isinstance(data.dtm, Terrain):
         return data.dtm.with_sea(data.sea_tiles, sea_area)
-    return Terrain.open(
+    terrain = Terrain.open(
         cast(Sequence[Path], data.dtm),
         crs=data.dtm_crs,
         unit=data.dtm_unit,
         sea_tiles=data.sea_tiles,
         sea_area=sea_area,
     )
+    return replace(terrain, fetched_for=site.source) if site.is_fetched("terrain") else terrain
 
 
 def require_terrain(site: Site, purpose: str) -> Terrain:
@@ -35,7 +37,6 @@ def require_terrain(site: Site, purpose: str) -> Terrain:
     terrain = site_terrain(site)
     if terrain is None:
         raise InputError(
-            f'{site.source}: {purpose} needs terrain. Add dtm = "terrain" under [data], and download it with '
-            "'geoemf dtm fetch' if you have none."
+            f"{site.source}: {purpose} needs terrain. Name yours as [data] dtm, or download it with --fetch."
         )
     return terrain

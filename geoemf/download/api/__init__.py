@@ -1,0 +1,1 @@
+"""The public functions: terrain by tiles, and all that a site lacks."""

@@ -1,0 +1,1 @@
+"""Getting bytes over HTTP: whole files, and parts of large ones."""

@@ -1,0 +1,1 @@
+"""One module for each publisher: its addresses, its formats and its credit."""
