@@ -1,31 +1,35 @@
 """Every calculation of a broadcast plan, in the authority's order."""
 
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
+import shapely
 
 from geoemf._core.geo import shapes
-from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.plan.assignment.assigned import Assignment, assignment_of
 from geoemf.plan.assignment.comparison_points import PointTable, tabulate_points
-from geoemf.plan.contours.contour import CONTOUR_NAMES, Contour, outline
-from geoemf.plan.contours.crossings import lies_in
+from geoemf.plan.contours.contour import Contour, outline
 from geoemf.plan.contours.field import at_heights
+from geoemf.plan.contours.height_rule import plan_heights
 from geoemf.plan.contours.heights import Heights, Target
 from geoemf.plan.contours.service_area import ServiceArea, service_area
 from geoemf.plan.contours.shadow import Shadow, find_shadow
+from geoemf.plan.filing.proposed_points import propose_points
 from geoemf.plan.filing.reference_points import LEAST_POINTS, ReferencePoint, Survey
 from geoemf.plan.interference.intermodulation import Intermodulation, find_products, site_carriers
 from geoemf.plan.interference.planning_values import unrated_pairs, value_groups
 from geoemf.plan.interference.spectrum import Spectrum, without_repeats
 from geoemf.plan.interference.to_others import AffectedStation, affected_stations
-from geoemf.plan.planned import PlanInputs, area_target, coverage_target, plan_heights, planned_station
+from geoemf.plan.planned import PlanInputs, area_target, planned_station, target_polygon
 from geoemf.population.census import Census
-from geoemf.population.headcount import TargetShare
+from geoemf.population.headcount import TargetShare, counted_area
 from geoemf.population.model import Population
 from geoemf.services.definition import Service
+from geoemf.services.protection import Ratios
 from geoemf.services.station import Station
 from geoemf.services.values import Group
 
@@ -59,7 +63,7 @@ class Plan:
 
     @property
     def left_out(self) -> tuple[str, ...]:
-        """Keys of `omissions.OMISSIONS`."""
+        """What the data did not allow, as codes that `notices.omission` words."""
         inputs, points = self.inputs, self.reference_points
         lacks = {
             "no_terrain": inputs.terrain is None,
@@ -86,6 +90,12 @@ class Plan:
         return self.inputs.antenna
 
     @property
+    def sea_curves(self) -> Literal["fit", "itu-tables"] | None:
+        """Where the sea curves come from. None if no sea is declared, so that every path is a land path."""
+        model = self.inputs.model
+        return ("itu-tables" if model.curves.source == "itu-tables" else "fit") if model.has_sea else None
+
+    @property
     def frame(self) -> LocalFrame:
         return LocalFrame(self.station.lat, self.station.lon)
 
@@ -103,22 +113,25 @@ def assignment_for(inputs: PlanInputs, station: Station) -> Assignment | None:
 def spectrum_for(inputs: PlanInputs, station: Station, assignment: Assignment | None) -> Spectrum:
     own = [station, assignment.station] if assignment else [station]
     others = without_repeats(inputs.stations or (), own, inputs.planning)
-    return Spectrum.of(others, own, inputs.planning, inputs.terrain, inputs.model.curves.tables())
+    return Spectrum.of(others, own, inputs.planning, inputs.terrain, inputs.model)
 
 
 def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
     station = planned_station(inputs)
     frame = LocalFrame(station.lat, station.lon)
     service = inputs.planning.service(inputs.planning.choices.service, station.frequency_mhz)
-    heights = plan_heights(inputs, station, coverage_target(inputs, station, area_target(inputs, station)))
-    covering = at_heights(station, heights.coverage_m)
     assignment = assignment_for(inputs, station)
     test_points = tabulate_points(
         station, assignment.station if assignment else None, inputs.border, inputs.model
     )
 
     spectrum = spectrum_for(inputs, station, assignment)
-    served, without_image = _service_areas(covering, spectrum)
+    ratios = spectrum.ratios(station)
+    trial = service_area(station, spectrum, ratios)
+    heights = plan_heights(inputs, station, area_target(inputs, station), trial.edges_km)
+    covering = at_heights(station, heights.coverage_m)
+    served = service_area(covering, spectrum, ratios) if heights.rule == "heffd" else trial
+    without_image = _service_without_image(covering, spectrum, ratios)
     edges = _edges(inputs, covering, service, {"service": served, "service_without_image": without_image})
     window = window_around(frame, max(km.max() for _, km in edges.values()), heights.target)
     population = inputs.population_in(window)
@@ -127,6 +140,8 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
     emin, terrain = contours["emin"], inputs.terrain
     shadow = find_shadow(terrain, station, emin.polygon, threads) if terrain else None
     carriers = site_carriers(inputs, station, spectrum.stations[: spectrum.others])
+    target = target_polygon(inputs, frame)
+    survey = Survey(covering, emin, contours["service"], target, inputs.border, inputs.model, terrain)
     return Plan(
         inputs=inputs,
         service=service,
@@ -140,24 +155,19 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
         affected=affected_stations(spectrum, threads) if spectrum.others else None,
         intermodulation=find_products(carriers, inputs.planning),
         population=population,
-        target_share=_target_share(inputs, contours["service"], census, frame),
+        target_share=target_share(contours["service"].polygon, target, census),
         shadow=shadow,
-        reference_points=_reference_points(
-            inputs, Survey(covering, emin, inputs.model, terrain), shadow, window
-        ),
+        reference_points=_reference_points(inputs, survey, shadow, window),
         value_groups=value_groups(spectrum, service, has_products=len(carriers) > 1),
         unrated=unrated_pairs(spectrum),
     )
 
 
-def _service_areas(covering: Station, spectrum: Spectrum) -> tuple[ServiceArea, ServiceArea | None]:
-    """With every station whose protection ratio is known, and without those on an image channel."""
-    ratios = spectrum.ratios(covering)
-    counts_image = (ratios.is_image & ratios.interferes)[: spectrum.others].any()
-    without_image = (
-        service_area(covering, spectrum, ratios.without(ratios.is_image)) if counts_image else None
-    )
-    return service_area(covering, spectrum, ratios), without_image
+def _service_without_image(covering: Station, spectrum: Spectrum, ratios: Ratios) -> ServiceArea | None:
+    """None if no station on an image channel counts."""
+    if not (ratios.is_image & ratios.interferes)[: spectrum.others].any():
+        return None
+    return service_area(covering, spectrum, ratios.without(ratios.is_image))
 
 
 def _reference_points(
@@ -166,9 +176,7 @@ def _reference_points(
     given = inputs.planning.choices.reference_points
     if given or shadow is None:
         return survey.verify(given)
-    station, border = survey.station, inputs.border
-    is_home = border is not None and lies_in(border, np.array(station.lat), np.array(station.lon))
-    return survey.propose(shadow, inputs.roads_in(window), border if is_home else None)
+    return propose_points(survey, shadow, inputs.roads_in(window), inputs.sea)
 
 
 def window_around(frame: LocalFrame, reach_km: float, target: Target | None) -> shapes.Bounds:
@@ -194,18 +202,16 @@ def _counted(edges: dict[str, tuple[float, FloatArray]], census: Census | None) 
         if twin := next((c for c in contours.values() if np.array_equal(c.edges_km, edges_km)), None):
             headcount = twin.headcount
         else:
-            headcount = census.count(outline(edges_km), CONTOUR_NAMES[name]) if census else None
+            headcount = census.count(outline(edges_km), counted_area(name)) if census else None
         contours[name] = Contour(threshold_dbuvm, edges_km, headcount)
     return contours
 
 
-def _target_share(
-    inputs: PlanInputs, served: Contour, census: Census | None, frame: LocalFrame
-) -> TargetShare | None:
-    if inputs.target_area is None:
+def target_share(served: shapely.Polygon, target: Any, census: Census | None) -> TargetShare | None:
+    """How much of the target area a service contour holds. Both are in the station's frame."""
+    if target is None:
         return None
-    target = shapes.mended(np.array([shapes.reproject(inputs.target_area, WGS84, frame.crs)]))[0]
     if census:
-        return census.target(served.polygon, target)
-    served_m2 = target.intersection(served.polygon).area
+        return census.target(served, target)
+    served_m2 = target.intersection(served).area
     return TargetShare(target.area / 1e6, served_m2 / 1e6, served_m2 / target.area, None, None, None, 1.0)

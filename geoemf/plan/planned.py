@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.geo.shapes import Bounds
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
+from geoemf._core.geo.shapes import Bounds, mended, reproject
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
-from geoemf.plan.contours.field import Propagation, at_heights
-from geoemf.plan.contours.heights import LOCAL_COVERAGE_KM, Heights, Target, dtm_heff15_m, target_heights_m
+from geoemf.plan.contours.field import Propagation
+from geoemf.plan.contours.heights import Target
 from geoemf.population.model import Population
 from geoemf.services.planning import Planning
 from geoemf.services.station import AZIMUTHS_DEG, Station
@@ -21,6 +21,10 @@ from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import site_ground_asl_m
 
 _ON_THE_MAST_M = 50.0
+
+
+def _no_data(bounds: Bounds) -> None:
+    return None
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,9 @@ class PlanInputs:
     stations: tuple[Station, ...] | None = None
     border: Any = None
     target_area: Any = None
-    population_in: Callable[[Bounds], Population | None] = lambda bounds: None
-    roads_in: Callable[[Bounds], Any] = lambda bounds: None
+    sea: Any = None
+    population_in: Callable[[Bounds], Population | None] = _no_data
+    roads_in: Callable[[Bounds], Any] = _no_data
 
     @property
     def has_co_channel_antennas(self) -> bool:
@@ -95,42 +100,8 @@ def area_target(inputs: PlanInputs, station: Station) -> Target | None:
     return None if area is None else Target.of_area(area, LocalFrame(station.lat, station.lon))
 
 
-def coverage_target(inputs: PlanInputs, station: Station, of_area: Target | None) -> Target:
-    """With no target area, the Emin contour by heff15 stands in for it."""
-    if of_area:
-        return of_area
-    service = inputs.planning.service(inputs.planning.choices.service, station.frequency_mhz)
-    edges_km = inputs.model.range_km(station, service.emin_dbuvm)
-    return Target(edges_km, float(edges_km.max()), "emin_contour")
-
-
-def wants_heffd(inputs: PlanInputs, target: Target) -> bool:
-    rule = inputs.planning.choices.height_rule
-    return rule == "heffd" or (rule == "auto" and target.farthest_km <= LOCAL_COVERAGE_KM)
-
-
-def plan_heights(inputs: PlanInputs, station: Station, target: Target) -> Heights:
-    """The rule 'auto' falls back on heff15 only if the authority gave it and the DTM cannot give heffd."""
-    choices, terrain = inputs.planning.choices, inputs.terrain
-    assert station.heff_m is not None
-    if choices.height_rule == "heffd" and terrain is None:
-        raise InputError('[plan] height_rule = "heffd" needs terrain. Add dtm under [data], or use "heff15".')
-    is_given = choices.heff15_m is not None
-    is_required = choices.height_rule == "heffd" or (wants_heffd(inputs, target) and not is_given)
-    heffd_m = target_heights_m(terrain, station, target, is_required=is_required)
-    return Heights(
-        rule="heffd" if wants_heffd(inputs, target) and np.isfinite(heffd_m).all() else "heff15",
-        heff15_m=station.heff_m,
-        heff15_source="authority" if is_given else "dtm",
-        dtm_heff15_m=dtm_heff15_m(terrain, [station])[0] if is_given else station.heff_m,
-        target=target,
-        heffd_m=heffd_m,
-    )
-
-
-def covering_station(inputs: PlanInputs, station: Station, of_area: Target | None) -> Station:
-    """The station with the heights that its coverage uses, without working out the others."""
-    target = coverage_target(inputs, station, of_area)
-    if not wants_heffd(inputs, target):
-        return station
-    return at_heights(station, plan_heights(inputs, station, target).coverage_m)
+def target_polygon(inputs: PlanInputs, frame: LocalFrame) -> Any:
+    """The target area in metres east and north of the station, or None."""
+    if inputs.target_area is None:
+        return None
+    return mended(np.array([reproject(inputs.target_area, WGS84, frame.crs)]))[0]

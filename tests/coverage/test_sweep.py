@@ -13,7 +13,7 @@ from geoemf._core.geo.grid import Grid
 from geoemf.antenna.two_cuts import listed_pattern
 from geoemf.coverage.raster import sweep
 from geoemf.coverage.settings import PropagationData, Settings
-from geoemf.errors import GeoemfWarning, InputError, MissingTerrainError
+from geoemf.errors import InputError, MissingTerrainError
 from geoemf.propagation import p1546, p1812
 from geoemf.propagation.inputs.p1546_curves import read_curves
 from geoemf.terrain.mosaic import Terrain
@@ -269,7 +269,7 @@ def test_sea_sets_the_zones_and_coasts_of_p1812(plain, east_m):
         )
 
 
-def test_p1546_crosses_the_sea_with_the_tables_and_warns_without(plain):
+def test_p1546_crosses_the_sea_with_the_tables_and_without(plain):
     curves, settings = (
         read_curves(shared("p1546/curves.csv")),
         Settings(model="p1546", radius_km=30, resolution_m=1000),
@@ -278,8 +278,7 @@ def test_p1546_crosses_the_sea_with_the_tables_and_warns_without(plain):
     path = {"is_sea": np.arange(201) > 10.5, "receiver": p1546.Receiver(area="sea"), "curves": curves}
     at = LocalFrame(47, 19).to_lat_lon(20_000, 0)
     assert field == pytest.approx(p1546_field(plain.terrain, mast(47, 19), *at, 100, **path), abs=0.01)
-    with pytest.warns(GeoemfWarning, match="every path as land"):
-        assert sweep(shores(plain)[0], mast(47, 19), settings).values[30, 50] < field
+    assert sweep(shores(plain)[0], mast(47, 19), settings).values[30, 50] == pytest.approx(field, abs=0.5)
 
 
 @pytest.mark.parametrize(

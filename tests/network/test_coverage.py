@@ -120,6 +120,20 @@ def test_sea_without_a_mask_is_warned_of(run, tmp_path):
     assert "row 2 (A): Ground at exactly 0 m is taken as land" in " ".join(result.provenance.warnings)
 
 
+def test_stations_with_effective_heights_reach_and_interfere_over_sea(run, tmp_path):
+    write_layer(tmp_path / "sea.gpkg", [square(0, 0, 900_000)])
+    rows = [station("W", 0, **BY_CURVES), station("Far", 0, 200, **BY_CURVES)]
+    settings = "[data]\nsea = 'sea.gpkg'\n[plan]\nreceiving_antenna = 'omni'"
+    over_land, over_sea = run(rows, "[plan]\nreceiving_antenna = 'omni'"), run(rows, settings)
+    for result, share in ((over_land, 0), (over_sea, 1)):
+        heff_m, place = BY_CURVES["heff_m"], at(0, 10)
+        field = p1546.curve_field(95, 50, heff_m, 10, sea_share=share)
+        nuisance = p1546.curve_field(95, 1, heff_m, 190, sea_share=share) + 37
+        assert cell(result, "field", place)[0] == pytest.approx(field, abs=0.3)
+        usable = 10 * np.log10(10**5.4 + 10 ** (nuisance / 10))
+        assert cell(result, "margin", place)[0] == pytest.approx(field - usable, abs=0.3)
+
+
 def test_sectors_of_one_network_are_no_repeats(run):
     result = run([station(name, 0, frequency_mhz=610, sfn="one") for name in "AB"], radius_km=2)
     assert "disturb" not in " ".join(result.provenance.warnings)

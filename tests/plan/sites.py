@@ -8,6 +8,7 @@ import numpy as np
 
 from geoemf._core.geo.geodesy import destination
 from geoemf.plan.api.plan import compute_plan
+from tests.support import shared
 
 LAT, LON = 47.0, 19.0
 AZIMUTHS = np.arange(0, 360, 10)
@@ -119,6 +120,15 @@ def write_towns(path, *towns):
 
 def findings(result):
     return {finding.rule: finding for finding in result.check.findings}
+
+
+def notices(result):
+    return {notice.code: notice for notice in result.notices}
+
+
+def case(relative):
+    """A file under ../shared/cases, read in place."""
+    return shared(f"../cases/{relative}")
 
 
 def broken(result):

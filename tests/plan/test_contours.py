@@ -83,27 +83,6 @@ def test_flat_terrain_gives_the_same_circle_anywhere(tmp_path, lat, lon):
     assert len(plan.reference_points) >= 3
 
 
-def bowl(lat, lon):
-    """Ground at 100 m within 9 km of the site, and at 0 m beyond."""
-    return np.where(np.hypot((lat - LAT) * 111.2, (lon - LON) * 76.1) < 9, 100.0, 0.0)
-
-
-@pytest.mark.parametrize(
-    ("rule", "east_km", "used"),
-    [("auto", 7, "heffd"), ("auto", 16, "heff15"), ("heff15", 7, "heff15"), ("heffd", 16, "heffd")],
-)
-def test_height_rule(tmp_path, rule, east_km, used):
-    data = {
-        "dtm": write_terrain(tmp_path / "dtm.tif", bowl),
-        "target_area": write_area(tmp_path / "target.geojson", box(4, -1, east_km, 1)),
-    }
-    heights = run(tmp_path, data=data, plan={"height_rule": rule}, antenna={"erp_dbw": 10}).plan.heights
-    assert heights.rule == used
-    assert heights.target.radial_km[9] == pytest.approx(east_km, abs=0.01)
-    assert heights.heff15_m[9] == pytest.approx(30 + 50, abs=2)  # half of 3 to 15 km is 100 m lower
-    assert (heights.target.radial_km[27], heights.heffd_m[27]) == (0, 30)  # it misses the target
-
-
 def test_share_of_the_target_area(tmp_path):
     target = box(0, 0, 100, 100)
     town = ("Polygon", [ring(target)], {"name": "Town", "population": 100_000})

@@ -116,8 +116,7 @@ def test_heffd_for_a_target_of_8_km(tmp_path, expected):
     circle = [(8 * np.sin(angle), 8 * np.cos(angle)) for angle in np.radians(np.arange(0.5, 360))]
     area = write_area(tmp_path / "target.geojson", circle, OZD["lat"], OZD["lon"])
     data = {"dtm": shared("terrain/hungary-north"), "target_area": area}
-    heights = run(tmp_path, site=OZD, antenna=ANTENNA, data=data).plan.heights
-    assert heights.rule == "heffd"
+    heights = run(tmp_path, site=OZD, antenna=ANTENNA, data=data, plan={"height_rule": "heffd"}).plan.heights
     np.testing.assert_allclose(heights.coverage_m, column(expected, "heffd_8km_m"), atol=0.15)
 
 

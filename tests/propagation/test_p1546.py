@@ -12,7 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from geoemf._core.run.provenance import recording
 from geoemf.errors import InputError
 from geoemf.propagation import p1546
 from geoemf.propagation.inputs.p1546_curves import read_curves
@@ -226,12 +225,34 @@ def test_a_low_receiver_at_sea_loses_only_beyond_fresnel_clearance():
         assert steps.rx_height_correction_db == pytest.approx(share * whole_db)
 
 
-def test_without_tables_sea_is_land_and_the_result_says_so():
-    with recording() as notes:
-        result = p1546.predict(Path(distance_km=50, sea_km=30, heff_m=150), frequency_mhz=100)
-    assert result.is_sea_taken_as_land
-    assert result.field_dbuvm == pytest.approx(p1546.curve_field(100, 50, 150, 50))
-    assert "p1546_curves" in next(iter(notes.warnings))
+def test_the_built_in_sea_curves_at_every_tabulated_point():
+    errors_db = []
+    for label in ("sea", "cold-sea", "warm-sea"):
+        rows = np.array(
+            [(f, t, h, d, e) for (f, t, path, d, h), e in table_rows().items() if path == label]
+        ).T
+        errors_db += [*p1546.curve_field(*rows[:4], sea_share=1, is_warm_sea=label == "warm-sea") - rows[4]]
+    assert len(errors_db) == 9360
+    assert np.sqrt(np.mean(np.square(errors_db))) < 0.28
+    assert np.abs(errors_db).max() < 2.7
+
+
+def test_over_sea_a_field_for_less_of_the_time_is_never_weaker():
+    curves = p1546.closed_form_curves()
+    assert np.diff([curves.cold_sea, curves.warm_sea], axis=1).max() <= 0
+
+
+def test_the_built_in_curves_meet_the_cases_with_sea():
+    cases = [case for case in validation()["cases"] if case["sea_km"] > 0]
+    assert len(cases) == 14
+    for case in cases:
+        assert run_case(case, None).field_dbuvm == pytest.approx(case["field_dbuvm"], abs=0.25), case["name"]
+
+
+@pytest.mark.parametrize("distance_km", [0.02, 0.5, 8, 150])
+def test_curve_field_is_the_whole_method_with_no_corrections(distance_km):
+    whole = field(distance_km=distance_km, sea_km=0.6 * distance_km, heff_m=40, time_percent=5)
+    assert p1546.curve_field(100, 5, 40, distance_km, sea_share=0.6) == pytest.approx(whole)
 
 
 def test_kernels_turn_missing_data_into_nan():
@@ -240,7 +261,7 @@ def test_kernels_turn_missing_data_into_nan():
     assert math.isnan(curve_kernels.land_field(tables, signal, 10.0, math.nan))
     link = path_kernels.Link(20.0, 0.0, 100.0, 30.0, 10.0, 0.0, 0.0, 0.0, math.nan, 10.0, 0, 0.0)
     assert math.isfinite(path_kernels.path_steps(tables, signal, link).field_1kw_dbuvm)
-    for change in ({"h1_m": math.nan}, {"ground_drop_m": math.nan}, {"sea_km": 5.0}, {"sea_km": 20.0}):
+    for change in ({"h1_m": math.nan}, {"ground_drop_m": math.nan}, {"sea_km": math.nan}):
         assert math.isnan(path_kernels.path_steps(tables, signal, link._replace(**change)).field_1kw_dbuvm)
 
 

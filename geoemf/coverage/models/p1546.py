@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from geoemf._core.jit.kernel import kernel
-from geoemf._core.run.provenance import warn
 from geoemf._core.units import FloatArray
 from geoemf.coverage.link import Link
 from geoemf.coverage.profile import Profile
@@ -16,7 +15,6 @@ from geoemf.coverage.sweep.sampling import between_rays
 from geoemf.propagation.p1546 import Receiver, closed_form_curves, path_kernels, predict_from_profile
 from geoemf.propagation.p1546.curve_kernels import Signal, normal_deviate, prepare_signal
 from geoemf.propagation.p1546.path_kernels import BUILT_UP, ON_SEA, RURAL, transmitter_height_m
-from geoemf.propagation.p1546.prediction import SEA_AS_LAND_WARNING
 from geoemf.propagation.p1812.batch import BATCH_SIZE, Record, Records
 from geoemf.propagation.vector_math import arctan
 
@@ -58,15 +56,13 @@ class Cells:
 
     def __init__(self, link: Link, ground: GroundArrays, ends: PathEnds, is_exact: bool) -> None:
         curves = link.curves or closed_form_curves()
-        self._ends, self._has_sea_curves = ends, curves.has_sea
+        self._ends = ends
         self._constants = (
             curves.tables(link.warm_sea),
             prepare_signal(link.frequency_mhz, link.time_percent),
             link.tx_clutter_m or math.nan,  # a clutter height of 0 would still cost a low antenna some dB
             _location_correction_db(link),
         )
-        if not curves.has_sea and (ground.zones == SEA).any():
-            warn(SEA_AS_LAND_WARNING)
 
     def critical_samples(self, rays: Rays) -> CriticalSamples:
         """What sets the clearance angle at each end."""
@@ -78,8 +74,6 @@ class Cells:
     def totals(self, rays: Rays) -> FloatArray:
         sums = np.empty((*rays.ground_m.shape, 2))
         _integrate(rays, sums)
-        if not self._has_sea_curves:
-            sums[..., 1] = 0
         return sums
 
     def evaluate(self, buffers: SectorBuffers, ray_totals: FloatArray) -> None:

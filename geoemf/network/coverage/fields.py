@@ -19,9 +19,11 @@ from geoemf.network.coverage.tiling import CellWindow, Plane, in_pieces
 from geoemf.network.parts.outcomes import Refusal, attempt
 from geoemf.network.parts.runner import Shared
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt, key_of
-from geoemf.propagation import p1546
+from geoemf.plan.contours.field import Propagation
+from geoemf.plan.contours.sea import declared_sea
+from geoemf.plan.contours.sea_gaps import notify_of_undeclared_sea
 from geoemf.services.definition import Service
-from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials
+from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.location import Location
 from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.siting import site_ground_asl_m
@@ -30,7 +32,6 @@ HEFF_REACH_KM = 15.0
 CURVES_RX_HEIGHT_M = 10.0
 
 _RIM_CELLS = 0.1  # the sweep and this module may round a cell on the rim differently
-_NEAREST_KM = 0.001
 _MISSING_SAMPLES = 5000
 
 
@@ -64,6 +65,7 @@ class FieldTask:
     settings: Settings
     shared: Shared[PropagationData]
     ground_mark: str
+    curves_model: Shared[Propagation]
 
     @property
     def surroundings(self) -> PropagationData:
@@ -130,12 +132,14 @@ def _from_curves(
         )
     is_inside = distance_m <= settings.radius_m
     azimuth_deg = np.degrees(np.arctan2(east_m[is_inside], north_m[is_inside]))
-    h1_m = between_radials(np.asarray(station.heff_m), azimuth_deg)
-    distance_km = np.maximum(distance_m[is_inside] / 1000, _NEAREST_KM)
     field = np.full(distance_m.shape, np.nan, np.float32)
-    field[is_inside] = between_radials(station.radial_erp_dbw - 30, azimuth_deg) + p1546.curve_field(
-        station.frequency_mhz, settings.time_percent, h1_m, distance_km, curves=task.surroundings.curves
+    model, terrain = task.curves_model.value, task.surroundings.terrain
+    field[is_inside] = model.field_dbuvm(
+        station, azimuth_deg, distance_m[is_inside] / 1000, settings.time_percent
     )
+    if not task.surroundings.sea:
+        sea = declared_sea(terrain.sea_area, terrain.sea_tiles)
+        notify_of_undeclared_sea(station, AZIMUTHS_DEG, settings.radius_km, terrain, sea)
     return field
 
 

@@ -14,9 +14,9 @@ from geoemf.plan.contours.contour_kernels import (
     InterferenceCase,
     bound_nuisances,
 )
+from geoemf.plan.contours.field import Propagation
 from geoemf.plan.contours.heights import dtm_heff15_m
 from geoemf.plan.interference.surroundings import COARSE_SEARCH, ratio_rows, receiver_of, station_rows
-from geoemf.propagation.p1546 import Curves
 from geoemf.services.planning import Planning
 from geoemf.services.protection import Emissions, notify_of_unrated, protection_ratios
 from geoemf.terrain.mosaic import Terrain
@@ -50,12 +50,12 @@ def find_interferers(
     transmitters: Sequence[Transmitter],
     left_out: Sequence[Transmitter],
     planning: Planning,
-    curves: Curves,
+    model: Propagation,
     radius_km: float,
 ) -> list[Interferers]:
     """For each transmitter. Those `left_out` only interfere, and are numbered last. All need effective heights."""
     stations = [transmitter.station for transmitter in (*transmitters, *left_out)]
-    emissions, rows, tables = Emissions.of(stations, planning), station_rows(stations), curves.tables()
+    emissions, rows = Emissions.of(stations, planning), station_rows(stations)
     positions_km = rows[:, POSITION : POSITION + 3]
     found, unrated = [], []
     for own, transmitter in enumerate(transmitters):
@@ -68,7 +68,15 @@ def find_interferers(
         unrated += [(stations[own], stations[index]) for index in lacking if index != own]
         receiver = receiver_of(transmitter.service, planning)
         setting = InterferenceCase(
-            tables, rows, ratio_rows(ratios), rows[own], receiver, COARSE_SEARCH.steps_km, 0, 1
+            model.tables,
+            model.coast,
+            rows,
+            ratio_rows(ratios),
+            rows[own],
+            receiver,
+            COARSE_SEARCH.steps_km,
+            0,
+            1,
         )
         is_near = apart_km < 2 * radius_km
         if len(indices):

@@ -29,6 +29,8 @@ from geoemf.network.parts.fingerprints import TerrainMarks
 from geoemf.network.parts.outcomes import Fault, Ledger
 from geoemf.network.parts.runner import Runner, Shared
 from geoemf.network.parts.store import PartStore, Receipt, key_of
+from geoemf.plan.contours.field import Propagation
+from geoemf.plan.contours.sea import coast_around, declared_sea
 from geoemf.propagation.p1546 import closed_form_curves
 from geoemf.services.planning import Planning
 
@@ -79,7 +81,8 @@ class CoverageStages:
     def cover(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> NetworkRun | None:
         """None if no station could be calculated."""
         plane = self._plane(transmitters, preferred_crs)
-        tasks = self._field_tasks(transmitters, plane)
+        model = self._curves_model(transmitters)
+        tasks = self._field_tasks(transmitters, plane, model)
         receipts = self._fields(tasks, "Fields")
         if not receipts:
             return None
@@ -88,11 +91,13 @@ class CoverageStages:
         calculated = [
             _with_heights(task.transmitter, field) for task, field in zip(tasks, fields, strict=True)
         ]
-        curves = self.surroundings.curves or closed_form_curves()
         unmapped = [task.transmitter for task in left_out]
-        interferers = find_interferers(calculated, unmapped, self.planning, curves, self.settings.radius_km)
+        interferers = find_interferers(calculated, unmapped, self.planning, model, self.settings.radius_km)
         everyone = [*calculated, *unmapped]
         _warn_of_unmapped(everyone, interferers)
+        uses_curves = any(len(o.indices) for o in interferers) or not all(t.antenna for t in calculated)
+        if uses_curves and self.surroundings.sea and self.surroundings.terrain.sea_area is None:
+            notify("sea-mask-unused")
         margins = self._margins([*tasks, *left_out], fields, interferers)
         stations, servers = [], []
         for task, field, margin, others in zip(tasks, fields, margins, interferers, strict=True):
@@ -118,12 +123,22 @@ class CoverageStages:
         lats, lons = np.array(on_terrain or places).T
         return Plane(common_crs(lats, lons, preferred_crs), float(self.settings.resolution_m))
 
-    def _field_tasks(self, transmitters: Sequence[Transmitter], plane: Plane) -> list[FieldTask]:
+    def _curves_model(self, transmitters: Sequence[Transmitter]) -> Propagation:
+        """For stations that have only effective heights, and for interferers beyond their radius."""
+        terrain, places = self.surroundings.terrain, [(t.station.lat, t.station.lon) for t in transmitters]
+        middle = sorted(places)[len(places) // 2]
+        coast = coast_around(declared_sea(terrain.sea_area, terrain.sea_tiles), *middle)
+        return Propagation(self.surroundings.curves or closed_form_curves(), coast, self.settings.warm_sea)
+
+    def _field_tasks(
+        self, transmitters: Sequence[Transmitter], plane: Plane, model: Propagation
+    ) -> list[FieldTask]:
         terrain, tasks = self.surroundings.terrain, []
         marks, shared = TerrainMarks(terrain), Shared(self.surroundings)
         reach_m = max(self.settings.radius_m, 1000 * HEFF_REACH_KM) + _READ_MARGIN_M
         reach_m += _COAST_REACH_M if terrain.sea_tiles or terrain.sea_area is not None else 0
         shared_mark = key_of(self.surroundings_mark, self.surroundings.curves)
+        curves, coast_mark = Shared(model), key_of(model.coast)
         for transmitter in transmitters:
             check_cancel()
             lat, lon = transmitter.station.lat, transmitter.station.lon
@@ -132,8 +147,11 @@ class CoverageStages:
             except InputError as error:
                 self.ledger.faults.append(Fault("left-out", f"{transmitter.place}: {error}"))
                 continue
-            mark = key_of(shared_mark, transmitter.antenna and marks.within(bounds_around(lat, lon, reach_m)))
-            tasks.append(FieldTask(self.store, plane, window, transmitter, self.settings, shared, mark))
+            ground = marks.within(bounds_around(lat, lon, reach_m)) if transmitter.antenna else coast_mark
+            mark = key_of(shared_mark, ground)
+            tasks.append(
+                FieldTask(self.store, plane, window, transmitter, self.settings, shared, mark, curves)
+            )
         return tasks
 
     def _fields(self, tasks: list[FieldTask], description: str) -> dict[int, Receipt]:

@@ -12,19 +12,20 @@ from geoemf._core.run.progress import Cancel, Progress
 from geoemf._core.run.provenance import (
     JobResult,
     Provenance,
-    record_input,
+    give,
     recording_silently,
-    warn,
 )
 from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.errors import InputError
 from geoemf.plan.api.plan import PlanResult, compute_plan
 from geoemf.plan.assignment.envelope import envelope_of
-from geoemf.plan.assignment.optimiser import Optimiser, Option, floor_to
+from geoemf.plan.assignment.optimiser import Optimiser, Option, floor_to, target_served
 from geoemf.plan.calculation import assignment_for
 from geoemf.plan.inputs.site_inputs import planned_antenna_index, read_plan_inputs
-from geoemf.plan.planned import planned_station
+from geoemf.plan.planned import PlanInputs, planned_station
+from geoemf.population.headcount import TargetShare
+from geoemf.site.editing import own_copy
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
 from geoemf.site.tables.antenna import AntennaSection
@@ -32,16 +33,35 @@ from geoemf.site.tables.antenna import AntennaSection
 _LOWEST_ANTENNA_M = 3.0
 _RULES_OF_POWER = ("intermodulation", "exposure")
 _MOST_REDUCTIONS = 4
-_NO_POWER = dict.fromkeys(("erp_w", "erp_kw", "eirp_w", "power_w", "power_dbm")) | {"transmitters": 1}
+_NO_POWER = dict.fromkeys(("erp_w", "erp_kw", "eirp_w", "power_w", "power_dbm", "transmitters"))
 
 
 @dataclass(frozen=True)
 class Optimum(JobResult):
     """The greatest ERP on each of the 36 radials, and the best use of the real antenna.
 
-    `limiting_rules` are keys of `broadcast.check.RULES`; `limiting_names` the stations that they protect, if
-    any. `antenna_keys` and `plan_keys` are the changes to the site file, and `result` is the plan with them.
-    `options` are the turns that were tried, before any cut for exposure or intermodulation.
+    Attributes
+    ----------
+    max_erp_dbw, permitted_dbw : ndarray
+        By radial, the most that all rules allow, and the most that the assignment states.
+    limiting_rules, limiting_names : tuple of str
+        By radial, the rule that sets that ERP, and the station that it protects, if any.
+    options : tuple of Option
+        The turns that were tried, before any cut for exposure or intermodulation.
+    turn_deg : int
+        The best turn, clockwise.
+    antenna_keys, plan_keys : dict
+        The changes to the planned [[antenna]] and to [plan].
+    result : PlanResult
+        The plan with those changes. Its `site` is the optimised site.
+    provenance : Provenance
+        The notices, and a checksum of each input.
+    target_before, target_after : TargetShare or None
+        What the station serves of the target area as it was given, and as optimised.
+    antenna_index : int
+        Which [[antenna]] is the planned one, from 0.
+    erp_before_dbw : float
+        Its ERP as it was given.
     """
 
     max_erp_dbw: FloatArray
@@ -54,6 +74,13 @@ class Optimum(JobResult):
     plan_keys: dict[str, Any]
     result: PlanResult
     provenance: Provenance
+    target_before: TargetShare | None
+    antenna_index: int
+    erp_before_dbw: float
+
+    @property
+    def target_after(self) -> TargetShare | None:
+        return self.result.plan.target_share
 
 
 def optimise_plan(
@@ -63,14 +90,43 @@ def optimise_plan(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Optimum:
-    """Find the most that the assignment allows at this site, and check the outcome as a plan."""
+    """Find the power and rotation that serve the target area best within the assignment.
+
+    Turns are ranked by the target's people served, then its area served, then all people, then the least turn.
+
+    Parameters
+    ----------
+    site : Site, str or Path
+        A site with [plan.assigned], or its file. Neither is changed.
+    threads : int, optional
+        How many threads to use, 1 or more. The default is one for each core.
+    progress : callable, optional
+        Called as ``progress(step, share)``, with a share from 0 to 1 in each step.
+    cancel : threading.Event, optional
+        Once it is set, the call stops within about a second.
+
+    Returns
+    -------
+    Optimum
+        The changes, and the changed station run as a plan and checked.
+
+    Raises
+    ------
+    InputError
+        If there is no assignment, or an input is wrong.
+    Cancelled
+        If `cancel` is set.
+    """
     with running(progress, cancel) as log:
         site = as_site(site)
         if site.plan.assigned is None:
             raise InputError(f"{site.source}: there is nothing to optimise against. Add [plan.assigned].")
         index = planned_antenna_index(site, load_antennas(site))
-        antenna_keys, plan_keys = _lowered(site, index)
-        inputs = read_plan_inputs(_changed(site, index, antenna_keys, plan_keys))
+        given = read_plan_inputs(site)
+        with recording_silently():  # its notices are not the optimised station's
+            target_before = target_served(given)
+        antenna_keys, plan_keys = _lowered(given)
+        inputs = read_plan_inputs(_changed(site, index, antenna_keys, plan_keys)) if antenna_keys else given
         station = planned_station(inputs)
         assignment = assignment_for(inputs, station)
         assert assignment
@@ -93,32 +149,37 @@ def optimise_plan(
             antenna_keys=antenna_keys,
             plan_keys=plan_keys,
             result=result,
-            provenance=log.provenance(),
+            provenance=_with_inputs_of(log.provenance(), result),
+            target_before=target_before,
+            antenna_index=index,
+            erp_before_dbw=given.antenna.erp_dbw,
         )
 
 
+def _with_inputs_of(own: Provenance, result: PlanResult) -> Provenance:
+    return Provenance(own.notices, result.provenance.inputs | own.inputs)
+
+
 def _changed(site: Site, index: int, antenna_keys: dict[str, Any], plan_keys: dict[str, Any]) -> Site:
-    antennas = list(site.antennas)
-    antennas[index] = antennas[index].model_copy(
-        update=antenna_keys | (_NO_POWER if "erp_dbw" in antenna_keys else {})
+    antennas: list[Any] = list(site.antennas)
+    antennas[index] = (
+        own_copy(antennas[index]) | antenna_keys | (_NO_POWER if "erp_dbw" in antenna_keys else {})
     )
-    return site.model_copy(
-        update={"antennas": tuple(antennas), "plan": site.plan.model_copy(update=plan_keys)}
-    )
+    return site.replace(antenna=antennas, **({"plan": plan_keys} if plan_keys else {}))
 
 
-def _lowered(site: Site, index: int) -> tuple[dict[str, Any], dict[str, Any]]:
+def _lowered(inputs: PlanInputs) -> tuple[dict[str, Any], dict[str, Any]]:
     """No cut in power mends an effective height above the assigned maximum, but a lower antenna does."""
-    assert site.plan.assigned
-    if site.plan.assigned.max_heff_m is None:
-        return {}, {}
-    heights_m = planned_station(read_plan_inputs(site)).heff_m
+    choices, heights_m = inputs.planning.choices, planned_station(inputs).heff_m
+    assert choices.assigned
     assert heights_m is not None
-    excess_m = heights_m.max() - site.plan.assigned.max_heff_m
-    drop_m, height_m = math.ceil(10 * excess_m - 1e-6) / 10, site.antennas[index].height_agl_m
+    if choices.assigned.max_heff_m is None:
+        return {}, {}
+    excess_m = heights_m.max() - choices.assigned.max_heff_m
+    drop_m, height_m = math.ceil(10 * excess_m - 1e-6) / 10, inputs.antenna.height_agl_m
     if round(excess_m) <= 0 or height_m - drop_m < _LOWEST_ANTENNA_M:
         return {}, {}
-    given_m = site.plan.heff15_m
+    given_m = choices.heff15_m
     plan_keys = {"heff15_m": tuple(round(value - drop_m, 6) for value in given_m)} if given_m else {}
     return {"height_agl_m": round(height_m - drop_m, 6)}, plan_keys
 
@@ -151,8 +212,6 @@ def _within_local_rules(
         ) * 2**attempt  # other sources add to the level, so it falls ever more slowly
         antenna_keys = antenna_keys | {"erp_dbw": floor_to(max(antenna_keys["erp_dbw"] - cut_db, -60), 2)}
     antenna_keys, result = attempts[0] if broken else attempts[-1]
-    for warning in result.provenance.warnings:
-        warn(warning)
-    for path in result.provenance.inputs:
-        record_input(Path(path))
+    for notice in result.notices:
+        give(notice)
     return antenna_keys, result

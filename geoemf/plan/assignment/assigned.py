@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from geoemf._core.notation import format_dms
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
 from geoemf.services.station import AZIMUTHS_DEG, Station
@@ -83,10 +83,7 @@ def assignment_of(
     between_deg = np.setdiff1d(np.concatenate([AZIMUTHS_DEG, *in_sectors]) % 360, AZIMUTHS_DEG)
     limits_dbw = [station.radial_erp_dbw, station.erp_dbw - _sector_attenuation_db(stated, between_deg)]
     if stated.attenuation_db is None and any(sector.most_db > sector.least_db for sector in sectors):
-        warn(
-            "A restriction gives a range of attenuations, and the greatest is applied to its whole sector. "
-            "Give the decision's 36 values as [plan.assigned] attenuation_db to use them instead."
-        )
+        notify("restriction-range")
     azimuths_deg = np.concatenate([AZIMUTHS_DEG, between_deg])
     return Assignment(station, stated, source, is_same_site, azimuths_deg, np.concatenate(limits_dbw))  # type: ignore[arg-type]
 

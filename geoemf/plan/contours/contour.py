@@ -9,14 +9,6 @@ from geoemf._core.units import FloatArray
 from geoemf.population.headcount import Headcount
 from geoemf.services.station import AZIMUTHS_DEG
 
-CONTOUR_NAMES = {
-    "emin": "the Emin contour",
-    "urban": "the urban contour",
-    "city": "the large-city contour",
-    "service": "the service contour",
-    "service_without_image": "the service contour without the image channel",
-}
-
 
 def outline(edges_km: FloatArray) -> shapely.Polygon:
     """In metres east and north of the station."""

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
+from geoemf.plan.contours.sea_kernels import Coast, Vector, dot, mix, sea_share, vector
 from geoemf.plan.interference.summation_kernels import SummationRule, discrimination_share, is_served
-from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, land_field, prepare_signal
+from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, prepare_signal
+from geoemf.propagation.p1546.mixed_kernels import mixed_field
 
 # Columns of a row of stations: position, unit vectors, frequency, then heights and ERP in dB(kW) by radial.
 POSITION, EAST, NORTH, UP, FREQUENCY, HEIGHTS, POWERS, COLUMNS = 0, 3, 6, 9, 12, 13, 49, 85
@@ -25,15 +27,16 @@ NEGLIGIBLE_BELOW_EMIN_DB = 50.0  # such a field moves the usable field by less t
 _NEAREST_KM = 0.001
 _RADIUS_KM = 6371.0
 _BOUND_SLACK_DB = 0.5  # the curves are not quite monotonic in height
+_SEA_SLACK_DB = 4.0  # more so at sea, where the rule for antennas under 10 m meets the curves
 
 Indices = NDArray[np.int64]
-Vector = tuple[float, float, float]
 
 
 class InterferenceCase(NamedTuple):
     """One wanted station among the others. `ratios` has a row for each row of `stations`."""
 
     tables: FloatArray
+    coast: Coast
     stations: FloatArray
     ratios: FloatArray
     wanted: FloatArray
@@ -44,29 +47,10 @@ class InterferenceCase(NamedTuple):
 
 
 @kernel(inline=True)
-def _vector(row: FloatArray, column: int) -> Vector:
-    return row[column], row[column + 1], row[column + 2]
-
-
-@kernel(inline=True)
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel(inline=True)
-def _mix(a: Vector, a_weight: float, b: Vector, b_weight: float) -> Vector:
-    return (
-        a[0] * a_weight + b[0] * b_weight,
-        a[1] * a_weight + b[1] * b_weight,
-        a[2] * a_weight + b[2] * b_weight,
-    )
-
-
-@kernel(inline=True)
 def _seen_from(station: FloatArray, chord: Vector) -> tuple[float, float]:
     """The distance in km to the chord's far end, and its bearing in radials, 0 to 36."""
-    half_angle = math.asin(min(math.sqrt(_dot(chord, chord)) / (2 * _RADIUS_KM), 1.0))
-    radial = math.atan2(_dot(chord, _vector(station, EAST)), _dot(chord, _vector(station, NORTH)))
+    half_angle = math.asin(min(math.sqrt(dot(chord, chord)) / (2 * _RADIUS_KM), 1.0))
+    radial = math.atan2(dot(chord, vector(station, EAST)), dot(chord, vector(station, NORTH)))
     return 2 * _RADIUS_KM * half_angle, radial * (18 / math.pi) + (36 if radial < 0 else 0)
 
 
@@ -79,13 +63,18 @@ def _between_radials(station: FloatArray, first_column: int, radial: float) -> f
 
 @kernel(inline=True)
 def _worse_field(
-    tables: FloatArray, signals: tuple[Signal, Signal], ratios: FloatArray, h1_m: float, distance_km: float
+    tables: FloatArray,
+    signals: tuple[Signal, Signal],
+    ratios: FloatArray,
+    h1_m: float,
+    distance_km: float,
+    sea: float,
 ) -> float:
     if distance_km > RANGE_KM:
         return -math.inf
     distance_km = max(distance_km, _NEAREST_KM)
-    steady = land_field(tables, signals[0], h1_m, distance_km) + ratios[STEADY]
-    tropospheric = land_field(tables, signals[1], h1_m, distance_km) + ratios[TROPOSPHERIC]
+    steady = mixed_field(tables, signals[0], h1_m, distance_km, sea) + ratios[STEADY]
+    tropospheric = mixed_field(tables, signals[1], h1_m, distance_km, sea) + ratios[TROPOSPHERIC]
     return tropospheric if tropospheric > steady else steady  # NaN stays NaN
 
 
@@ -127,21 +116,22 @@ def _extremes(station: FloatArray, first: float, last: float) -> tuple[float, fl
 
 @kernel
 def bound_nuisances(
-    setting: InterferenceCase, others: Indices, radius_km: float
+    case: InterferenceCase, others: Indices, radius_km: float
 ) -> tuple[FloatArray, float, float]:
     """Bounds that hold everywhere within a radius of the wanted station.
 
     Returns the most that each other station can cause, the least that a field must be to count, and a step
-    beyond which the others certainly leave no service.
+    beyond which the others certainly leave no service. A mixed path's field lies between those of land and sea.
     """
-    tables, wanted, receiver = setting.tables, setting.wanted, setting.receiver
+    tables, wanted, receiver = case.tables, case.wanted, case.receiver
+    has_sea = len(case.coast.edges) > 0
     most = np.full(len(others), -math.inf)
-    least = np.full(setting.strongest, -math.inf)
+    least = np.full(case.strongest, -math.inf)
     for place in range(len(others)):
-        station, ratios = setting.stations[others[place]], setting.ratios[others[place]]
+        station, ratios = case.stations[others[place]], case.ratios[others[place]]
         if ratios[STEADY] == -math.inf:
             continue
-        chord = _mix(_vector(wanted, POSITION), 1.0, _vector(station, POSITION), -1.0)
+        chord = mix(vector(wanted, POSITION), 1.0, vector(station, POSITION), -1.0)
         distance_km, radial = _seen_from(station, chord)
         spread = 18.0 if distance_km <= radius_km else math.asin(radius_km / distance_km) * (18.1 / math.pi)
         low_m, high_m, low_db, high_db = _extremes(station, radial + 36 - spread, radial + 36 + spread)
@@ -150,22 +140,37 @@ def bound_nuisances(
         else:
             low_db -= receiver.discrimination_db
         signals = _signals(station, receiver)
-        nearest = _worse_field(tables, signals, ratios, high_m, distance_km - radius_km)
-        farthest = _worse_field(tables, signals, ratios, low_m, distance_km + radius_km)
+        nearest = _worse_field(tables, signals, ratios, high_m, distance_km - radius_km, 0.0)
+        farthest = _worse_field(tables, signals, ratios, low_m, distance_km + radius_km, 0.0)
+        if has_sea:
+            near_sea = _worse_field(tables, signals, ratios, high_m, distance_km - radius_km, 1.0)
+            far_sea = _worse_field(tables, signals, ratios, low_m, distance_km + radius_km, 1.0)
+            nearest, farthest = max(nearest, near_sea + _SEA_SLACK_DB), min(farthest, far_sea - _SEA_SLACK_DB)
         most[place] = nearest + high_db + _BOUND_SLACK_DB
         _keep_if_strong(least, farthest + low_db - _BOUND_SLACK_DB)
     _, high_m, _, high_db = _extremes(wanted, 0.0, 35.0)
     signal = prepare_signal(wanted[FREQUENCY], 50.0)
-    for step_km in setting.steps_km:
-        field = land_field(tables, signal, high_m, step_km) + high_db + _BOUND_SLACK_DB
-        if step_km >= radius_km or not is_served(field, least, receiver):
+    for step_km in case.steps_km:
+        field = mixed_field(tables, signal, high_m, step_km, 0.0)
+        if has_sea:
+            field = max(field, mixed_field(tables, signal, high_m, step_km, 1.0) + _SEA_SLACK_DB)
+        if step_km >= radius_km or not is_served(field + high_db + _BOUND_SLACK_DB, least, receiver):
             break
     return most, max(least[-1], receiver.emin_dbuvm - NEGLIGIBLE_BELOW_EMIN_DB), min(step_km, radius_km)
 
 
+@kernel(inline=True)
+def _along_radial(wanted: FloatArray, radial: int, distance_km: float) -> tuple[Vector, Vector]:
+    """The vertical at a point of a radial, and the radial's direction there."""
+    azimuth, arc = radial * (math.pi / 18), distance_km / _RADIUS_KM
+    outward = mix(vector(wanted, EAST), math.sin(azimuth), vector(wanted, NORTH), math.cos(azimuth))
+    up = mix(vector(wanted, UP), math.cos(arc), outward, math.sin(arc))
+    return up, mix(outward, math.cos(arc), vector(wanted, UP), -math.sin(arc))
+
+
 @kernel
 def _strongest_at(
-    setting: InterferenceCase,
+    case: InterferenceCase,
     shortlist: tuple[Indices, FloatArray, list[tuple[Signal, Signal]]],
     radial: int,
     distance_km: float,
@@ -176,22 +181,20 @@ def _strongest_at(
     A station that counts but whose height is unknown is returned at once, with NaN as the strongest field.
     """
     others, most, signals = shortlist
-    wanted, receiver = setting.wanted, setting.receiver
-    azimuth, arc = radial * (math.pi / 18), distance_km / _RADIUS_KM
-    outward = _mix(_vector(wanted, EAST), math.sin(azimuth), _vector(wanted, NORTH), math.cos(azimuth))
-    up = _mix(_vector(wanted, UP), math.cos(arc), outward, math.sin(arc))
-    ahead = _mix(outward, math.cos(arc), _vector(wanted, UP), -math.sin(arc))
-    point = _mix(_vector(wanted, POSITION), 1.0, _mix(up, 1.0, _vector(wanted, UP), -1.0), _RADIUS_KM)
+    wanted, receiver = case.wanted, case.receiver
+    up, ahead = _along_radial(wanted, radial, distance_km)
+    point = mix(vector(wanted, POSITION), 1.0, mix(up, 1.0, vector(wanted, UP), -1.0), _RADIUS_KM)
     strongest[:] = -math.inf
     worst = -1
     for place in range(len(others)):
         if most[place] <= strongest[-1]:
             break  # the list is sorted, so no later station can count
-        station, ratios = setting.stations[others[place]], setting.ratios[others[place]]
-        chord = _mix(point, 1.0, _vector(station, POSITION), -1.0)
+        station, ratios = case.stations[others[place]], case.ratios[others[place]]
+        chord = mix(point, 1.0, vector(station, POSITION), -1.0)
         path_km, bearing = _seen_from(station, chord)
         h1_m = _between_radials(station, HEIGHTS, bearing)
-        field = _worse_field(setting.tables, signals[place], ratios, h1_m, path_km)
+        sea = sea_share(case.coast, vector(station, UP), up) if len(case.coast.edges) else 0.0
+        field = _worse_field(case.tables, signals[place], ratios, h1_m, path_km, sea)
         field += _between_radials(station, POWERS, bearing)
         if math.isnan(field):
             strongest[0] = math.nan
@@ -201,8 +204,8 @@ def _strongest_at(
         if ratios[CROSS_POLAR]:
             field -= receiver.cross_polar_db
         elif receiver.discrimination_db:
-            along = _dot(chord, ahead)
-            across = math.sqrt(max(_dot(chord, chord) - along**2 - _dot(chord, up) ** 2, 0.0))
+            along = dot(chord, ahead)
+            across = math.sqrt(max(dot(chord, chord) - along**2 - dot(chord, up) ** 2, 0.0))
             off_axis_deg = math.degrees(math.atan2(across, along))
             share = discrimination_share(off_axis_deg, receiver.flat_to_deg, receiver.full_from_deg)
             field -= receiver.discrimination_db * share
@@ -214,27 +217,28 @@ def _strongest_at(
 
 @kernel
 def trace_radials(
-    setting: InterferenceCase, others: Indices, most: FloatArray, edges_km: FloatArray, find_edges: bool
+    case: InterferenceCase, others: Indices, most: FloatArray, edges_km: FloatArray, find_edges: bool
 ) -> tuple[FloatArray, Indices]:
     """The strongest nuisance fields and the worst station at each of the 36 edges, which it can first find.
 
     `others` are sorted by `most`, the bound on their fields, falling. An edge is NaN where a height that it
     needs is unknown.
     """
-    wanted, receiver = setting.wanted, setting.receiver
-    shortlist = (others, most, [_signals(setting.stations[row], receiver) for row in others])
+    wanted, receiver = case.wanted, case.receiver
+    shortlist = (others, most, [_signals(case.stations[row], receiver) for row in others])
     signal = prepare_signal(wanted[FREQUENCY], 50.0)
-    nuisances = np.full((36, setting.strongest), math.nan)
+    nuisances = np.full((36, case.strongest), math.nan)
     worst = np.full(36, -1)
     for radial in range(36):
         strongest, h1_m = nuisances[radial], wanted[HEIGHTS + radial]
         inside_km, outside_km, step, bisections = 0.0, math.nan, 0, 0
-        while find_edges and bisections < setting.bisections and step < len(setting.steps_km):
+        while find_edges and bisections < case.bisections and step < len(case.steps_km):
             is_scanning = math.isnan(outside_km)
-            distance_km = setting.steps_km[step] if is_scanning else (inside_km + outside_km) / 2
+            distance_km = case.steps_km[step] if is_scanning else (inside_km + outside_km) / 2
             step, bisections = step + is_scanning, bisections + (not is_scanning)
-            worst[radial] = _strongest_at(setting, shortlist, radial, distance_km, strongest)
-            field = land_field(setting.tables, signal, h1_m, distance_km) + wanted[POWERS + radial]
+            worst[radial] = _strongest_at(case, shortlist, radial, distance_km, strongest)
+            sea = sea_share(case.coast, vector(wanted, UP), _along_radial(wanted, radial, distance_km)[0])
+            field = mixed_field(case.tables, signal, h1_m, distance_km, sea) + wanted[POWERS + radial]
             if math.isnan(field) or math.isnan(strongest[0]):
                 inside_km = math.nan
                 break
@@ -247,5 +251,5 @@ def trace_radials(
         if math.isnan(edges_km[radial]):
             strongest[:] = math.nan
         else:
-            worst[radial] = _strongest_at(setting, shortlist, radial, edges_km[radial], strongest)
+            worst[radial] = _strongest_at(case, shortlist, radial, edges_km[radial], strongest)
     return nuisances, worst

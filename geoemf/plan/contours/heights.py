@@ -1,4 +1,4 @@
-"""The effective heights of a plan, and which of them its coverage uses."""
+"""The effective heights of a plan and of the stations around it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,29 +6,35 @@ from typing import Any, Literal
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from geoemf._core.geo.geodesy import LocalFrame, bearing_and_distance
 from geoemf._core.units import FloatArray
-from geoemf.errors import InputError, MissingTerrainError
+from geoemf.errors import InputError
 from geoemf.plan.contours.contour_kernels import RANGE_KM
 from geoemf.plan.contours.crossings import crossings_km
 from geoemf.plan.contours.field import at_heights
 from geoemf.services.station import AZIMUTHS_DEG, Station
 from geoemf.site.tables.plan import RADIALS
-from geoemf.terrain.effective_height import heffd_m, mean_ground_m
+from geoemf.terrain.effective_height import mean_ground_m
 from geoemf.terrain.mosaic import Terrain
 
 LOCAL_COVERAGE_KM = 15.0
+SHORTEST_TARGET_KM = 3.0
 _HEFF15_KM = (3, 15)
 
 
 @dataclass(frozen=True)
 class Target:
-    """d on each radial, and the distance of the target's farthest point in any direction."""
+    """d on each radial, and the distance of the target's farthest point in any direction.
+
+    Where `is_stand_in`, d is the edge of the trial contour, kept between 3 and 15 km.
+    """
 
     radial_km: FloatArray
     farthest_km: float
-    source: Literal["target_area", "emin_contour"]
+    source: Literal["target_area", "trial_contour"]
+    is_stand_in: NDArray[np.bool_]
 
     @classmethod
     def of_area(cls, area: Any, frame: LocalFrame) -> "Target":
@@ -40,12 +46,16 @@ class Target:
                 f"{RANGE_KM:,.0f} km. Check the layer, its coordinate system and the site's position."
             )
         crossed = crossings_km(area, frame, min(distances_km.max() * 1.1, RANGE_KM))
-        return cls(np.array([km.max(initial=0) for km in crossed]), float(distances_km.max()), "target_area")
+        radial_km = np.array([km.max(initial=0) for km in crossed])
+        return cls(radial_km, float(distances_km.max()), "target_area", np.zeros(RADIALS, bool))
 
 
 @dataclass(frozen=True)
 class Heights:
-    """By radial, NaN where unknown. Interference always uses `heff15_m`; coverage uses `coverage_m`."""
+    """By radial, NaN where unknown. Interference always uses `heff15_m`; coverage uses `coverage_m`.
+
+    `trial_km` is the service contour by heff15. Where `is_mast_height`, the mast height replaces a lower heffd.
+    """
 
     rule: Literal["heff15", "heffd"]
     heff15_m: FloatArray
@@ -53,6 +63,8 @@ class Heights:
     dtm_heff15_m: FloatArray
     target: Target
     heffd_m: FloatArray
+    is_mast_height: NDArray[np.bool_]
+    trial_km: FloatArray
 
     @property
     def coverage_m(self) -> FloatArray:
@@ -85,27 +97,9 @@ def with_dtm_heights(
     return completed
 
 
-def target_heights_m(
-    terrain: Terrain | None, station: Station, target: Target, *, is_required: bool
-) -> FloatArray:
-    """heffd. Unless it is required, a radial that lacks terrain is NaN."""
+def above_mean_ground_m(terrain: Terrain | None, station: Station, distance_km: FloatArray) -> FloatArray:
+    """The antenna above the mean ground from 0.2 d to d on each radial. NaN where terrain is missing."""
     if terrain is None or station.ground_asl_m is None or station.height_agl_m is None:
         return np.full(RADIALS, np.nan)
-    mast_m, antenna_m = station.height_agl_m, station.ground_asl_m + station.height_agl_m
-
-    def on_radials(radials: Any) -> FloatArray:
-        place = (terrain, station.lat, station.lon, antenna_m, AZIMUTHS_DEG[radials])
-        return heffd_m(*place, target_km=target.radial_km[radials], height_agl_m=mast_m)
-
-    try:
-        return on_radials(slice(None))
-    except MissingTerrainError:
-        if is_required:
-            raise
-    heights_m = np.full(RADIALS, np.nan)
-    for radial in range(RADIALS):
-        try:
-            heights_m[radial] = on_radials([radial])[0]
-        except MissingTerrainError:
-            continue
-    return heights_m
+    ground_m = mean_ground_m(terrain, station.lat, station.lon, AZIMUTHS_DEG, 0.2 * distance_km, distance_km)
+    return station.ground_asl_m + station.height_agl_m - ground_m

@@ -45,12 +45,12 @@ class ServiceArea:
 
 def service_area(wanted: Station, spectrum: Spectrum, ratios: Ratios) -> ServiceArea:
     """`wanted` has the heights that its coverage uses."""
-    setting = spectrum.setting(wanted, station_rows([wanted])[0], ratio_rows(ratios), FINE_SEARCH)
+    case = spectrum.setting(wanted, station_rows([wanted])[0], ratio_rows(ratios), FINE_SEARCH)
     candidates = spectrum.interferers(ratios)
-    traced = trace(setting, shortlist(setting, candidates))
+    traced = trace(case, shortlist(case, candidates))
     _require_heights(traced, spectrum)
-    emin_dbuvm = setting.receiver.emin_dbuvm
-    combined = combined_field_dbuvm(traced.nuisances_dbuvm, setting.receiver, setting.strongest)
+    emin_dbuvm = case.receiver.emin_dbuvm
+    combined = combined_field_dbuvm(traced.nuisances_dbuvm, case.receiver, case.strongest)
     is_limited = combined > emin_dbuvm + _NOTICEABLE_DB
     return ServiceArea(
         edges_km=traced.edges_km,

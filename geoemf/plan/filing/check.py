@@ -25,6 +25,7 @@ RULES = {
     "border_points": "The field on the border is not above the assigned station's",
     "interference_caused": "No station suffers more than from the assigned one",
     "intermodulation": "No third-order product endangers another service",
+    "target_served": "Some of the target area is served",
     "reference_points": "The reference points are inside Emin and in sight",
     "exposure": "Public exposure is within the limits",
 }
@@ -54,9 +55,10 @@ _NEEDED_FACTS = (
 @dataclass(frozen=True)
 class Finding:
     """A rule's verdict. A negative margin breaks it; margins are judged as printed, to 0.01 dB or 1 m.
+    That of `target_served` is the share that is served, in %.
 
-    The worst place is a bearing, a distance along it, a name, or several of these. `reason` is the key in
-    `omissions.OMISSIONS` that kept the rule from being checked. A rule is not applicable if the assignment or
+    The worst place is a bearing, a distance along it, a name, or several of these. `reason` is the code in
+    `Check.left_out` that kept the rule from being checked. A rule is not applicable if the assignment or
     the site gives it nothing to judge.
     """
 
@@ -78,7 +80,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Check:
-    """`left_out` holds keys of `omissions.OMISSIONS`, and `missing_facts` keys of [filing]. Neither breaks a rule."""
+    """`left_out` holds codes for `notices.omission`, and `missing_facts` keys of [filing]. Neither breaks a rule."""
 
     findings: tuple[Finding, ...]
     left_out: tuple[str, ...]
@@ -115,7 +117,7 @@ def check_plan(plan: Plan, exposure: ExposureAssessment, filing: FilingSection) 
         ]
     else:
         findings = [Finding(rule, "not_checked", reason="no_assignment") for rule in _ASSIGNMENT_RULES]
-    findings += [_intermodulation(plan), _reference_points(plan), _exposure(exposure)]
+    findings += [_intermodulation(plan), _target_served(plan), _reference_points(plan), _exposure(exposure)]
     left_out = (*plan.left_out, *([_why_undecided(exposure)] if exposure.passed is None else []))
     return Check(tuple(findings), left_out, _missing_facts(filing))
 
@@ -209,6 +211,17 @@ def _intermodulation(plan: Plan) -> Finding:
         margin_db, worst = min(margins, key=lambda pair: pair[0])
         finding = _judged(rule, margin_db, "dB", name=f"{worst.victim.name}, {worst.frequency_mhz:g} MHz")
     return _unless_incomplete(finding, plan, "no_intermodulation_levels", "no_stations")
+
+
+def _target_served(plan: Plan) -> Finding:
+    """The authority names no least share. The margin is the share of the people, or else of the area."""
+    rule, target = "target_served", plan.target_share
+    if target is None:
+        return Finding(rule, "not_checked", reason="no_target_area")
+    # A contour that interference has wiped out still has a few square metres around the mast.
+    is_served = round(target.served_area_km2, 2) > 0 or round(100 * target.area_share, 2) > 0
+    share = target.area_share if target.people_share is None else target.people_share
+    return Finding(rule, "passed" if is_served else "broken", round(100 * share, 2), "%")
 
 
 def _reference_points(plan: Plan) -> Finding:

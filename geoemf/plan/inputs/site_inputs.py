@@ -2,12 +2,15 @@
 
 import functools
 from collections.abc import Sequence
+from typing import Any
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.geo.shapes import Bounds
+from geoemf._core.run.provenance import notify
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError, did_you_mean
 from geoemf.plan.contours.field import Propagation
+from geoemf.plan.contours.sea import coast_around, declared_sea
 from geoemf.plan.planned import PlanInputs
 from geoemf.population.inputs.settlements import site_population
 from geoemf.propagation.inputs.p1546_curves import site_curves
@@ -20,29 +23,46 @@ from geoemf.site.model import Site
 from geoemf.site.services import DEFAULT_SERVICE, named_channel
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.terrain.inputs.site_terrain import site_terrain
+from geoemf.terrain.mosaic import Terrain
 
 
 def read_plan_inputs(site: Site) -> PlanInputs:
     data, antennas = site.data, load_antennas(site)
     index = planned_antenna_index(site, antennas)
     stations = read_stations(data.stations, data.encoding).require_sound() if data.stations else None
-    _warn_of_assumed_polarization(site.antennas[index], antennas[index], stations or ())
+    _notify_of_assumed_polarization(site.antennas[index], antennas[index], stations or ())
+    terrain, antenna = site_terrain(site), antennas[index]
+    sea = _declared_sea(site, terrain)
+    coast = coast_around(sea, antenna.lat, antenna.lon)
     return PlanInputs(
         location=site.location,
-        antenna=antennas[index],
+        antenna=antenna,
         antennas=antennas,
         planning=site_planning(site),
-        model=Propagation(site_curves(site)),
-        terrain=site_terrain(site),
+        model=Propagation(site_curves(site), coast, bool(site.coverage.warm_sea)),
+        terrain=terrain,
         stations=stations,
         border=read_area(data.border, what="border") if data.border else None,
         target_area=read_area(data.target_area, what="target area") if data.target_area else None,
+        sea=sea,
         population_in=functools.partial(site_population, site),
-        roads_in=lambda bounds: read_roads(data.roads, bounds) if data.roads else None,
+        roads_in=functools.partial(_site_roads, site),
     )
 
 
-def _warn_of_assumed_polarization(
+def _site_roads(site: Site, bounds: Bounds) -> Any:
+    return read_roads(site.data.roads, bounds) if site.data.roads else None
+
+
+def _declared_sea(site: Site, terrain: Terrain | None) -> Any:
+    """The terrain already holds the site's sea if it was opened from files, and the tiles that a download found."""
+    area, tiles = (terrain.sea_area, terrain.sea_tiles) if terrain else (None, frozenset())
+    if area is None and site.data.sea:
+        area = read_area(site.data.sea, what="sea")
+    return declared_sea(area, {*tiles, *site.data.sea_tiles})
+
+
+def _notify_of_assumed_polarization(
     section: AntennaSection, antenna: Antenna, stations: Sequence[Station]
 ) -> None:
     """A default must not earn cross-polar discrimination unseen."""
@@ -50,10 +70,7 @@ def _warn_of_assumed_polarization(
     if section.polarization is None and any(
         {assumed, other.polarization} == {"H", "V"} for other in stations
     ):
-        warn(
-            f"'{antenna.name}' states no polarization and is taken as {assumed}, which counts against stations "
-            "of the other one. Give polarization in its [[antenna]]."
-        )
+        notify("assumed-polarization", antenna=antenna.name, polarization=assumed)
 
 
 def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
@@ -74,10 +91,7 @@ def planned_antenna_index(site: Site, antennas: tuple[Antenna, ...]) -> int:
         key=lambda index: in_band(DEFAULT_SERVICE, antennas[index].frequency_mhz)
     )  # television spans FM
     if len(fitting) > 1:
-        warn(
-            f"The plan is for the antenna '{names[fitting[0]]}'. The others count only for intermodulation and "
-            "exposure. Name another as [plan] antenna, or describe the panels of one transmitter as [antenna.array]."
-        )
+        notify("planned-antenna", antenna=names[fitting[0]])
     return fitting[0]
 
 

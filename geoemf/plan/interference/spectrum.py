@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoemf._core.geo.geodesy import bearing_and_distance
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
+from geoemf.plan.contours.field import Propagation
 from geoemf.plan.contours.heights import with_dtm_heights
 from geoemf.plan.interference.surroundings import Search, receiver_of, station_rows
 from geoemf.services.planning import SAME_FREQUENCY_MHZ, Planning
@@ -36,12 +37,9 @@ def without_repeats(stations: Sequence[Station], own: Sequence[Station], plannin
     for station, is_itself in zip(stations, is_own, strict=True):
         key = (station.name, station.lat, station.lon, station.frequency_mhz, station.erp_dbw)
         if is_itself:
-            warn(
-                f"{station.place}: '{station.name}' has the site and frequency of the planned or assigned "
-                "station. It is taken to be that station, and not an interferer."
-            )
+            notify("own-entry-listed", place=station.place, name=station.name)
         elif kept.setdefault(key, station) is not station:
-            warn(f"{station.place}: '{station.name}' is listed twice, and is counted once.")
+            notify("station-listed-twice", place=station.place, name=station.name)
     return list(kept.values())
 
 
@@ -56,7 +54,7 @@ class Spectrum:
     relevant: Indices
     victims: list[list[int]]
     planning: Planning
-    tables: FloatArray
+    model: Propagation
 
     @classmethod
     def of(
@@ -65,7 +63,7 @@ class Spectrum:
         own: Sequence[Station],
         planning: Planning,
         terrain: Terrain | None,
-        tables: FloatArray,
+        model: Propagation,
     ) -> "Spectrum":
         """Terrain is read only for the stations whose frequency makes them matter."""
         by_signal = defaultdict(list)
@@ -84,7 +82,7 @@ class Spectrum:
         relevant = np.flatnonzero(matters[: len(others)])
         stations = [*with_dtm_heights(others, relevant.tolist(), terrain), *own]
         return cls(
-            stations, station_rows(stations), emissions, len(others), relevant, victims, planning, tables
+            stations, station_rows(stations), emissions, len(others), relevant, victims, planning, model
         )
 
     def ratios(self, wanted: Station) -> Ratios:
@@ -100,7 +98,8 @@ class Spectrum:
         assert service
         receiver, strongest = receiver_of(service, self.planning), self.planning.values.summation.strongest
         return InterferenceCase(
-            self.tables,
+            self.model.tables,
+            self.model.coast,
             self.rows,
             ratio_rows,
             wanted_row,

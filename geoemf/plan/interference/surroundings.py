@@ -10,6 +10,7 @@ from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.units import FloatArray
 from geoemf.plan.contours import contour_kernels as kernels
 from geoemf.plan.contours.contour_kernels import Indices, InterferenceCase
+from geoemf.plan.contours.sea import unit_vectors
 from geoemf.plan.interference.summation_kernels import SummationRule, combined_fields
 from geoemf.services.definition import Service
 from geoemf.services.planning import Planning
@@ -45,8 +46,9 @@ COARSE_SEARCH = Search.growing(0.5, 0.1, bisections=7)
 def station_rows(stations: Sequence[Station]) -> FloatArray:
     """Stations as the kernels take them. Unknown effective heights are NaN."""
     rows = np.full((len(stations), kernels.COLUMNS), np.nan)
-    lat, lon = np.radians(np.reshape([(station.lat, station.lon) for station in stations], (-1, 2))).T
-    up = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    places_deg = np.reshape([(station.lat, station.lon) for station in stations], (-1, 2)).T
+    lat, lon = np.radians(places_deg)
+    up = unit_vectors(*places_deg)
     east = np.column_stack([-np.sin(lon), np.cos(lon), np.zeros_like(lon)])
     normal_km = GEOD.a / 1000 / np.sqrt(1 - GEOD.es * np.sin(lat) ** 2)
     position_km = up * normal_km[:, None] * [1, 1, 1 - GEOD.es]
@@ -93,11 +95,11 @@ class Shortlist:
     radius_km: float
 
 
-def shortlist(setting: InterferenceCase, rows: Indices, radius_km: float = kernels.RANGE_KM) -> Shortlist:
+def shortlist(case: InterferenceCase, rows: Indices, radius_km: float = kernels.RANGE_KM) -> Shortlist:
     """Drop the stations that cannot be among the strongest anywhere in the wanted station's service."""
-    radius_km = kernels.bound_nuisances(setting, NO_STATIONS, radius_km)[2]
+    radius_km = kernels.bound_nuisances(case, NO_STATIONS, radius_km)[2]
     while True:
-        most_dbuvm, floor_dbuvm, reach_km = kernels.bound_nuisances(setting, rows, radius_km)
+        most_dbuvm, floor_dbuvm, reach_km = kernels.bound_nuisances(case, rows, radius_km)
         counts = most_dbuvm >= floor_dbuvm
         rows, most_dbuvm = rows[counts], most_dbuvm[counts]
         if reach_km > 0.8 * radius_km:  # a smaller disc gives tighter bounds, so go on while it shrinks
@@ -115,17 +117,17 @@ class Trace:
     worst_rows: Indices
 
 
-def trace(setting: InterferenceCase, others: Shortlist, always: Indices = NO_STATIONS) -> Trace:
+def trace(case: InterferenceCase, others: Shortlist, always: Indices = NO_STATIONS) -> Trace:
     """Find the edges. The rows of `always` take part besides the shortlist."""
     rows = np.concatenate([always, others.rows])
     most_dbuvm = np.concatenate([np.full(len(always), math.inf), others.most_dbuvm])
     edges_km = np.empty(RADIALS)
-    return Trace(edges_km, *kernels.trace_radials(setting, rows, most_dbuvm, edges_km, True))
+    return Trace(edges_km, *kernels.trace_radials(case, rows, most_dbuvm, edges_km, True))
 
 
 def nuisances_at(
-    setting: InterferenceCase, edges_km: FloatArray, rows: Indices, most_dbuvm: FloatArray | None = None
+    case: InterferenceCase, edges_km: FloatArray, rows: Indices, most_dbuvm: FloatArray | None = None
 ) -> FloatArray:
     """The strongest nuisance fields of some stations at given edges."""
     bounds_dbuvm = np.full(len(rows), math.inf) if most_dbuvm is None else most_dbuvm
-    return kernels.trace_radials(setting, rows, bounds_dbuvm, edges_km, False)[0]
+    return kernels.trace_radials(case, rows, bounds_dbuvm, edges_km, False)[0]

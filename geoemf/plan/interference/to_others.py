@@ -91,11 +91,11 @@ def affected_stations(spectrum: Spectrum, threads: int | None = None) -> tuple[A
             interferers, table = spectrum.interferers(ratios), ratio_rows(ratios)
             found = []
             for row in rows:
-                setting = spectrum.setting(spectrum.stations[row], spectrum.rows[row], table, COARSE_SEARCH)
-                nearby = shortlist(setting, neighbours[row])
-                if _can_count(setting, nearby, spectrum):
-                    others = shortlist(setting, interferers[interferers != row], nearby.radius_km)
-                    found.append(_assess(spectrum.stations[row], setting, others, spectrum))
+                case = spectrum.setting(spectrum.stations[row], spectrum.rows[row], table, COARSE_SEARCH)
+                nearby = shortlist(case, neighbours[row])
+                if _can_count(case, nearby, spectrum):
+                    others = shortlist(case, interferers[interferers != row], nearby.radius_km)
+                    found.append(_assess(spectrum.stations[row], case, others, spectrum))
             advance(len(rows))
             return found
 
@@ -121,23 +121,21 @@ def _own_rows(spectrum: Spectrum) -> Indices:
     return np.arange(spectrum.others, len(spectrum.stations))
 
 
-def _can_count(setting: InterferenceCase, others: Shortlist, spectrum: Spectrum) -> bool:
-    most_dbuvm = kernels.bound_nuisances(setting, _own_rows(spectrum), others.radius_km)[0]
+def _can_count(case: InterferenceCase, others: Shortlist, spectrum: Spectrum) -> bool:
+    most_dbuvm = kernels.bound_nuisances(case, _own_rows(spectrum), others.radius_km)[0]
     return most_dbuvm.max() >= others.floor_dbuvm
 
 
 def _assess(
-    victim: Station, setting: InterferenceCase, others: Shortlist, spectrum: Spectrum
+    victim: Station, case: InterferenceCase, others: Shortlist, spectrum: Spectrum
 ) -> AffectedStation | None:
-    if not _can_count(setting, others, spectrum):
+    if not _can_count(case, others, spectrum):
         return None
     planned, assigned = np.split(_own_rows(spectrum), [1])
-    edges_km = trace(setting, others, always=assigned).edges_km
-    background = NuisanceFields(
-        nuisances_at(setting, edges_km, others.rows, others.most_dbuvm), setting.receiver
-    )
+    edges_km = trace(case, others, always=assigned).edges_km
+    background = NuisanceFields(nuisances_at(case, edges_km, others.rows, others.most_dbuvm), case.receiver)
     planned_nuisance, assigned_nuisance = (
-        nuisances_at(setting, edges_km, rows)[:, 0] for rows in (planned, assigned)
+        nuisances_at(case, edges_km, rows)[:, 0] for rows in (planned, assigned)
     )
     if (np.maximum(planned_nuisance, assigned_nuisance) <= background.nuisances_dbuvm[:, -1]).all():
         return None

@@ -51,10 +51,15 @@ def _write_report(result: PlanResult, path: Path, bundle: Bundle, options: Outpu
 
 
 def _models(plan: Plan) -> tuple[str, ...]:
-    origin = "the ITU's tables" if plan.inputs.model.curves.has_sea else "the closed form"
+    origin = "the ITU's tables" if plan.inputs.model.curves.source == "itu-tables" else "the closed form"
+    sea = {
+        None: "no sea is declared, so every path is over land",
+        "fit": "sea curves from a fit to the ITU's tables",
+        "itu-tables": "sea curves from the ITU's tables",
+    }[plan.sea_curves]
     summation = "Power sum" if plan.service.digital else "Simplified multiplication method"
     return (
-        f"ITU-R P.1546-6 land curves, from {origin}; every path is taken as land",
+        f"ITU-R P.1546-6 land curves, from {origin}; {sea}",
         *([summation] if plan.service_area.candidates or plan.affected else []),
         *(["Line of sight over a 4/3 earth"] if plan.shadow else []),
     )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from geoemf.plan.api.optimise import Optimum
 from geoemf.plan.outputs.bundle import plan_bundle
+from geoemf.population.headcount import TargetShare
 from geoemf.services.station import AZIMUTHS_DEG
 from geoemf.writers.bundle import Bundle
 
@@ -25,10 +26,24 @@ def max_erp_table(optimum: Optimum) -> pd.DataFrame:
 
 def _turns_table(optimum: Optimum) -> pd.DataFrame:
     rows = [
-        (option.turn_deg, option.erp_dbw, round(option.area_km2, 2), option.people and round(option.people))
+        {
+            "turn_deg": option.turn_deg,
+            "erp_dbw": option.erp_dbw,
+            "area_km2": round(option.area_km2, 2),
+            "population": option.people and round(option.people),
+            "target_area_km2": option.target_area_km2 and round(option.target_area_km2, 2),
+            "target_population": option.target_people and round(option.target_people),
+        }
         for option in optimum.options
     ]
-    return pd.DataFrame(rows, columns=["turn_deg", "erp_dbw", "area_km2", "population"])
+    return pd.DataFrame(rows)
+
+
+def _shares(target: TargetShare | None) -> dict[str, Any] | None:
+    if target is None:
+        return None
+    people = target.people_share
+    return {"area_share": round(target.area_share, 4), "population_share": people and round(people, 4)}
 
 
 def optimum_summary(optimum: Optimum) -> dict[str, Any]:
@@ -40,6 +55,8 @@ def optimum_summary(optimum: Optimum) -> dict[str, Any]:
         "plan_keys": optimum.plan_keys,
         "area_km2": round(plan.contours["service"].area_km2, 2),
         "population": plan.contours["service"].population,
+        "target_before": _shares(optimum.target_before),
+        "target_after": _shares(optimum.target_after),
         "passed": optimum.result.check.passed,
         "radials": max_erp_table(optimum).to_dict("records"),
     }

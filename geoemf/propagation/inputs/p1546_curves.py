@@ -61,7 +61,25 @@ def _require_plausible(path: Path, land: FloatArray) -> None:
 
 
 def read_curves(path: Path, encoding: str | None = None) -> Curves:
-    """All 24 figures."""
+    """Read the ITU's tables of all 24 figures.
+
+    Parameters
+    ----------
+    path : Path
+        A CSV, XLSX or ODS table with one row for each value.
+    encoding : str, optional
+        The encoding of a CSV file. The default is to detect it.
+
+    Returns
+    -------
+    Curves
+        For the `curves` argument of the model's functions.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, given twice, or far from the Recommendation's.
+    """
     table = read_table(path, dict.fromkeys(_COLUMNS, ()), encoding=encoding)
     table.require(*_COLUMNS)
     fields = {surface: np.full(axes.SURFACE_SHAPE, np.nan) for surface in ("land", "cold-sea", "warm-sea")}
@@ -82,6 +100,6 @@ def read_curves(path: Path, encoding: str | None = None) -> Curves:
 
 
 def site_curves(site: Site) -> Curves:
-    """The tables that the site file names, or else the closed-form land curves."""
+    """The tables that the site file names, or else the built-in curves."""
     path = site.data.p1546_curves
     return closed_form_curves() if path is None else read_curves(path, site.data.encoding)

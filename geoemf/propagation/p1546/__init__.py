@@ -1,6 +1,6 @@
 """Rec. ITU-R P.1546-6: field strength from empirical curves, 30 to 4000 MHz and up to 1000 km.
 
-Kernels that need the model call `curve_kernels.land_field` or `path_kernels.path_field`.
+Kernels that need the model call `mixed_kernels.mixed_field` or `path_kernels.path_field`.
 """
 
 from geoemf.propagation.p1546.curves import Curves, closed_form_curves

@@ -1,6 +1,7 @@
 """The curves, interpolated in distance, height, frequency and time. Fields are dB(µV/m) for 1 kW ERP.
 
-`tables` is `Curves.tables()`. Ranges are the caller's to check.
+Sections and equations are those of Rec. ITU-R P.1546-6, Annex 5. `tables` is `Curves.tables()`.
+Ranges are the caller's to check.
 """
 
 import math
@@ -52,6 +53,7 @@ def log_weight(value: float, low: float, high: float) -> float:
 
 @kernel(inline=True)
 def knife_edge_loss_db(nu: float) -> float:
+    """J(ν): eq. (12a)."""
     if nu <= -0.7806:
         return 0.0
     return 6.9 + 20 * math.log10(math.sqrt((nu - 0.1) ** 2 + 1) + nu - 0.1)
@@ -59,7 +61,7 @@ def knife_edge_loss_db(nu: float) -> float:
 
 @kernel
 def normal_deviate(probability: float) -> float:
-    """The deviate exceeded with this probability, by the Recommendation's own approximation."""
+    """Qi(x), the deviate exceeded with this probability, by the approximation of § 16."""
     t = math.sqrt(-2 * math.log(min(probability, 1 - probability)))
     deviate = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (
         1 + t * (1.432788 + t * (0.189269 + t * 0.001308))
@@ -69,7 +71,7 @@ def normal_deviate(probability: float) -> float:
 
 @kernel(inline=True)
 def fresnel_clearance_km(frequency_mhz: float, h1_m: float, h2_m: float) -> float:
-    """The length at which a path over a smooth Earth just clears 0.6 of the first Fresnel zone."""
+    """D06, the length at which a path over a smooth Earth just clears 0.6 of the first Fresnel zone: § 18."""
     h1_m = max(h1_m, 0.0)
     by_frequency_km = 0.0000389 * frequency_mhz * h1_m * h2_m
     horizon_km = 4.1 * (math.sqrt(h1_m) + math.sqrt(h2_m))
@@ -78,17 +80,19 @@ def fresnel_clearance_km(frequency_mhz: float, h1_m: float, h2_m: float) -> floa
 
 @kernel(inline=True)
 def free_space_field(distance_km: float) -> float:
+    """Efs: eq. (2)."""
     return 106.9 - 20 * math.log10(distance_km)
 
 
 @kernel(inline=True)
 def sea_enhancement_db(signal: Signal, distance_km: float) -> float:
+    """Ese: eq. (3)."""
     return 2.38 * (1 - math.exp(-distance_km / 8.94)) * signal.log_time_ratio
 
 
 @kernel
 def prepare_signal(frequency_mhz: float, time_percent: float) -> Signal:
-    """Work out once what does not depend on the path. Pass floats."""
+    """The weights of eq. (14) and (16), which do not depend on the path. Pass floats."""
     log_frequency = math.log10(frequency_mhz)
     if frequency_mhz < 600:
         frequency_index, frequency_weight = 0, (log_frequency - 2) / math.log10(6.0)
@@ -139,7 +143,7 @@ def _height_place(h1_m: float) -> _Place:
 
 @kernel(inline=True)
 def _curve(tables: FloatArray, figure: tuple[int, int, int], distance: _Place, height_node: int) -> float:
-    """One curve of a figure, which is (surface, time, frequency)."""
+    """One curve of a figure, which is (surface, time, frequency), at any distance: eq. (13)."""
     surface, time, frequency = figure
     nearer = tables[surface, time, frequency, distance.node, height_node]
     farther = tables[surface, time, frequency, distance.node + 1, height_node]
@@ -150,13 +154,14 @@ def _curve(tables: FloatArray, figure: tuple[int, int, int], distance: _Place, h
 def _between_curves(
     tables: FloatArray, figure: tuple[int, int, int], distance: _Place, height: _Place
 ) -> float:
+    """At any height: eq. (8)."""
     lower = _curve(tables, figure, distance, height.node)
     return _blend(lower, _curve(tables, figure, distance, height.node + 1), height.weight)
 
 
 @kernel(inline=True)
 def _sunken_antenna_db(frequency_index: int, h1_m: float) -> float:
-    """The correction for an antenna below the mean terrain, taken as an edge 9 km away."""
+    """Ch1, for an antenna below the mean terrain, taken as an edge 9 km away: eq. (12), (12b), (12c)."""
     angle_deg = math.degrees(math.atan(-h1_m / 9000))
     return 6.03 - knife_edge_loss_db(_DIFFRACTION_FACTORS[frequency_index] * angle_deg)
 
@@ -165,7 +170,7 @@ def _sunken_antenna_db(frequency_index: int, h1_m: float) -> float:
 def _low_antenna_field(
     tables: FloatArray, figure: tuple[int, int, int], distance: _Place, h1_m: float
 ) -> float:
-    """Below the lowest curve, h1 < 10 m."""
+    """Below the lowest curve, h1 < 10 m: eq. (9), (9a), (9b), and § 4.3 b) below 0 m."""
     at_10_m, at_20_m = _curve(tables, figure, distance, 0), _curve(tables, figure, distance, 1)
     at_0_m = at_10_m + 0.5 * (at_10_m - at_20_m + _sunken_antenna_db(figure[2], -10.0))
     if h1_m < 0:
@@ -175,6 +180,7 @@ def _low_antenna_field(
 
 @kernel(inline=True)
 def _across_frequency(signal: Signal, lower: float, upper: float, max_field: float) -> float:
+    """Eq. (14)."""
     field = _blend(lower, upper, signal.frequency_weight)
     return min(field, max_field) if signal.frequency_mhz > 2000 else field
 
@@ -183,7 +189,7 @@ def _across_frequency(signal: Signal, lower: float, upper: float, max_field: flo
 def land_curve(
     tables: FloatArray, signal: Signal, h1_m: float, distance_km: float, max_field: float
 ) -> float:
-    """The land curves at 1 km or more."""
+    """The land curves at 1 km or more, interpolated in time by eq. (16)."""
     distance, height = _distance_place(distance_km), _height_place(max(h1_m, 10.0))
     field = 0.0
     for later in range(2):
@@ -204,6 +210,7 @@ def land_curve(
 
 @kernel(inline=True)
 def _max_sea_field(signal: Signal, distance_km: float) -> float:
+    """Emax over sea: eq. (1b)."""
     return free_space_field(distance_km) + sea_enhancement_db(signal, distance_km)
 
 
@@ -216,6 +223,7 @@ def _sea_figure(
     distance_km: float,
     max_field: float,
 ) -> float:
+    """One sea figure: eq. (8), or for h1 < 10 m eq. (10a) to (11c)."""
     distance, height = _distance_place(distance_km), _height_place(h1_m)
     from_curves = _between_curves(tables, figure, distance, height)
     if h1_m >= 10:
@@ -234,9 +242,7 @@ def _sea_figure(
 
 @kernel
 def sea_curve(tables: FloatArray, signal: Signal, h1_m: float, distance_km: float, max_field: float) -> float:
-    """The sea curves at 1 km or more, for h1 of 3 m or more."""
-    if math.isnan(tables[SEA, 0, 0, 0, 0]):
-        return math.nan
+    """The sea curves at 1 km or more, for h1 of 3 m or more: eq. (14) to (16)."""
     # Below 100 MHz a short path runs from the maximum field down to the curves at the 600 MHz clearance.
     clear_km = fresnel_clearance_km(signal.frequency_mhz, h1_m, 10.0)
     curves_from_km = fresnel_clearance_km(600.0, h1_m, 10.0) if signal.frequency_mhz < 100 else 0.0
@@ -256,6 +262,15 @@ def sea_curve(tables: FloatArray, signal: Signal, h1_m: float, distance_km: floa
     return field
 
 
+@kernel(inline=True)
+def short_path_field(distance_km: float, curve_field: float) -> float:
+    """Under 1 km, a level path runs from free space at 40 m to the curves at 1 km: § 15, eq. (38)."""
+    if distance_km >= 1:
+        return curve_field
+    weight = log_weight(distance_km, FREE_SPACE_WITHIN_KM, 1.0)
+    return _blend(free_space_field(FREE_SPACE_WITHIN_KM), curve_field, weight)
+
+
 @kernel
 def land_field(tables: FloatArray, signal: Signal, h1_m: float, distance_km: float) -> float:
     """Over land to a receiver at 10 m, with no terrain correction. Any h1; above 0 km; NaN gives NaN."""
@@ -265,25 +280,4 @@ def land_field(tables: FloatArray, signal: Signal, h1_m: float, distance_km: flo
     if distance_km <= FREE_SPACE_WITHIN_KM:
         return max_field
     field = land_curve(tables, signal, min(h1_m, HIGHEST_H1_M), max(distance_km, 1.0), max_field)
-    if distance_km < 1:
-        weight = log_weight(distance_km, FREE_SPACE_WITHIN_KM, 1.0)
-        field = _blend(free_space_field(FREE_SPACE_WITHIN_KM), field, weight)
-    return min(field, max_field)
-
-
-@kernel
-def land_fields(
-    tables: FloatArray,
-    frequency_mhz: FloatArray,
-    time_percent: FloatArray,
-    h1_m: FloatArray,
-    distance_km: FloatArray,
-) -> FloatArray:
-    """`land_field` for flat, non-empty arrays of one length."""
-    fields = np.empty(len(distance_km))
-    signal = prepare_signal(frequency_mhz[0], time_percent[0])
-    for i in range(len(fields)):
-        if i and (frequency_mhz[i] != frequency_mhz[i - 1] or time_percent[i] != time_percent[i - 1]):
-            signal = prepare_signal(frequency_mhz[i], time_percent[i])
-        fields[i] = land_field(tables, signal, h1_m[i], distance_km[i])
-    return fields
+    return min(short_path_field(distance_km, field), max_field)

@@ -1,4 +1,4 @@
-"""The field-strength curves: the ITU's tables, or the land curves from their closed form."""
+"""The field-strength curves: the ITU's tables, or the built-in closed form for land and fit for sea."""
 
 import functools
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 
 from geoemf._core.units import FloatArray
 from geoemf.propagation.p1546.axes import DISTANCES_KM, HEIGHTS_M, SURFACE_SHAPE
+from geoemf.propagation.p1546.sea_fit import fitted_sea_figures
 
 # Annex 8 of P.1546-1. Columns: 100, 600 and 2000 MHz, each at 50, 10 and 1 % of time.
 _COEFFICIENTS = {
@@ -41,21 +42,30 @@ _COEFFICIENTS = {
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """dB(µV/m) for 1 kW ERP, each indexed [time, frequency, distance, height] as in `axes`."""
+    """The figures of the Recommendation, in dB(µV/m) for 1 kW ERP.
 
-    source: str  # "closed-form" or "itu-tables"
+    Attributes
+    ----------
+    source : str
+        "closed-form" for the built-in curves, or "itu-tables".
+    land, cold_sea, warm_sea : ndarray
+        Each is indexed [time, frequency, distance, height]. The built-in fit stands in for a sea that is None.
+    """
+
+    source: str
     land: FloatArray
     cold_sea: FloatArray | None = None
     warm_sea: FloatArray | None = None
 
     @property
     def has_sea(self) -> bool:
+        """Whether the sea curves are its own."""
         return self.cold_sea is not None
 
     def tables(self, warm_sea: bool = False) -> FloatArray:
-        """The array that the kernels take. Without sea curves, a path over sea gives NaN."""
+        """The array that the kernels take: [land or sea, time, frequency, distance, height]."""
         sea = self.warm_sea if warm_sea else self.cold_sea
-        return np.stack([self.land, np.full(SURFACE_SHAPE, np.nan) if sea is None else sea])
+        return np.stack([self.land, _fitted_sea(warm_sea) if sea is None else sea])
 
 
 def _smooth_minimum(first_db: FloatArray, second_db: FloatArray, blend_db: FloatArray | float) -> FloatArray:
@@ -75,12 +85,27 @@ def _figure(column: int, heights_m: FloatArray) -> FloatArray:
     return _smooth_minimum(unlimited, 106.9 - 20 * log_d, 8.0)
 
 
+def _rising_toward_1_percent(figures: FloatArray) -> FloatArray:
+    """A field exceeded for less of the time cannot be weaker, though the fitted equations sometimes are."""
+    return np.ascontiguousarray(np.maximum.accumulate(figures[::-1])[::-1])
+
+
+@functools.cache
+def _fitted_sea(is_warm: bool) -> FloatArray:
+    return _rising_toward_1_percent(fitted_sea_figures("warm-sea" if is_warm else "cold-sea"))
+
+
 @functools.cache
 def closed_form_curves() -> Curves:
-    """The land curves, with nothing to download."""
+    """Give the built-in curves, which need no download.
+
+    Returns
+    -------
+    Curves
+        Land by the equations of P.1546-1, Annex 8, and sea by a fit to the ITU's tables.
+    """
     # The ITU's 100 MHz columns labelled 10 m and 20 m hold the equations' values for 9.375 m and 18.75 m.
     vhf_heights_m = np.array([9.375, 18.75, *HEIGHTS_M[2:]])
     figures = [_figure(column, vhf_heights_m if column < 3 else HEIGHTS_M) for column in range(9)]
-    by_falling_time = np.reshape(figures, (3, 3, *SURFACE_SHAPE[2:])).swapaxes(0, 1)
-    # A field exceeded for less of the time cannot be weaker, though the fitted equations sometimes are.
-    return Curves("closed-form", np.ascontiguousarray(np.maximum.accumulate(by_falling_time)[::-1]))
+    land = np.reshape(figures, (3, 3, *SURFACE_SHAPE[2:])).swapaxes(0, 1)[::-1]
+    return Curves("closed-form", _rising_toward_1_percent(land), _fitted_sea(False), _fitted_sea(True))

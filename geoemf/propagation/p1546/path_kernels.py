@@ -1,4 +1,7 @@
-"""The whole method for one path: mixed surfaces, then the corrections in the Recommendation's order."""
+"""The whole method for one path: mixed surfaces, then the corrections in the Recommendation's order.
+
+Sections and equations are those of Rec. ITU-R P.1546-6, Annex 5.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,14 +15,12 @@ from geoemf.propagation.p1546.curve_kernels import (
     free_space_field,
     fresnel_clearance_km,
     knife_edge_loss_db,
-    land_curve,
     log_weight,
-    sea_curve,
     sea_enhancement_db,
 )
+from geoemf.propagation.p1546.mixed_kernels import LOWEST_SEA_H1_M, mixed_curve
 
 RURAL, BUILT_UP, ON_SEA = 0, 1, 2
-_LOWEST_SEA_H1_M = 3.0
 _EFFECTIVE_EARTH_RADIUS_KM = 4 / 3 * 6370
 
 
@@ -60,9 +61,9 @@ class Steps(NamedTuple):
 
 @kernel(inline=True)
 def transmitter_height_m(distance_km: float, sea_km: float, heff_m: float, ha_m: float, hb_m: float) -> float:
-    """h1, from the effective height, the height above ground and the short-path height (NaN if unknown)."""
+    """h1, from heff, the height above ground ha and the short-path height hb (NaN if unknown): eq. (4) to (7)."""
     if sea_km >= distance_km:
-        h1_m = _LOWEST_SEA_H1_M if heff_m < _LOWEST_SEA_H1_M else heff_m
+        h1_m = LOWEST_SEA_H1_M if heff_m < LOWEST_SEA_H1_M else heff_m
     elif distance_km < 15 and not math.isnan(hb_m):
         h1_m = hb_m
     elif distance_km < 15 and not math.isnan(ha_m):
@@ -74,27 +75,15 @@ def transmitter_height_m(distance_km: float, sea_km: float, heff_m: float, ha_m:
 
 @kernel(inline=True)
 def _slope_distance_km(link: Link, distance_km: float) -> float:
+    """The distance between the antennas: § 14, eq. (37)."""
     if math.isnan(link.tx_height_m):
         return distance_km
     return math.sqrt(distance_km**2 + 1e-6 * (link.tx_height_m + link.ground_drop_m - link.rx_height_m) ** 2)
 
 
 @kernel(inline=True)
-def _mixed_curve(tables: FloatArray, signal: Signal, link: Link, max_field: float) -> float:
-    distance_km, sea_share = max(link.distance_km, 1.0), link.sea_km / link.distance_km
-    land = land_curve(tables, signal, link.h1_m, distance_km, max_field)
-    if sea_share <= 0:
-        return land
-    sea = sea_curve(tables, signal, max(link.h1_m, _LOWEST_SEA_H1_M), distance_km, max_field)
-    if sea_share >= 1:
-        return sea
-    sea_weight = (1 - (1 - sea_share) ** (2 / 3)) ** max(1.0, 1 + (sea - land) / 40)
-    return land + (sea - land) * sea_weight
-
-
-@kernel(inline=True)
 def _clearance(signal: Signal, link: Link) -> tuple[float, float]:
-    """The diffraction parameter of the terrain in front of the receiver, and its correction."""
+    """ν of the terrain in front of the receiver, and its correction: § 11, eq. (32a) and (32c)."""
     if math.isnan(link.rx_clearance_deg):
         return math.nan, 0.0
     root_frequency = math.sqrt(signal.frequency_mhz)
@@ -104,7 +93,7 @@ def _clearance(signal: Signal, link: Link) -> tuple[float, float]:
 
 @kernel(inline=True)
 def _troposcatter(signal: Signal, link: Link) -> tuple[float, float]:
-    """The scatter angle and the scattered field."""
+    """The scatter angle and the scattered field: § 13, eq. (35) and (36)."""
     horizons_deg = link.tx_clearance_deg + link.rx_clearance_deg
     if math.isnan(horizons_deg):
         return math.nan, math.nan
@@ -125,7 +114,7 @@ def _clutter_nu(signal: Signal, depth_m: float) -> float:
 
 @kernel(inline=True)
 def _receiver_height(signal: Signal, link: Link) -> tuple[float, float]:
-    """The clutter height as the arriving ray sees it, and the correction for the receiver's height."""
+    """The clutter height R′ of eq. (27), and the correction for the receiver's height: § 9, eq. (28), (29)."""
     db_per_decade = 3.2 + 6.2 * signal.log_frequency
     if link.rx_area == BUILT_UP:
         distance_m = 1000 * link.distance_km
@@ -148,12 +137,14 @@ def _receiver_height(signal: Signal, link: Link) -> tuple[float, float]:
 
 @kernel(inline=True)
 def _transmitter_clutter_db(signal: Signal, link: Link) -> float:
+    """§ 10, eq. (30)."""
     depth_m = link.tx_clutter_m - link.tx_height_m
     return 0.0 if math.isnan(depth_m) else -knife_edge_loss_db(_clutter_nu(signal, depth_m))
 
 
 @kernel(inline=True)
 def _short_path_field(link: Link, field_at_1_km: float) -> float:
+    """Under 1 km: § 15, eq. (38)."""
     slope_km = _slope_distance_km(link, link.distance_km)
     if link.distance_km <= FREE_SPACE_WITHIN_KM:
         return free_space_field(slope_km)
@@ -168,12 +159,12 @@ def path_steps(tables: FloatArray, signal: Signal, link: Link) -> Steps:
     max_field = free_space_field(_slope_distance_km(link, link.distance_km))
     if link.sea_km > 0:
         max_field += link.sea_km / link.distance_km * sea_enhancement_db(signal, link.distance_km)
-    curve_field = _mixed_curve(tables, signal, link, max_field)
+    curve_km, sea_share = max(link.distance_km, 1.0), link.sea_km / link.distance_km
+    curve_field = mixed_curve(tables, signal, link.h1_m, curve_km, sea_share, max_field)
     nu, clearance_db = _clearance(signal, link)
     scatter_angle_deg, scatter_field = _troposcatter(signal, link)
     rx_clutter_m, rx_height_db = _receiver_height(signal, link)
     tx_clutter_db = _transmitter_clutter_db(signal, link)
-    curve_km = max(link.distance_km, 1.0)
     slope_db = 20 * math.log10(curve_km / _slope_distance_km(link, curve_km))
     location_db = 0.0 if link.rx_area == ON_SEA else link.location_correction_db
 
@@ -208,5 +199,5 @@ def path_steps(tables: FloatArray, signal: Signal, link: Link) -> Steps:
 
 @kernel(inline=True)
 def path_field(tables: FloatArray, signal: Signal, link: Link) -> float:
-    """dB(µV/m) for 1 kW ERP. NaN if h1 or the ground is, or if the path has sea and the tables have none."""
+    """dB(µV/m) for 1 kW ERP. NaN if h1 or the ground is."""
     return path_steps(tables, signal, link).field_1kw_dbuvm

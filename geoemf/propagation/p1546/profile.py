@@ -59,7 +59,31 @@ def path_from_profile(
     rx_height_m: float = 10.0,
     is_sea: ArrayLike | None = None,
 ) -> Path:
-    """The path over ground heights sampled from the transmitter, at 0 km, to the receiver."""
+    """Take a path's effective height, clearance angles and length over sea from its profile.
+
+    Parameters
+    ----------
+    distance_km : array_like
+        Distances of the samples, rising from 0 at the transmitter to at most 1000 km at the receiver.
+    height_m : array_like
+        The ground above sea level at each sample, in m.
+    tx_height_m : float
+        The transmitting antenna above its ground, 0 m or more.
+    rx_height_m : float, default 10
+        The receiving antenna above its ground, 1 m or more.
+    is_sea : array_like of bool, optional
+        Which samples are at sea. The default is none.
+
+    Returns
+    -------
+    Path
+        Ready for `predict`.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     along_km, ground_m = _checked_profile(distance_km, height_m)
     tx_asl_m = float(ground_m[0] + checked("tx_height_m", tx_height_m))
     rx_asl_m = float(ground_m[-1] + checked("rx_height_m", rx_height_m))
@@ -91,7 +115,43 @@ def predict_from_profile(
     is_warm_sea: bool = False,
     curves: Curves | None = None,
 ) -> Prediction:
-    """The whole method over a terrain profile."""
+    """Apply the whole method to a terrain profile.
+
+    Parameters
+    ----------
+    distance_km : array_like
+        Distances of the samples, rising from 0 at the transmitter to at most 1000 km at the receiver.
+    height_m : array_like
+        The ground above sea level at each sample, in m.
+    tx_height_m : float
+        The transmitting antenna above its ground, 0 m or more.
+    frequency_mhz : float
+        30 to 4000 MHz.
+    time_percent : float, default 50
+        Share of the time for which the field is exceeded, 1 to 50 %.
+    erp_kw : float, default 1
+        Effective radiated power, above 0 kW.
+    receiver : Receiver, optional
+        The default is 10 m above open country, at 50 % of locations.
+    tx_clutter_m : float, optional
+        Height of the clutter around the transmitter, in m. Leave it out for an open site.
+    is_sea : array_like of bool, optional
+        Which samples are at sea. The default is none.
+    is_warm_sea : bool, default False
+        Whether the curves for warm seas apply.
+    curves : Curves, optional
+        The ITU's tables. The default is the built-in curves.
+
+    Returns
+    -------
+    Prediction
+        The field, the loss and every step.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
     receiver = receiver or Receiver()
     path = path_from_profile(
         distance_km, height_m, tx_height_m=tx_height_m, rx_height_m=receiver.height_m, is_sea=is_sea

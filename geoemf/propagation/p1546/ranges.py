@@ -18,6 +18,7 @@ _RANGES = {
     "hb_m": (-np.inf, np.inf),
     "erp_kw": (_ABOVE_ZERO, np.inf),
     "sea_km": (0, 1000),
+    "sea_share": (0, 1),
     "tx_height_m": (0, np.inf),
     "rx_height_m": (1, np.inf),
     "tx_clutter_m": (0, np.inf),

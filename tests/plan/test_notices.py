@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.plan.sites import box, run, station, write_area, write_towns
-from tests.support import write_terrain
+from tests.plan.sites import run, station, write_towns
 
 
 def warns(result, words):
@@ -25,15 +24,6 @@ def warns(result, words):
 def test_listed_stations(tmp_path, doubtful, sound, words):
     assert warns(run(tmp_path, stations=[doubtful]), words)
     assert not warns(run(tmp_path, stations=[sound]), words)
-
-
-def test_heffd_for_a_contour_that_ends_beyond_15_km(tmp_path):
-    data = {
-        "dtm": write_terrain(tmp_path / "plain.tif", lambda lat, lon: 100 + 0 * lat, cells=51),
-        "target_area": write_area(tmp_path / "target.geojson", box(-5, -5, 5, 5)),
-    }
-    assert warns(run(tmp_path, data=data, antenna={"erp_dbw": 33}), "Coverage uses heffd")
-    assert not warns(run(tmp_path, data=data, antenna={"erp_dbw": 10}), "Coverage uses heffd")
 
 
 def test_settlements_as_points(tmp_path):
