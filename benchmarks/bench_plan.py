@@ -68,6 +68,8 @@ def run(scratch: Path) -> Iterator[Measurement]:
     cost = best_process([*command, "--no-report"])
     yield Measurement("Ózd plan: figures, GeoPackage and map", cost.seconds, "s", at_most=5)
     yield Measurement("Ózd plan: peak memory", cost.peak_mb, "MB", at_most=500)
+    cost = best_process([*command, "--filing", "--language", "hu"])
+    yield Measurement("Ózd plan: with the filing, as PDF and DOCX", cost.seconds, "s", at_most=6)
     cost = best_process([*command, "--export", "kmz,geojson,shp"], repeats=2)
     yield Measurement("Ózd plan: every output", cost.seconds, "s", at_most=12)
     for kind, spread_khz in (("all within ±400 kHz", 400), ("across 15 MHz", 7500)):

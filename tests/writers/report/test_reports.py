@@ -4,7 +4,6 @@ import csv
 import json
 import math
 import re
-import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +14,9 @@ from geoemf.errors import GeoemfWarning
 from geoemf.writers.pdf.document import Document
 from geoemf.writers.pdf.translation import Wording
 from geoemf.writers.pdf.typeset import write_pdf
-from tests.support import ROOT, program
+from tests.support import ROOT
 from tests.writers.bundles import AWKWARD
+from tests.writers.office import poppler
 
 SAMPLE = ROOT / "geoemf" / "sample"
 DECLARATIONS = {"en": "I declare", "hu": "kijelentem"}
@@ -77,10 +77,6 @@ class Report(NamedTuple):
     def rows(self, table):
         with (self.folder / f"{table}.csv").open(encoding="utf-8-sig") as file:
             return list(csv.DictReader(file))
-
-
-def poppler(tool, *arguments):
-    return subprocess.check_output([program(tool), *arguments], encoding="utf-8")
 
 
 def written(result, folder, language="en"):
