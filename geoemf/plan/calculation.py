@@ -20,6 +20,7 @@ from geoemf.plan.contours.service_area import ServiceArea, service_area
 from geoemf.plan.contours.shadow import Shadow, find_shadow
 from geoemf.plan.filing.proposed_points import propose_points
 from geoemf.plan.filing.reference_points import LEAST_POINTS, ReferencePoint, Survey
+from geoemf.plan.interference.interferers import Interferer, counting_interferers
 from geoemf.plan.interference.intermodulation import Intermodulation, find_products, site_carriers
 from geoemf.plan.interference.planning_values import unrated_pairs, value_groups
 from geoemf.plan.interference.spectrum import Spectrum, without_repeats
@@ -52,6 +53,7 @@ class Plan:
     contours: dict[str, Contour]
     service_area: ServiceArea
     service_area_without_image: ServiceArea | None
+    interferers: tuple[Interferer, ...]
     affected: tuple[AffectedStation, ...] | None
     intermodulation: Intermodulation
     population: Population | None
@@ -152,6 +154,7 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
         contours=contours,
         service_area=served,
         service_area_without_image=without_image,
+        interferers=counting_interferers(covering, spectrum, served.edges_km),
         affected=affected_stations(spectrum, threads) if spectrum.others else None,
         intermodulation=find_products(carriers, inputs.planning),
         population=population,

@@ -38,6 +38,7 @@ def plan_tables(result: PlanResult) -> dict[str, pd.DataFrame]:
         "erp": erp_table(plan),
         "test_points": points_table(plan),
         "settlements": settlements_table(plan),
+        "interferers": None if plan.affected is None else interferers_table(plan),
         "interference_caused": None if plan.affected is None else caused_table(plan),
         "intermodulation": intermodulation_table(plan) if plan.intermodulation.product_count else None,
         "reference_points": reference_table(plan),

@@ -130,7 +130,7 @@ def test_the_docx_has_the_text_of_the_pdf(filings, service):
     def letters(text):
         return re.sub(r"[\W_]", "", text)
 
-    margins = r"Besugárzási terv Hármas-hegy|geoemf \S+ \d+ / \d+"
+    margins = r"geoemf \S+ \d+ / \d+"
     printed = letters(re.sub(margins, "", " ".join(pdf_pages(filings[service] / "report.pdf"))))
     paragraphs = docx_paragraphs(filings[service] / "report.docx")
     assert len(paragraphs) > 1000
@@ -170,10 +170,8 @@ def test_the_television_case(tmp_path, cli):
     assert {row["name"] for row in rows} == names
     fields = [float(row["nuisance_dbuvm"]) for row in rows]
     assert fields == sorted(fields, reverse=True)
-    assert all(
-        re.search(rf"{row['name']} 63.*? {float(row['nuisance_dbuvm']):.2f}".replace("\\.", ","), text)
-        for row in rows
-    )
+    for row, field in zip(rows, fields, strict=True):
+        assert re.search(rf"{row['name']} 63\d,25 [HV] \D?(?:\S+ ){{8}}{f'{field:.2f}'.replace('.', ',')}", text)
     for expected in (
         "3/6 Döntési szög 4°; 2°",
         "2/6 Névleges teljesítmény (kép/hang) 0,1/0,01 kW",

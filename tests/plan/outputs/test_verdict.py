@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.plan.sites import write_site
+from tests.plan.sites import station, write_site
 from tests.writers import viewers
 from tests.writers.office import pdf_pages
 
@@ -38,10 +38,10 @@ def test_check_begins_with_the_verdict(tmp_path, cli):
 
 
 def test_warnings_are_not_lost_when_an_error_follows(tmp_path, cli):
-    site = write_site(tmp_path)
-    run = cli("plan", site, "--out", tmp_path / "out", "--crs", "EPSG:2193")
+    no_heights = station("Twice", 90, 60, heff_m=None, height_agl_m=30)
+    run = cli("plan", write_site(tmp_path, stations=[no_heights] * 2), "--out", tmp_path / "out")
     assert run.status == 2
-    assert run.err.index("Warning: ") < run.err.index("cannot hold")
+    assert run.err.index("listed twice") < run.err.index("needs the effective height")
 
 
 @pytest.mark.parametrize(

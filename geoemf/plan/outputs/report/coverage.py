@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from geoemf.plan.outputs.report.draft import Draft
+from geoemf.plan.outputs.report.interferers import interferers
 from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, grouped, tabulated
 from geoemf.writers.pdf.document import ReportTable
 from geoemf.writers.pdf.text import Text
@@ -45,6 +46,7 @@ def service_contour(draft: Draft) -> None:
     document.paragraph(*(_extent(say, draft, name) for name in ("service", "service_without_image")))
     document.table(_edges(say, draft))
     document.figure(say("map"), draft.maps.service())
+    interferers(draft)
 
 
 def _extent(say: Wording, draft: Draft, contour: str) -> Text:
