@@ -34,8 +34,9 @@ def test_the_figures_are_those_of_the_worst_edge(tmp_path):
     plan = run(tmp_path, stations=[near, east], plan=OMNI).plan
     found = {each.station.name: each for each in plan.interferers}
     edges_km = plan.service_area.edges_km
-    each, path_km = found["East"], 250 - edges_km[9]
-    assert (each.distance_km, each.bearing_deg, each.edge_deg) == pytest.approx((250, 90, 90))
+    each, to_edges_km = found["East"], paths_km(east, edges_km)
+    path_km, nearest_deg = to_edges_km.min(), AZIMUTHS[to_edges_km.argmin()]
+    assert (each.distance_km, each.bearing_deg, each.edge_deg) == pytest.approx((250, 90, nearest_deg))
     assert (each.erp_dbw, each.heff15_m, each.path_km) == pytest.approx((43, 300, path_km))
     assert (each.is_steady, each.protection_ratio_db, each.discrimination_db) == (False, 37, 0)
     assert each.nuisance_dbuvm == pytest.approx(p1546.curve_field(100, 1, 300, path_km) + 13 + 37, abs=0.02)
