@@ -8,7 +8,7 @@ from geoemf.cli.terminal import print_table
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.filing.check import RULES, Check, Finding
-from geoemf.plan.omissions import OMISSIONS
+from geoemf.plan.notices import omission
 from geoemf.plan.outputs.blanks import blank_keys
 from geoemf.plan.outputs.verdict import plan_verdict
 
@@ -34,7 +34,7 @@ def print_verdict(result: PlanResult) -> None:
 
 def print_lacks(result: PlanResult) -> None:
     """What was left out for want of data, and the keys that would fill the report's blanks."""
-    lacks = [OMISSIONS[code] for code in result.check.left_out]
+    lacks = [omission(code).text() for code in result.check.left_out]
     if keys := blank_keys(result):
         lacks.append(f"The report has dotted lines for these facts: {_by_table(keys)}.")
     typer.echo("\nWhat the plan lacks:" if lacks else "\nThe plan lacks nothing.")
@@ -122,7 +122,7 @@ def print_check(result: PlanResult) -> None:
         ["rule", "verdict", "margin", "worst place", "requirement"],
         ([f.rule, _VERDICTS[f.verdict], _margin(f), f.worst_place, RULES[f.rule]] for f in check.findings),
     )
-    missing = [OMISSIONS[code] for code in check.left_out]
+    missing = [omission(code).text() for code in check.left_out]
     if check.missing_facts:
         missing.append(f"[filing] lacks {', '.join(check.missing_facts)}.")
     if missing:

@@ -37,7 +37,7 @@ def coverage(
     exact: Annotated[bool, typer.Option("--exact", help="Compute each cell's whole profile. Slow.")] = False,
     threads: Threads = None,
     crs: Crs = None,
-    language: Language = "en",
+    language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
     fetch: Fetch = False,
@@ -64,6 +64,7 @@ def coverage(
     from geoemf.coverage.outputs.bundle import coverage_bundle
     from geoemf.writers.write import write_bundle
 
+    options = options.for_site(result.site)
     write_bundle(coverage_bundle(result, options.language), out, options)
     _print_figures(result)
     typer.echo(f"\nResults are in {out}: open map.html, or project.qgs in QGIS.")

@@ -6,7 +6,7 @@ from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour import Contour
 from geoemf.plan.filing.check import RULES, Check
-from geoemf.plan.omissions import OMISSIONS
+from geoemf.plan.notices import omission
 from geoemf.plan.outputs.blanks import blank_keys
 from geoemf.population.headcount import TargetShare
 from geoemf.services.station import Station
@@ -76,7 +76,7 @@ def check_summary(check: Check) -> dict[str, Any]:
             }
             for finding in check.findings
         ],
-        "left_out": {code: OMISSIONS[code] for code in check.left_out},
+        "left_out": {code: omission(code).text() for code in check.left_out},
         "missing_facts": check.missing_facts,
     }
 

@@ -11,7 +11,7 @@ from geoemf.plan.calculation import Plan
 from geoemf.plan.filing.check import RULES, Check
 from geoemf.plan.filing.form import SummaryForm
 from geoemf.plan.interference.to_others import AffectedStation
-from geoemf.plan.omissions import OMISSIONS
+from geoemf.plan.notices import omission
 from geoemf.population.headcount import Headcount
 from geoemf.services.station import AZIMUTHS_DEG
 
@@ -72,6 +72,8 @@ def radials_table(plan: Plan) -> pd.DataFrame:
         "limiting_nuisance_dbuvm": served.nuisance_dbuvm,
         "coverage_height_m": heights.coverage_m,
         "dtm_heff15_m": heights.dtm_heff15_m,
+        "trial_km": heights.trial_km,
+        "target_is_stand_in": heights.target.is_stand_in,
     }
     if without_image := plan.service_area_without_image:
         columns["service_without_image_km"] = without_image.edges_km
@@ -230,19 +232,29 @@ def reference_table(plan: Plan) -> pd.DataFrame:
             *(point.azimuth_deg, point.distance_km, point.field_dbuvm),
             *(point.is_inside_emin, point.is_in_sight, point.clearance_m),
             *(point.settlement, point.address, point.road, point.is_proposed),
+            *(point.is_inside_service, point.is_inside_target),
         )
         for point in plan.reference_points
     ]
     columns = [
         *("name", "lat_dms", "lon_dms", "lat", "lon", "azimuth_deg", "distance_km", "field_dbuvm"),
         *("inside_emin", "in_sight", "clearance_m", "settlement", "address", "road", "proposed"),
+        *("inside_service", "inside_target"),
     ]
     return _rounded(pd.DataFrame(rows, columns=columns))
 
 
 def check_table(check: Check) -> pd.DataFrame:
     rows = [
-        (f.rule, RULES[f.rule], f.verdict, f.margin, f.unit, f.worst_place, OMISSIONS.get(f.reason))
+        (
+            f.rule,
+            RULES[f.rule],
+            f.verdict,
+            f.margin,
+            f.unit,
+            f.worst_place,
+            omission(f.reason).text() if f.reason else None,
+        )
         for f in check.findings
     ]
     return pd.DataFrame(

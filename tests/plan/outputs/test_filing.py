@@ -171,7 +171,9 @@ def test_the_television_case(tmp_path, cli):
     fields = [float(row["nuisance_dbuvm"]) for row in rows]
     assert fields == sorted(fields, reverse=True)
     for row, field in zip(rows, fields, strict=True):
-        assert re.search(rf"{row['name']} 63\d,25 [HV] \D?(?:\S+ ){{8}}{f'{field:.2f}'.replace('.', ',')}", text)
+        assert re.search(
+            rf"{row['name']} 63\d,25 [HV] \D?(?:\S+ ){{8}}{f'{field:.2f}'.replace('.', ',')}", text
+        )
     for expected in (
         "3/6 Döntési szög 4°; 2°",
         "2/6 Névleges teljesítmény (kép/hang) 0,1/0,01 kW",

@@ -223,7 +223,7 @@ def test_a_broken_plan_without_terrain_says_what_it_lacks(tmp_path):
         "No terrain model was given",
         "not checked against their standard",
         "Fő utca 1.",
-        "Outside the contour",
+        "Outside the Emin contour",
         "[filing] planner ",
     ):
         assert expected in report.text

@@ -1,5 +1,6 @@
 """The catalogues word everything that a result can hold, in every language."""
 
+import inspect
 import re
 from string import Formatter
 
@@ -10,8 +11,8 @@ from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
 from geoemf.exposure.notes import NOTE_TEXTS
 from geoemf.exposure.verdicts import columns
+from geoemf.plan.calculation import Plan
 from geoemf.plan.filing.check import RULES
-from geoemf.plan.omissions import OMISSIONS
 from geoemf.writers.pdf.text import TextRun, marked_up, unstyled
 from geoemf.writers.pdf.translation import Wording, phrases
 
@@ -40,7 +41,8 @@ def test_no_mark_is_left_open(language):
 def test_every_code_has_its_words():
     reasons = [columns.REACTIVE, columns.TOO_CLOSE_TO_CALL, columns.OUTSIDE_DTM, columns.HEIGHT_ASSUMED]
     codes = {
-        "plan.omissions": OMISSIONS,
+        "plan.omissions": re.findall(r'"(\w+)": ', inspect.getsource(Plan.left_out.fget)),
+        "plan.verdict.rules": RULES,
         "plan.check.rules": RULES,
         "exposure.notes": NOTE_TEXTS,
         "exposure.method.near_fields": MODEL_NAMES,

@@ -6,7 +6,16 @@ from geoemf._core.run.parallel import thread_pool
 from geoemf._core.run.progress import tracking
 from geoemf.exposure.outputs.report import exposure_chapter
 from geoemf.plan.api.plan import PlanResult
-from geoemf.plan.outputs.report import antenna, checking, compatibility, coverage, form, opening, people
+from geoemf.plan.outputs.report import (
+    antenna,
+    checking,
+    compatibility,
+    coverage,
+    form,
+    heights,
+    opening,
+    people,
+)
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
@@ -25,7 +34,7 @@ _CHAPTERS = (
     opening.methods,
     opening.starting_data,
     opening.site,
-    opening.effective_heights,
+    heights.effective_heights,
     antenna.erp_and_antenna,
     compatibility.points_compared,
     compatibility.programme_feed,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from geoemf.plan.filing.check import Finding
 from geoemf.plan.interference.intermodulation import AERONAUTICAL
+from geoemf.plan.notices import omission
 from geoemf.plan.outputs.blanks import Blank, blanks
 from geoemf.plan.outputs.report.draft import Draft
 from geoemf.writers.pdf import shared_parts
@@ -27,6 +28,8 @@ def _verdict(say: Wording, finding: Finding) -> Text:
 def _margin(say: Wording, finding: Finding) -> str:
     if finding.rule == "frequency" and finding.verdict == "passed":
         return say.number(None)
+    if finding.unit == "%" and finding.margin is not None:
+        return say.percent(finding.margin / 100, 2)
     return say.number(finding.margin, _MARGIN_DECIMALS.get(finding.unit, 0), finding.unit)
 
 
@@ -53,7 +56,9 @@ def finding_sentences(draft: Draft, *rules: str) -> Iterator[Text]:
     say = draft.wording("check")
     for finding in draft.result.check.findings:
         if finding.rule in rules and finding.verdict != "not_applicable":
-            margin = "" if finding.margin is None else say("least_margin", margin=_margin(say, finding))
+            figure = _margin(say, finding)
+            kind = "share_served" if finding.unit == "%" else "least_margin"
+            margin = "" if finding.margin is None else say(kind, margin=figure, share=figure)
             details = joined([margin, _place(say, finding), _reason(say, finding)], "; ")
             values = {
                 "rule": say(f"rules.{finding.rule}"),
@@ -108,7 +113,8 @@ def _reservations(draft: Draft, say: Wording) -> None:
     document.heading(say("left_out"))
     document.items([*map(draft.omission, result.check.left_out)] or [say("none")])
     document.heading(say("reservations"))
-    others = [notice for notice in draft.bundle.provenance.notices if notice not in result.exposure.notices]
+    said = [*result.exposure.notices, *map(omission, result.check.left_out)]
+    others = [notice for notice in draft.bundle.provenance.notices if notice not in said]
     document.items([*filed_texts(others, say.language), say("exposure")])
 
 

@@ -8,6 +8,7 @@ from geoemf.plan.calculation import Plan
 from geoemf.plan.outputs.report.maps import PlanMaps
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.pdf.document import Document
+from geoemf.writers.pdf.filed_notices import filed_texts
 from geoemf.writers.pdf.text import Text
 from geoemf.writers.pdf.translation import Wording
 
@@ -34,6 +35,11 @@ class Draft:
         say = self.wording(table)
         self.document.chapter(say("heading"))
         return say
+
+    def remarks(self, *codes: str) -> list[str]:
+        """What the run's notices of these codes say of the result, for the chapter that they bear on."""
+        notices = (notice for notice in self.bundle.provenance.notices if notice.code in codes)
+        return filed_texts(notices, self.document.say.language)
 
     def omission(self, code: str) -> Text:
         """What the plan had to leave out, if it did."""

@@ -1,6 +1,7 @@
 """The maps of a plan."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -65,7 +66,11 @@ class PlanMaps:
 
     def service(self) -> Picture:
         stations, target, served = self._layers("stations", "target_area", "settlements")
-        above = [restyled(stations, label_column="name"), self._served_contours(), target]
+        above = [
+            restyled(stations, label_column="name"),
+            _with_filled_service(self._served_contours()),
+            target,
+        ]
         served = restyled(served, label_column=None)
         atlas = self._atlas_of(self._contours("service"))
         if served and served.kind == "point":
@@ -97,6 +102,16 @@ class PlanMaps:
         layers = [site, _with_bearings(tested), restyled(stations, label_column="name"), towns]
         atlas = Atlas(self._bundle, bounds_m, _RING_HEIGHT_MM, has_relief=False)
         return atlas.map([*layers, self._contours("emin"), border], self._say)
+
+
+def _with_filled_service(contours: VectorLayer | None) -> VectorLayer | None:
+    """So that the served side of the line is plain where the Emin contour runs off the map."""
+
+    def filled(member: Any) -> Any:
+        symbol = replace(member.symbol, fill=member.symbol.colour, fill_opacity=0.15)
+        return replace(member, symbol=symbol) if member.value == "service" else member
+
+    return contours and restyled(contours, classes=tuple(map(filled, contours.style.classes)))
 
 
 def _as_dots(layer: VectorLayer) -> VectorLayer:

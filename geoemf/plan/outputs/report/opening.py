@@ -1,4 +1,4 @@
-"""The cover, the methods, and the chapters on the assignment, the site and its effective heights."""
+"""The cover, the methods, and the chapters on the assignment and the site."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from geoemf._core.units import from_db
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.assignment.assigned import Assignment
 from geoemf.plan.outputs.report.draft import Draft
-from geoemf.writers.pdf.columns import FIELD_UNIT, Columns, tabulated
+from geoemf.writers.pdf.columns import FIELD_UNIT
 from geoemf.writers.pdf.shared_parts import COVER_FACTS, filing_facts, signature
 from geoemf.writers.pdf.text import BLANK, Text, joined
 from geoemf.writers.pdf.translation import Wording, given
@@ -52,7 +52,7 @@ def methods(draft: Draft) -> None:
 
 def _methods(draft: Draft, say: Wording) -> Iterator[Text]:
     plan, service = draft.plan, draft.plan.service
-    yield say("propagation", curves=say(plan.inputs.model.curves.source))
+    yield joined([say("propagation", curves=say(plan.inputs.model.curves.source)), *_sea(draft, say)], " ")
     if terrain := plan.inputs.terrain:
         yield joined([say("terrain"), say("surface_model") if terrain.is_surface_model else ""], " ")
     yield say("contours")
@@ -68,6 +68,15 @@ def _methods(draft: Draft, say: Wording) -> Iterator[Text]:
     if draft.bundle.credits:
         yield say("credits", credits="; ".join(draft.bundle.credits))
     yield say("verified" if all(group.verified for group in plan.value_groups.values()) else "unverified")
+
+
+def _sea(draft: Draft, say: Wording) -> Iterator[Text]:
+    if curves := draft.plan.sea_curves:
+        kind = "warm" if draft.plan.inputs.model.is_warm_sea else "cold"
+        yield say("sea", kind=say(f"sea_kinds.{kind}"), curves=say(curves))
+    else:
+        yield say("no_sea")
+    yield from draft.remarks("undeclared-sea", "sea-cut-off", "sea-mask-unused")
 
 
 def starting_data(draft: Draft) -> None:
@@ -148,25 +157,3 @@ def site(draft: Draft) -> None:
             (say("max_heff"), say.number(figures["max_heff15_m"], 1, "m")),
         ]
     )
-
-
-def effective_heights(draft: Draft) -> None:
-    say, heights, document = draft.chapter("heights"), draft.plan.heights, draft.document
-    is_given = heights.heff15_source == "authority"
-    document.paragraph(say("heff15"), say("heffd"), say(f"targets.{heights.target.source}"))
-    document.paragraph(
-        say(f"rules.{heights.rule}"),
-        say("farthest", distance=say.number(heights.target.farthest_km, 1, "km")),
-        say("from_authority") if is_given else "",
-        draft.omission("no_terrain"),
-        draft.omission("heffd_incomplete"),
-    )
-    make = Columns(say)
-    columns = [
-        make.azimuths(),
-        make.numbers("heff15_m", 1, "m"),
-        make.numbers("dtm_heff15_m", 1, "m") if is_given and draft.plan.inputs.terrain else None,
-        make.numbers("target_km", 3, "km"),
-        make.numbers("heffd_m", 1, "m"),
-    ]
-    document.table(tabulated(say("caption"), draft.bundle.tables["radials"], columns).folded())

@@ -33,6 +33,11 @@ def population_served(draft: Draft) -> None:
             say("without_figure", names=unknown) if unknown else "",
         )
     if target := draft.bundle.summary["target_area"]:
+        document.paragraph(
+            *finding_sentences(draft, "target_served"),
+            say("least_share"),
+            *draft.remarks("target-under-half"),
+        )
         document.table(_target_area(say, target))
     else:
         document.paragraph(draft.omission("no_target_area"))
@@ -79,6 +84,7 @@ def reference_points(draft: Draft) -> None:
     document.paragraph(
         say("rule"),
         say("proposed" if is_proposed else "given") if points else "",
+        *draft.remarks("reference-points-outside-target", "reference-points-outside-service"),
         draft.omission("no_roads"),
     )
     document.items(finding_sentences(draft, "reference_points"))
@@ -108,6 +114,13 @@ def reference_points(draft: Draft) -> None:
 def _place(say: Wording, point: ReferencePoint) -> Text:
     """The address is the planner's to give: the program knows only what lies near."""
     nearby = joined([point.settlement, point.road or ""], ", ")
-    outside = "" if point.is_inside_emin else styled("bad", say("outside"))
     address = [point.address] if point.address else [nearby and say("near", place=nearby), BLANK]
-    return lines([*address, outside])
+    return lines([*address, _remark(say, point)])
+
+
+def _remark(say: Wording, point: ReferencePoint) -> Text:
+    if not point.is_inside_emin:
+        return styled("bad", say("outside"))
+    if not point.is_inside_service:
+        return say("outside_service")
+    return say("outside_target") if point.is_inside_target is False else ""
