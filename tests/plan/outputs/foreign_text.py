@@ -7,7 +7,7 @@ from tests.support import ROOT
 
 # Hungarian words that English spells alike, and names and symbols.
 _NOT_ENGLISH = {
-    *("antenna", "panel", "program", "mind", "hat", "mint", "most", "ide", "van", "lap", "far", "park"),
+    *("antenna", "panel", "program", "mind", "hat", "pol", "mint", "most", "ide", "van", "lap", "far", "park"),
     *("geoemf", "erp", "eirp", "itu", "wgs", "dbw", "dbd", "dbi", "dbm", "mhz", "khz", "ghz", "min", "emin"),
     *("eff", "effd", "heff", "heffd", "icnirp", "nmhh", "pchif", "uhf", "vhf", "dab", "dvb", "qam", "eszcsm"),
     *("openstreetmap", "teletext"),

@@ -116,7 +116,7 @@ def test_what_qualifies_the_result_is_said(filings):
     first_page, *rest = pdf_pages(filings["tv-analogue"] / "report.pdf")
     assert first_page.index("A terv nem felel meg") < first_page.index("Kérelmező")
     assert "Nem teljesül: legnagyobb ERP" in first_page
-    assert re.search("Fenntartások.*Kékes.*Tervezési adatok", rest[-2] + rest[-1])
+    assert re.search("Fenntartások.*1000 km.*Tervezési adatok", rest[-2] + rest[-1])
     assert "nem teljes körű" in pdf_pages(filings["dvb-t2"] / "report.pdf")[0]
 
 
