@@ -12,7 +12,7 @@ import typst
 
 from geoemf import __version__
 from geoemf._core.plain import plain
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.writers.pdf.document import Document
 from geoemf.writers.pdf.labels import FONTS, has_glyph
 from geoemf.writers.pdf.text import printable, unstyled
@@ -23,9 +23,7 @@ PICTURE_PPI = 200
 def write_pdf(document: Document, path: Path) -> None:
     text = _as_json(document)
     if lacking := "".join(sorted(letter for letter in set(text) if not has_glyph(letter))):
-        warn(
-            f"report.pdf has no font for {lacking[:20]}, and shows boxes instead. Transliterate those names."
-        )
+        notify("no-font", letters=lacking[:20])
     with _compiler("layout.typ", text, document.files, path.parent) as compiler:
         path.write_bytes(compiler.compile())
 
