@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from geoemf._core.run import size_limits
-from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.run.provenance import notify, record_input
 from geoemf.errors import InputError, did_you_mean
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
@@ -121,8 +121,5 @@ def code_page(content: bytes, place: object, encoding: str | None = None) -> str
             "with [data] encoding or the variable GEOEMF_ENCODING."
         )
     if len(fitting) == 2:
-        warn(
-            f"{place} is not Unicode, and was read as CP1250 (Central European). If its accents look wrong, "
-            'set encoding = "cp1252" under [data], or the variable GEOEMF_ENCODING.'
-        )
+        notify("read-as-cp1250", file=str(place))
     return fitting[0]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
 
+from geoemf._core import archives
 from geoemf.errors import InputError
 from geoemf.terrain.sources import Source, open_raster
 
@@ -37,8 +38,10 @@ def reading(
         heights_m[is_marker | (heights_m < _LOWEST_LAND_M) | (heights_m > _HIGHEST_LAND_M)] = np.nan
         return heights_m
 
+    if source.stored:
+        archives.verify(source.stored.path, source.stored.member)
     try:
-        with open_raster(source.uri) as raster:
+        with open_raster(source.stored or source.uri) as raster:
             yield read_m
     except RasterioError as error:
         raise InputError(

@@ -11,17 +11,24 @@ from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.terrain.cells import Pair, reading
+from geoemf.terrain.rasters import padding
 from geoemf.terrain.sources import Source
 from geoemf.terrain.voids import LONGEST_VOID_CELLS, fill_small_voids
 
 
 @dataclass(frozen=True)
 class Block:
-    """Heights with a rim of one cell, where voids were filled, and the rasters read."""
+    """Heights with a rim of one cell, where voids were filled, and the rasters read.
+
+    `padded` are those whose zeros were taken as missing. Other zeros may be in doubt.
+    """
 
     heights_m: NDArray[np.float32]
     filled: NDArray[np.uint8]
     sources: tuple[Source, ...]
+    padded: tuple[Source, ...]
+    has_doubtful_zeros: bool
+    lowest_m: float
 
 
 @dataclass(eq=False)
@@ -51,6 +58,10 @@ class Lattice:
         columns, rows = _apply(~self.first.transform, x, y)
         return rows, columns
 
+    def to_coordinates(self, rows: FloatArray, columns: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The inverse of `to_cells`."""
+        return _apply(self.first.transform, columns, rows)
+
     @property
     def extent(self) -> tuple[Pair, Pair]:
         """First and past-the-last row, and the same for columns."""
@@ -65,9 +76,9 @@ class Lattice:
 
     def read_block(self, corner: Pair, size: int, merge: Pair) -> Block | None:
         """A square of merged cells, or None where there is no terrain at all."""
-        heights_m, sources = self._read(corner, size, 1, merge)
+        heights_m, is_padded = self._read(corner, size, 1, merge)
         is_void = np.isnan(heights_m)
-        if not sources:
+        if not is_padded:
             return None
         filled = np.zeros((0, 0), np.uint8)
         if is_void.any() and not is_void.all():
@@ -80,14 +91,19 @@ class Lattice:
             heights_m = np.ascontiguousarray(wide_m[inner])
             if was_filled[inner].any():
                 filled = was_filled[inner].astype(np.uint8)
-        return Block(heights_m, filled, sources)
+        padded = tuple(source for source in is_padded if is_padded[source])
+        is_doubtful = not all(s.has_sea_of_zeros for s in is_padded) and padding.has_doubtful_zeros(heights_m)
+        return Block(
+            heights_m, filled, tuple(is_padded), padded, is_doubtful, np.fmin.reduce(heights_m, axis=None)
+        )
 
     def _read(
         self, corner: Pair, size: int, rim: int, merge: Pair
-    ) -> tuple[NDArray[np.float32], tuple[Source, ...]]:
+    ) -> tuple[NDArray[np.float32], dict[Source, bool]]:
+        """The heights, and the rasters read, each with whether it had padding here."""
         start, side = (corner[0] - rim, corner[1] - rim), size + 2 * rim
         total_m, weights = np.zeros((side, side), np.float32), np.zeros((side, side), np.float32)
-        sources = []
+        is_padded = {}
         for source, offset in self.placed:
             row_spans, column_spans = (
                 list(_spans(start[axis], side, merge[axis], offset[axis], length))
@@ -95,14 +111,17 @@ class Lattice:
             )
             if not row_spans or not column_spans:
                 continue
-            sources.append(source)
+            is_padded[source] = False
+            first_cell = row_spans[0].source[0], column_spans[0].source[0]
             for target, share, values_m in _read_spans(source, itertools.product(row_spans, column_spans)):
+                if (is_zero := values_m == source.offset_m).any() and padding.is_padded(source, first_cell):
+                    values_m[is_zero], is_padded[source] = np.nan, True
                 # Where rasters overlap the first prevails; a merged cell across a seam takes from both.
                 weight = np.where(np.isnan(values_m), np.float32(0), np.minimum(share, 1 - weights[target]))
                 total_m[target] += np.where(weight > 0, weight * values_m, 0)
                 weights[target] += weight
         with np.errstate(invalid="ignore"):
-            return total_m / weights, tuple(sources)
+            return total_m / weights, is_padded
 
 
 def _apply(transform: Any, x: Any, y: Any) -> tuple[FloatArray, FloatArray]:

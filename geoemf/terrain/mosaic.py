@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,21 @@ from pyproj import CRS
 
 from geoemf._core.geo.geodesy import WGS84, transformer
 from geoemf._core.geo.grid import Grid, Raster
+from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run import progress
 from geoemf._core.run.parallel import map_threads
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError, MissingTerrainError
 from geoemf.terrain import tiles
 from geoemf.terrain.lattice import Lattice, group_sources
-from geoemf.terrain.reader import LatticeReader, Usage
+from geoemf.terrain.rasters.datums import above_sea_level
+from geoemf.terrain.reader import DOUBTFUL_DEPTH_M, LatticeReader, Usage
 from geoemf.terrain.sampling import refine_lattice
 from geoemf.terrain.sources import Source, find_sources, is_url
 
 _TILE_CELLS = 384
+_TESTED_ZEROS = 200
+_NOTABLE_SHARE = 0.005
 # Between exact transformations. Interpolating errs by about 1 cm at the least, and 16 cm for coarse cells.
 _NODE_SPACINGS_M = (1000, 4000)
 
@@ -50,8 +54,36 @@ class Terrain:
         unit: str | None = None,
         sea_tiles: Iterable[str] = (),
         sea_area: Any = None,
+        geoid_m: float | None = None,
     ) -> "Terrain":
-        """Open files, folders, archives or URLs. Declared sea is at 0 m wherever no raster has a height."""
+        """Open a terrain model. Only the rasters' headers are read.
+
+        Parameters
+        ----------
+        locations : path, URL, or a list of these
+            Rasters, lists of points on a grid, archives, or folders of them.
+        crs : str, optional
+            The coordinate system of the rasters that state none, such as ``"EPSG:23700"``.
+        unit : {"m", "ft", "us-ft"}, optional
+            The unit of the heights. It prevails over the rasters' own.
+        sea_tiles : list of str, optional
+            One-degree tiles that are open sea, such as ``"N42E007"``.
+        sea_area : shapely geometry, optional
+            The sea, in WGS 84. Declared sea is at 0 m wherever the rasters have no height or a negative one.
+        geoid_m : float, optional
+            The geoid's height above the ellipsoid, -120 to 120 m. It is taken off the rasters that state
+            heights above the ellipsoid.
+
+        Returns
+        -------
+        Terrain
+            The model. Reuse it between jobs, since the blocks that were read stay in memory.
+
+        Raises
+        ------
+        InputError
+            If there is no raster, one is damaged or has no coordinate system, or their vertical datums differ.
+        """
         places = [locations] if isinstance(locations, str | Path) else list(locations)
         try:
             sources = [source for place in places for source in find_sources(place, crs, unit)]
@@ -66,7 +98,7 @@ class Terrain:
         attributions = [r.attribution for r in records] + [s.attribution for s in sources]
         return cls(
             locations=tuple(map(str, places)),
-            lattices=tuple(group_sources(sources)),
+            lattices=tuple(group_sources(above_sea_level(sources, geoid_m))),
             sea_tiles=frozenset(name for record in records for name in record.sea_tiles),
             is_surface_model=any(r.surface_model for r in records)
             or any(s.is_surface_model for s in sources),
@@ -85,26 +117,40 @@ class Terrain:
         return [source for lattice in self.lattices for source, _ in lattice.placed]
 
     def heights_m(self, lat: ArrayLike, lon: ArrayLike, resolution_m: float = 50) -> FloatArray:
-        """Bilinear heights above sea level, from cells no finer than the resolution needs. Arrays broadcast."""
+        """Read bilinear heights above sea level.
+
+        Parameters
+        ----------
+        lat, lon : float or array
+            Degrees on WGS 84. Arrays broadcast.
+        resolution_m : float, default 50
+            The step of the calculation in m. Much finer rasters are averaged to two cells a step.
+
+        Returns
+        -------
+        array
+            Metres, or NaN where the terrain is missing.
+        """
         lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         usage = Usage()
-        readers = [LatticeReader(lattice, resolution_m, usage) for lattice in self.lattices]
+        readers = self._readers(resolution_m, usage)
         heights_m = _read_points(readers, lats.ravel(), lons.ravel())
-        gaps = np.flatnonzero(np.isnan(heights_m) & np.isfinite(lats + lons).ravel())
-        heights_m[gaps] = self._in_gaps_m(readers, lats.ravel()[gaps], lons.ravel()[gaps])
+        self._settle(heights_m, lambda points: (lats.ravel()[points], lons.ravel()[points]), readers, usage)
         usage.report()
         return heights_m.reshape(lats.shape)
 
     def on_grid(self, grid: Grid, threads: int | None = None) -> Raster:
         """Heights at the centres of a grid's cells, as float32."""
         usage = Usage()
-        readers = [LatticeReader(lattice, grid.resolution_m, usage) for lattice in self.lattices]
+        readers = self._readers(grid.resolution_m, usage)
         heights_m = np.empty(grid.shape, np.float32)
 
         def fill_tile(corner: tuple[int, int]) -> None:
             row, column = corner
             tile = grid.part(row, column, _TILE_CELLS, _TILE_CELLS)
-            heights_m[row : row + tile.rows, column : column + tile.columns] = self._on_tile(tile, readers)
+            heights_m[row : row + tile.rows, column : column + tile.columns] = self._on_tile(
+                tile, readers, usage
+            )
             advance(1)
 
         corners = [
@@ -116,7 +162,15 @@ class Terrain:
         usage.report()
         return Raster(grid, heights_m)
 
-    def _on_tile(self, tile: Grid, readers: list[LatticeReader]) -> FloatArray:
+    def _readers(self, resolution_m: float, usage: Usage) -> list[LatticeReader]:
+        is_sea = self._is_sea if self._has_sea else None
+        return [LatticeReader(lattice, resolution_m, usage, is_sea) for lattice in self.lattices]
+
+    @property
+    def _has_sea(self) -> bool:
+        return bool(self.sea_tiles) or self.sea_area is not None
+
+    def _on_tile(self, tile: Grid, readers: list[LatticeReader], usage: Usage) -> FloatArray:
         spacing_m = np.clip(4 * tile.resolution_m, *_NODE_SPACINGS_M)
         step = int(min(64, max(1, spacing_m // tile.resolution_m)))
         node_x, node_y = np.meshgrid(
@@ -138,12 +192,37 @@ class Terrain:
             for rows, columns in reader.cells(*nodes_in(reader.lattice.first.crs)):
                 reader.fill(at_cells(rows), at_cells(columns), heights_m)
             if not np.isnan(heights_m).any():
-                return heights_m.reshape(tile.shape)
-        if self.sea_tiles or self.sea_area is not None or len(readers) > 1:
-            gaps = np.flatnonzero(np.isnan(heights_m))
-            lon, lat = (at_cells(nodes)[gaps] for nodes in nodes_in(CRS.from_user_input(WGS84)))
-            heights_m[gaps] = self._in_gaps_m(readers, lat, lon)
+                break
+
+        def positions(points: NDArray[np.intp]) -> tuple[FloatArray, FloatArray]:
+            lon, lat = (at_cells(nodes)[points] for nodes in nodes_in(CRS.from_user_input(WGS84)))
+            return lat, lon
+
+        self._settle(heights_m, positions, readers, usage)
         return heights_m.reshape(tile.shape)
+
+    def _settle(
+        self,
+        heights_m: FloatArray,
+        positions: Callable[[NDArray[np.intp]], tuple[FloatArray, FloatArray]],
+        readers: list[LatticeReader],
+        usage: Usage,
+    ) -> None:
+        """Fill the gaps that can be filled, raise the sea floor, and note the low heights that are not sea."""
+        if not len(low := np.flatnonzero(~(heights_m > 0))):
+            return
+        zeros = low[heights_m[low] == 0]
+        zeros = zeros[:: len(zeros) // _TESTED_ZEROS + 1]
+        if len(zeros) and not (self._has_sea and self._is_sea(*positions(zeros)).mean() > 0.9):
+            usage.has_zeros_on_land = True
+        if (self._has_sea or len(readers) > 1) and len(low := low[heights_m[low] != 0]):
+            lat, lon = positions(low)
+            is_gap, is_placed = np.isnan(heights_m[low]), np.isfinite(lat + lon)
+            gaps, depths = is_gap & is_placed, ~is_gap
+            heights_m[low[gaps]] = self._in_gaps_m(readers, lat[gaps], lon[gaps])
+            heights_m[low[depths][self._is_sea(lat[depths], lon[depths])]] = 0
+        usage.has_gaps |= bool(np.isnan(heights_m).any())
+        usage.has_depths_on_land |= bool((heights_m < -DOUBTFUL_DEPTH_M).mean() > _NOTABLE_SHARE)
 
     def _in_gaps_m(self, readers: list[LatticeReader], lat: FloatArray, lon: FloatArray) -> FloatArray:
         """Heights where no raster has one: the sea, and the strip that a tile leaves to its neighbour.
@@ -196,7 +275,15 @@ class Terrain:
 
     def missing_error(self, what: str, lat: ArrayLike, lon: ArrayLike) -> MissingTerrainError:
         """An error that names the tiles under points that lack terrain, and the ways to get them."""
-        names = tiles.tiles_under(lat, lon)
+        names, usage = tiles.tiles_under(lat, lon), Usage()
+        _read_points(
+            self._readers(50, usage),
+            *(np.ravel(each).astype(float) for each in np.broadcast_arrays(lat, lon)),
+        )
+        padding = (
+            f"There {some_of(sorted(usage.padded))} drops sheer to a field of exact zeros, which is padding and no "
+            "terrain. "
+        )
         if self.fetched_for:
             return MissingTerrainError(
                 f"The fetched terrain has no heights for {what}, in {', '.join(names)}. Run the command with "
@@ -204,7 +291,7 @@ class Terrain:
             )
         return MissingTerrainError(
             f"{', '.join(self.locations)} has no terrain for {what}: it is missing, or has a large void, in "
-            f"{', '.join(names)}. Download it with\n  {self.fetch_command(names)}\n"
+            f"{', '.join(names)}. {padding if usage.padded else ''}Download it with\n  {self.fetch_command(names)}\n"
             + ("" if self._folder else "and add that folder to the DTM. ")
             + "If it is open sea, declare it with [data] sea_tiles (for heff and dtm build, --sea-tiles)."
         )

@@ -3,40 +3,63 @@
 import functools
 import itertools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from geoemf._core.run.provenance import record_input, warn
+from geoemf._core.geo.geodesy import WGS84, transformer
+from geoemf._core.run.provenance import notify, record_input
 from geoemf._core.units import FloatArray
 from geoemf.terrain.cells import Pair
 from geoemf.terrain.lattice import Block, Lattice
+from geoemf.terrain.rasters.datums import notify_of_datums
 from geoemf.terrain.sampling import sample_block
 from geoemf.terrain.sources import Source
+
+DOUBTFUL_DEPTH_M = 10.0  # polders lie up to 7 m below the sea
 
 _CACHED_BLOCKS = 96  # of about 1 MB
 _FEW_BLOCKS = 6
 
 
+IsSea = Callable[[FloatArray, FloatArray], NDArray[np.bool_]]  # of latitudes and longitudes
+
+
 @dataclass
 class Usage:
-    """The rasters and the filled void cells that went into some heights."""
+    """What went into some heights: the rasters, the filled void cells, and what is in doubt."""
 
     sources: dict[str, Source] = field(default_factory=dict)
     voids: set[tuple[int, int, int]] = field(default_factory=set)
+    padded: set[str] = field(default_factory=set)
+    doubtful: set[str] = field(default_factory=set)
+    has_gaps: bool = False
+    has_zeros_on_land: bool = False
+    has_depths_on_land: bool = False
+
+    def enter(self, block: Block) -> None:
+        self.sources.update({source.uri: source for source in block.sources})
+        self.padded.update(Path(source.uri).name for source in block.padded)
+        if block.has_doubtful_zeros:
+            self.doubtful.update(Path(source.uri).name for source in block.sources)
 
     def report(self) -> None:
         """Enter them in the journal."""
         for source in self.sources.values():
             if source.file:
                 record_input(source.file)
+        notify_of_datums(self.sources.values())
         if count := len(self.voids):
-            cells = (
-                "1 void cell of the terrain was"
-                if count == 1
-                else f"{count:,} void cells of the terrain were"
-            )
-            warn(f"{cells} filled from the neighbours.")
+            notify("terrain-voids-filled", count=count)
+        for name in sorted(self.padded) if self.has_gaps else ():
+            notify("terrain-padded-with-zeros", file=name)
+        for name in sorted(self.doubtful) if self.has_zeros_on_land else ():
+            notify("terrain-drops-to-zeros", file=name)
+        if self.has_depths_on_land:
+            notify("terrain-below-sea-level", depth_m=DOUBTFUL_DEPTH_M)
 
 
 @functools.lru_cache(maxsize=_CACHED_BLOCKS)
@@ -44,11 +67,28 @@ def _block(lattice: Lattice, corner: Pair, size: int, merge: Pair) -> Block | No
     return lattice.read_block(corner, size, merge)
 
 
+@functools.lru_cache(maxsize=_CACHED_BLOCKS // 2)
+def _without_sea_floor(lattice: Lattice, corner: Pair, size: int, merge: Pair, is_sea: IsSea) -> Block:
+    """Waves travel over the water. Cells are raised before they are interpolated, or the shore would sink."""
+    block = _block(lattice, corner, size, merge)
+    assert block
+    rows, columns = np.nonzero(block.heights_m < 0)
+    x, y = lattice.to_coordinates((rows + corner[0] - 0.5) * merge[0], (columns + corner[1] - 0.5) * merge[1])
+    lon, lat = np.array(transformer(lattice.first.crs, WGS84).transform(x.tolist(), y.tolist()))
+    is_floor = is_sea(lat, lon)
+    heights_m = block.heights_m.copy()
+    heights_m[rows[is_floor], columns[is_floor]] = 0
+    return replace(block, heights_m=heights_m)
+
+
 class LatticeReader:
     """Reads one lattice at one resolution. Blocks lie on fixed bounds, so a height never depends on the query."""
 
-    def __init__(self, lattice: Lattice, resolution_m: float, usage: Usage) -> None:
+    def __init__(
+        self, lattice: Lattice, resolution_m: float, usage: Usage, is_sea: IsSea | None = None
+    ) -> None:
         self.lattice = lattice
+        self._is_sea = is_sea
         self._usage = usage
         self._merge = lattice.coarsening(resolution_m)
         self._size = min(512, max(32, 2048 // max(self._merge)))
@@ -103,9 +143,11 @@ class LatticeReader:
         block = _block(self.lattice, corner, self._size, self._merge)
         if block is None:
             return
+        if self._is_sea and block.lowest_m < 0:
+            block = _without_sea_floor(self.lattice, corner, self._size, self._merge, self._is_sea)
         voids = block.filled.copy()
         sample_block(block.heights_m, *corner, rows, columns, heights_m, voids)
-        self._usage.sources.update({source.uri: source for source in block.sources})
+        self._usage.enter(block)
         used = np.argwhere(voids == 2) + corner
         self._usage.voids.update([(id(self.lattice), row, column) for row, column in used.tolist()])
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import MissingTerrainError
 from geoemf.site.tables.location import Location
 from geoemf.terrain.mosaic import Terrain
@@ -28,16 +28,15 @@ def site_ground_asl_m(terrain: Terrain, location: Location, height_agl_m: float)
     elif declared_m is None:
         _warn_of_summit(terrain, location, dtm_m)
     elif abs(declared_m - dtm_m) > _DOUBTFUL_DIFFERENCE_M:
-        warn(
-            f"ground_asl_m is {declared_m:g} m, but the DTM has {dtm_m:.0f} m at the site. The declared height "
-            "is used: check it, and the position."
-        )
+        notify("ground-differs-from-terrain", declared_m=declared_m, terrain_m=dtm_m)
     ground_m = dtm_m if declared_m is None else declared_m
     if may_be_above_sea_level(height_agl_m, ground_m):
-        warn(
-            f"height_agl_m is {height_agl_m:g} m on ground at {ground_m:.0f} m, which puts the antenna "
-            f"{ground_m + height_agl_m:.0f} m above sea level. If {height_agl_m:g} m is its height above sea "
-            f"level, write {height_agl_m - ground_m:.0f}."
+        notify(
+            "height-may-be-above-sea-level",
+            height_m=height_agl_m,
+            ground_m=ground_m,
+            total_m=ground_m + height_agl_m,
+            meant_m=height_agl_m - ground_m,
         )
     return ground_m
 
@@ -71,8 +70,5 @@ def _warn_of_summit(terrain: Terrain, location: Location, ground_m: float) -> No
     distance_m = math.hypot(east_m[top], north_m[top])
     # On a mere slope the highest point lies on the rim of the search.
     if distance_m < _SUMMIT_SEARCH_M and heights_m[top] - ground_m >= _SUMMIT_RISE_M:
-        warn(
-            f"The DTM has {ground_m:.0f} m at the site, but a summit of {heights_m[top]:.0f} m lies "
-            f"{distance_m:.0f} m away, at {lats[top]:.5f}, {lons[top]:.5f}. If the mast stands there, correct "
-            "the position or give ground_asl_m."
-        )
+        place = {"lat": lats[top], "lon": lons[top]}
+        notify("summit-nearby", ground_m=ground_m, summit_m=heights_m[top], distance_m=distance_m, **place)

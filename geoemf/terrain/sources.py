@@ -2,11 +2,10 @@
 
 import math
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import rasterio
@@ -16,26 +15,21 @@ from rasterio.errors import CRSError, RasterioError
 
 from geoemf._core.geo.geodesy import parse_crs, stale_proj_hint
 from geoemf._core.geo.grid import RESULT_TAG
-from geoemf._core.run import size_limits
+from geoemf._core.run.progress import check_cancel
 from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.units import metres_per_unit
-from geoemf.errors import InputError, did_you_mean
+from geoemf.errors import InputError
+from geoemf.terrain.rasters.files import RasterFile, raster_files
 
-# In a folder, a file of these kinds that fails to open is damaged; any other is just not terrain.
-_RASTER_SUFFIXES = {".tif", ".tiff", ".hgt", ".vrt", ".img", ".asc", ".bil", ".dem", ".dt0", ".dt1", ".dt2"}
-_OTHER_FILE = re.compile(
-    r"\.(aux|cpg|csv|dbf|geojson|hdr|html|jpg|json|kml|kmz|md|msk|num|ovr|part|pdf|png|prj|qgs|qml|shp|shx"
-    r"|tfw|toml|txt|webp|xlsx|xml)$|_(EDM|FLM|HEM|WBM|NUM|MSK|STK)\.tif$",  # the last are quality masks
-    re.IGNORECASE,
-)
 _METRES_PER_DEGREE = 111_200
 _SURFACE_MODEL_NAME = re.compile(r"(?<![a-z])(dsm|srtm)|\.hgt", re.IGNORECASE)
 
+ELLIPSOID = "ellipsoid"
 SURFACE_TAG = "SURFACE_MODEL"
 ATTRIBUTION_TAG = "TIFFTAG_COPYRIGHT"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """One raster. Its height in metres is the stored value times `scale_m` plus `offset_m`."""
 
@@ -50,6 +44,9 @@ class Source:
     declares_nodata: bool
     is_surface_model: bool
     attribution: str
+    vertical_datum: str = ""  # its name, or ELLIPSOID, if the raster states it
+    has_sea_of_zeros: bool = False  # it is of a product that is known to be whole
+    stored: RasterFile | None = None  # None for a URL
 
     @property
     def cell_m(self) -> tuple[float, float]:
@@ -67,10 +64,18 @@ def is_url(location: str | Path) -> bool:
 
 
 @contextmanager
-def open_raster(uri: str) -> Iterator[Any]:
-    """Open with a bounded block cache, and without listing a server's folder."""
+def open_raster(location: str | RasterFile) -> Iterator[Any]:
+    """Open with a bounded block cache, without listing a server's folder, and writing nothing beside the file."""
+    if isinstance(location, RasterFile):
+        with location.readable() as uri, open_raster(uri) as raster:
+            yield raster
+        return
+    uri = location
     remote = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_HTTP_MAX_RETRY": 3} if is_url(uri) else {}
-    with rasterio.Env(GDAL_CACHEMAX=128 * 2**20, **remote), rasterio.open(uri) as raster:
+    with (
+        rasterio.Env(GDAL_CACHEMAX=128 * 2**20, CPL_VSIL_GZIP_WRITE_PROPERTIES=False, **remote),
+        rasterio.open(uri) as raster,
+    ):
         yield raster
 
 
@@ -91,18 +96,20 @@ def find_sources(location: str | Path, crs: str | None, unit: str | None) -> lis
     sources = []
     known_systems: dict[str, CRS] = {}
     with library_warnings_hidden():
-        for uri, file, must_open in _candidates(location):
+        for stored in [None] if is_url(location) else raster_files(Path(location)):
+            uri, must_open = (stored.uri, stored.must_open) if stored else (str(location), True)
+            check_cancel()
             try:
-                with open_raster(uri) as raster:
+                with open_raster(stored or uri) as raster:
                     if RESULT_TAG in raster.tags():
                         continue
                     if must_open or (raster.count == 1 and not raster.transform.is_identity):
-                        sources.append(_describe(raster, uri, file, crs, unit, known_systems))
+                        sources.append(_describe(raster, uri, stored, crs, unit, known_systems))
             except (RasterioError, UnicodeDecodeError) as error:
                 if must_open:
                     raise InputError(
-                        f"{file or uri} cannot be read as terrain ({error}). Give a raster such as a GeoTIFF, "
-                        "and replace the file if it is damaged."
+                        f"{stored.path if stored else uri} cannot be read as terrain ({error}). Give a raster such "
+                        "as a GeoTIFF, and replace the file if it is damaged."
                     ) from error
     return sources
 
@@ -115,64 +122,21 @@ def _check_proj_data() -> None:
         raise InputError(f"GDAL cannot read PROJ's database.{stale_proj_hint()}") from error
 
 
-def _candidates(location: str | Path) -> Iterator[tuple[str, Path | None, bool]]:
-    """Each possible raster's URI, its file, and whether failing to open it is an error."""
-    if is_url(location):
-        yield str(location), None, True
-        return
-    path = Path(location)
-    if not path.exists():
-        advice = (
-            did_you_mean(path.name, [p.name for p in path.parent.iterdir()]) if path.parent.is_dir() else ""
-        )
-        advice = (
-            advice if advice.startswith("Did") else "Check the path, or download it with 'geoemf dtm fetch'."
-        )
-        raise InputError(f"{path}: the terrain does not exist. {advice}")
-    for file in _files_below(path) if path.is_dir() else [path]:
-        if file.suffix.lower() == ".zip":
-            yield from _archived(file)
-        elif file == path or _may_be_terrain(file.name):
-            yield str(file.absolute()), file, file == path or file.suffix.lower() in _RASTER_SUFFIXES
-
-
-def _files_below(folder: Path) -> Iterator[Path]:
-    if (folder / "hdr.adf").is_file():  # an Arc/Info grid is a folder
-        yield folder / "hdr.adf"
-        return
-    for entry in sorted(folder.iterdir()):
-        # A folder of results holds rasters too, but of field strength.
-        if entry.name.startswith(".") or (entry / "summary.json").exists():
-            continue
-        yield from _files_below(entry) if entry.is_dir() else [entry]
-
-
-def _may_be_terrain(name: str) -> bool:
-    return not (PurePosixPath(name).name.startswith(".") or _OTHER_FILE.search(name))
-
-
-def _archived(file: Path) -> Iterator[tuple[str, Path, bool]]:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            members = [member for member in archive.infolist() if not member.is_dir()]
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
-        raise InputError(f"{file} is a damaged archive ({error}). Download it again.") from error
-    size_limits.UNPACKED_BYTES.check(sum(member.file_size for member in members), file)
-    for name in sorted(member.filename for member in members):
-        if _may_be_terrain(name):
-            is_raster = PurePosixPath(name).suffix.lower() in _RASTER_SUFFIXES
-            yield f"/vsizip/{file.absolute().as_posix()}/{name}", file, is_raster
-
-
 def _describe(
-    raster: Any, uri: str, file: Path | None, crs: str | None, unit: str | None, known_systems: dict[str, CRS]
+    raster: Any,
+    uri: str,
+    stored: RasterFile | None,
+    crs: str | None,
+    unit: str | None,
+    known_systems: dict[str, CRS],
 ) -> Source:
+    file = stored.path if stored else None
     place = str(file or uri)
     if raster.count == 0 or (raster.count >= 3 and raster.dtypes[0] == "uint8"):
         raise InputError(f"{place} is a picture or a container, not heights. Give a raster with one band.")
     if raster.transform.is_identity or raster.transform.is_degenerate:
         raise InputError(f"{place} is not georeferenced. Give it a world file, or export it as a GeoTIFF.")
-    definition = raster.crs.to_wkt() if raster.crs else crs
+    definition = raster.crs.to_wkt() if raster.crs else crs or (stored and stored.stated_system())
     if not definition:
         raise InputError(f"{place} has no coordinate system. State it with [data] dtm_crs or --dtm-crs.")
     if definition not in known_systems:
@@ -198,6 +162,24 @@ def _describe(
         declares_nodata=raster.nodata is not None,
         is_surface_model=SURFACE_TAG in raster.tags() or bool(_SURFACE_MODEL_NAME.search(Path(uri).name)),
         attribution=raster.tags().get(ATTRIBUTION_TAG, ""),
+        vertical_datum=_vertical_datum(system),
+        has_sea_of_zeros=Path(uri).name.startswith("Copernicus_DSM"),
+        stored=stored,
+    )
+
+
+def _vertical_datum(crs: CRS) -> str:
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    if not crs.is_compound:
+        return ELLIPSOID if len(crs.axis_info) > 2 else ""
+    vertical = crs.sub_crs_list[-1]
+    name = vertical.datum.name if vertical.datum else vertical.name
+    return (
+        ELLIPSOID
+        if "ellipsoid" in f"{name} {vertical.name}".lower()
+        else ""
+        if "unknown" in name.lower()
+        else name
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.run.warning_filters import library_warnings_hidden
 from geoemf._core.units import FloatArray
 from geoemf.errors import InputError
@@ -82,7 +82,7 @@ def _with_datum(crs: CRS, place: str) -> CRS:
         return crs
     if _is_eov_projection(crs):
         return CRS.from_user_input(EOV)
-    warn(f"{place}: the coordinate system has no datum, so positions may be 100 m off. Give its EPSG code.")
+    notify("crs-without-datum", place=place)
     return crs
 
 

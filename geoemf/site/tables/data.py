@@ -14,7 +14,7 @@ from pydantic import (
 
 from geoemf.site.editing import own_copy
 from geoemf.site.memory import Features, TerrainModel
-from geoemf.site.section import SitePath, SitePaths, SiteTable
+from geoemf.site.section import Number, SitePath, SitePaths, SiteTable
 from geoemf.site.tables.layer import LayerSource
 
 
@@ -54,6 +54,13 @@ class DataSection(SiteTable):
     dtm_unit: Literal["m", "ft", "us-ft"] | None = Field(
         None, description="The unit of the terrain's heights, if its files state none or a wrong one."
     )
+    dtm_geoid_m: Number | None = Field(
+        None,
+        ge=-120,
+        le=120,
+        description="The geoid's height above the ellipsoid in m, which is taken off terrain "
+        "that states heights above the ellipsoid.",
+    )
     sea_tiles: tuple[str, ...] = Field((), description="One-degree tiles that are open sea, such as N42E007.")
     p1546_curves: SitePath | None = Field(None, description="Your copy of the ITU's tables of P.1546 curves.")
     sea: Layer | None = Field(None, description="Polygons of the sea.")
@@ -80,8 +87,10 @@ class DataSection(SiteTable):
 
     @model_validator(mode="after")
     def _open_terrain_keeps_its_header(self) -> Self:
-        if isinstance(self.dtm, TerrainModel) and (self.dtm_crs or self.dtm_unit):
-            raise ValueError("dtm_crs and dtm_unit apply to paths. For a Terrain, give them to Terrain.open.")
+        if isinstance(self.dtm, TerrainModel) and (self.dtm_crs or self.dtm_unit or self.dtm_geoid_m):
+            raise ValueError(
+                "dtm_geoid_m, dtm_crs and dtm_unit apply to paths. For a Terrain, give them to Terrain.open."
+            )
         return self
 
     @property

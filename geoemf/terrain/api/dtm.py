@@ -10,7 +10,7 @@ from geoemf._core.geo.shapes import Bounds
 from geoemf._core.run import memory
 from geoemf._core.run.job import running
 from geoemf._core.run.progress import Cancel, Progress
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import MissingTerrainError
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.survey import resampling_grid
@@ -28,7 +28,37 @@ def build_dtm(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Raster:
-    """The terrain on square cells in a metric CRS. Cells with no terrain are NaN."""
+    """Resample a terrain model to square cells in a metric coordinate system.
+
+    Parameters
+    ----------
+    dtm : Terrain, path, or a list of paths
+        The terrain model.
+    resolution_m : float, default 50
+        The side of a cell, 0.1 to 10,000 m.
+    crs : str, optional
+        A system that is mapped in metres. By default it is the rasters' own if that is metric, and else UTM.
+    bounds_deg : tuple of four floats, optional
+        West, south, east and north in degrees. By default the whole terrain is taken.
+    threads : int, optional
+        The number of threads. By default there is one for each core.
+    progress : callable, optional
+        Called as ``progress(step, share)``, with `share` from 0 to 1 in each step.
+    cancel : threading.Event, optional
+        Once it is set, the call raises `Cancelled`.
+
+    Returns
+    -------
+    Raster
+        Heights above sea level in m. Cells with no terrain are NaN.
+
+    Raises
+    ------
+    MissingTerrainError
+        If no cell has terrain.
+    InputError
+        If a value is out of range, or the terrain cannot be read.
+    """
     with running(progress, cancel):
         terrain = dtm if isinstance(dtm, Terrain) else Terrain.open(dtm)
         grid = resampling_grid(terrain, resolution_m, crs, bounds_deg)
@@ -40,5 +70,5 @@ def build_dtm(
                 f"{', '.join(terrain.locations)} has no terrain in that area. 'geoemf dtm info' shows what it covers."
             )
         if empty_share >= 0.005:
-            warn(f"{empty_share:.0%} of the cells lie outside the given terrain, and are left empty.")
+            notify("cells-outside-terrain", share=empty_share)
         return raster

@@ -42,7 +42,36 @@ def effective_heights(
     ground_asl_m: float | None = None,
     radials: int = 36,
 ) -> EffectiveHeights:
-    """heff15 on evenly spaced radials from north, and heffd if the target's distance is given."""
+    """Compute the antenna's height above the mean terrain on each radial.
+
+    Parameters
+    ----------
+    dtm : Terrain, path, or a list of paths
+        The terrain model.
+    lat, lon : float or str
+        The mast's position on WGS 84, in degrees or as text such as ``"48N1451"``.
+    height_agl_m : float
+        Height of the antenna's centre above the ground, 0 to 3000 m.
+    target_km : float, optional
+        Distance d to the target area, 0 to 1000 km. heffd averages from 0.2 d to d, and is NaN if this is not
+        given. heff15 always averages from 3 to 15 km.
+    ground_asl_m : float, optional
+        Height of the ground at the mast above sea level, -500 to 9000 m. By default it is the terrain's.
+    radials : int, default 36
+        The number of radials, 1 to 3600. They are evenly spaced, clockwise from true north.
+
+    Returns
+    -------
+    EffectiveHeights
+        `heff15_m` and `heffd_m` for each `azimuth_deg`.
+
+    Raises
+    ------
+    MissingTerrainError
+        If the terrain lacks the site or part of a radial.
+    InputError
+        If a value is out of range, or the terrain cannot be read.
+    """
     _check_range("height_agl_m", height_agl_m, 0, 3000)
     _check_range("target_km", target_km, 0, size_limits.RADIUS_KM.most)
     _check_range("ground_asl_m", ground_asl_m, -500, 9000)

@@ -26,6 +26,7 @@ def site_terrain(site: Site) -> Terrain | None:
         cast(Sequence[Path], data.dtm),
         crs=data.dtm_crs,
         unit=data.dtm_unit,
+        geoid_m=data.dtm_geoid_m,
         sea_tiles=data.sea_tiles,
         sea_area=sea_area,
     )
