@@ -19,7 +19,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _DECLARED_ENCODING = re.compile(rb"^[ \t]*encoding[ \t]*=[ \t]*[\"']([\w-]+)", re.MULTILINE)
 _LOCAL_NUMBER = re.compile(r"(\s*\w+\s*=\s*)([+−-]?\d[\d.,\u00a0\u202f ]*\d|−\d)(\s*(?:#.*)?)")
-_LOOSE_ANGLE = re.compile(r'(\s*(?:lat|lon)\s*=\s*)"?([^"#\\]+(?:"[^"#\\]*)?)(?:"\s*)?(?:#.*)?')
+_LOOSE_ANGLE = re.compile(r'(\s*(?:lat|lon)\s*=\s*)"?([^"#\\]+(?:"[^"#\\]*)?)(?:"\s*)?(#.*)?')
 _GROUPED_WATTS = re.compile(r"\s*\w+_w\s*=\s*([1-9]\d{0,2}\.\d\d0)\s*(?:#.*)?")
 _QUOTED = re.compile(r'"([^"]*)"')
 _MOST_REPAIRS = 200
@@ -46,7 +46,7 @@ def read_tables(path: Path, encoding: str | None = None) -> tuple[dict[str, Any]
     declared = _DECLARED_ENCODING.search(content)
     lines = decode(content, path, encoding or (declared[1].decode() if declared else None)).split("\n")
     _warn_of_grouped_watts(lines, path)
-    return _parse(lines, path), lines
+    return _parse(lines, path)[0], lines
 
 
 def validated(model: type[Model], tables: Any, folder: Path, source: str, lines: Sequence[str] = ()) -> Model:
@@ -74,12 +74,17 @@ def _warn_of_grouped_watts(lines: list[str], path: Path) -> None:
             )
 
 
-def _parse(lines: list[str], path: Path) -> dict[str, Any]:
+def mended_lines(lines: list[str], path: Path) -> list[str]:
+    """A file's lines as strict TOML."""
+    return _parse(lines, path)[1]
+
+
+def _parse(lines: list[str], path: Path) -> tuple[dict[str, Any], list[str]]:
     """Parse, mending on the way the lines that are not TOML but can mean only one thing."""
     mended = list(lines)
     for _ in range(_MOST_REPAIRS):
         try:
-            return tomllib.loads("\n".join(mended) + "\n")
+            return tomllib.loads("\n".join(mended) + "\n"), mended
         except tomllib.TOMLDecodeError as error:
             located = re.search(r" \(at line (\d+), column \d+\)", str(error))
             if not located:
@@ -99,9 +104,9 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
 def _mend(line: str) -> str:
     """Quote an angle or a number in local notation, and take a Windows path's backslashes literally."""
     if number := _LOCAL_NUMBER.fullmatch(line):
-        return f'{number[1]}"{number[2]}"'
+        return f'{number[1]}"{number[2]}"{number[3]}'
     if angle := _LOOSE_ANGLE.fullmatch(line):
-        return angle[1] + json.dumps(angle[2].strip(), ensure_ascii=False)
+        return angle[1] + json.dumps(angle[2].strip(), ensure_ascii=False) + (angle[3] or "")
     if re.search(r'\\"[^"#,]*"', line):  # an escaped quote, as in seconds of arc
         return line
     return _QUOTED.sub(lambda text: _with_slashes(text[0]), line).replace("\u00a0", " ")

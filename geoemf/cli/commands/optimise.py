@@ -10,11 +10,12 @@ import typer
 from geoemf.cli.fetching import fetch_first
 from geoemf.cli.options import Fetch, Json, SiteFile, Threads, checked_folder
 from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
-from geoemf.cli.terminal import print_table
+from geoemf.cli.terminal import print_table, warnings_afterwards
 from geoemf.errors import InputError
 
 if TYPE_CHECKING:
     from geoemf.plan.api.optimise import Optimum
+    from geoemf.population.headcount import TargetShare
 
 
 def optimise(
@@ -23,6 +24,14 @@ def optimise(
         Path | None,
         typer.Option(
             "--out", metavar="DIR", callback=checked_folder, help="Also write the optimised station's plan."
+        ),
+    ] = None,
+    write: Annotated[
+        Path | None,
+        typer.Option(
+            "--write",
+            metavar="FILE",
+            help="Save the site file with the optimised station, and its comments kept: as a new file, or as SITE.",
         ),
     ] = None,
     as_json: Json = False,
@@ -35,31 +44,44 @@ def optimise(
     filing: Filing = False,
     fetch: Fetch = False,
 ) -> None:
-    """The greatest ERP on each radial, and the antenna's best power and rotation."""
+    """The greatest ERP on each radial, and the power and rotation that serve the target area best."""
     options = output_options(crs, language, export, online_maps, no_report, filing)
     from geoemf._core.plain import plain
 
     if filing and not out:
         raise InputError("--filing needs a folder to write the report in. Add --out DIR.")
+    from geoemf.cli.plan_text import print_lacks
     from geoemf.plan.api.optimise import optimise_plan
+    from geoemf.plan.outputs.optimised_site import write_optimised_site
     from geoemf.plan.outputs.optimum import optimum_bundle, optimum_summary
+    from geoemf.site.rewriting import require_writable
     from geoemf.writers.write import write_bundle
 
-    fetch_first(fetch, site, "optimise")
-    optimum = optimise_plan(site, threads=threads)
-    if out:
-        write_bundle(optimum_bundle(optimum), out, options.for_site(optimum.result.site))
-    if as_json:
-        document = optimum_summary(optimum) | {"warnings": optimum.provenance.warnings}
-        typer.echo(json.dumps(plain(document), indent=2, ensure_ascii=False))
-    else:
-        _print_optimum(optimum)
+    if write:
+        require_writable(site, write)
+    with warnings_afterwards():
+        fetch_first(fetch, site, "optimise")
+        optimum = optimise_plan(site, threads=threads)
+        if out:
+            write_bundle(optimum_bundle(optimum), out, options.for_site(optimum.result.site))
+        if as_json:
+            document = optimum_summary(optimum) | {"warnings": optimum.provenance.warnings}
+            typer.echo(json.dumps(plain(document), indent=2, ensure_ascii=False))
+        else:
+            _print_optimum(optimum)
+        if write:
+            write_optimised_site(optimum, site, write)
+            typer.echo(f"\nThe optimised station is now in {write}.", err=as_json)
+    if not as_json:
+        print_lacks(optimum.result)
 
 
 def _print_optimum(optimum: "Optimum") -> None:
     from geoemf.cli.plan_text import print_plan
     from geoemf.plan.outputs.optimum import max_erp_table
 
+    print_plan(optimum.result)
+    typer.echo("\nThe greatest ERP on each radial:")
     radials = max_erp_table(optimum).fillna("")
     rows = (
         [str(azimuth), *(f"{erp_dbw:z.2f}" for erp_dbw in levels_dbw), rule, name]
@@ -75,8 +97,14 @@ def _print_optimum(optimum: "Optimum") -> None:
         _print_keys(optimum.plan_keys)
     if power_w := optimum.result.plan.antenna.transmitter_power_w:
         typer.echo(f"\nThat ERP takes {power_w:,.1f} W of transmitter power in all.")
-    typer.echo()
-    print_plan(optimum.result)
+    if optimum.target_before and optimum.target_after:
+        before, after = map(_served, (optimum.target_before, optimum.target_after))
+        typer.echo(f"\nServed of the target before: {before}.\nServed of the target after: {after}.")
+
+
+def _served(target: "TargetShare") -> str:
+    people = "" if target.people_share is None else f"{100 * target.people_share:.1f} % of its people and "
+    return f"{people}{100 * target.area_share:.1f} % of its area"
 
 
 def _print_keys(keys: dict[str, Any]) -> None:
