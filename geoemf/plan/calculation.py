@@ -80,6 +80,7 @@ class Plan:
             "no_urban_fields": not {"urban", "city"} <= set(self.contours),
             "no_image_ratio": self.service_area.lacks_image_ratio,
             "stations_lack_heights": not all(entry.is_complete for entry in self.affected or ()),
+            "no_ratio_for_others": any(unwanted is self.station for _, unwanted in self.unrated),
             "no_intermodulation_levels": any(hit.margin_db is None for hit in self.intermodulation.hits),
             "shadow_incomplete": self.shadow and self.shadow.unknown_share,
             "few_reference_points": len(points) < LEAST_POINTS,

@@ -85,7 +85,7 @@ class ValuesFile(SiteTable):
                 source = {
                     language: catalogue(language)["label.planners_own_values"] for language in languages()
                 }
-                standing = {"source": source, "verified": False, "print_seen": False}
+                standing = {"source": source, "verified": False, "print_seen": None}
                 tables[name] |= {key: table.get(key, value) for key, value in standing.items()}
         file = validate(tables)
         file._given = frozenset(_dotted_keys(changes))

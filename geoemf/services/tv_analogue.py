@@ -264,5 +264,6 @@ def _enter_given_image_ratio(sheet: RatioSheet, rows: Mask, tropospheric_db: flo
     """The steady ratio lies as far above the given one as it does in the table."""
     extra_db = np.full(len(rows), float(sheet.values.tv_protection.image_steady_extra_db))
     if "tv_protection.image_steady_extra_db" not in sheet.values.given:
-        np.subtract(*sheet.ratios_db, out=extra_db, where=np.isfinite(sheet.ratios_db[0]))
+        is_known = np.isfinite(sheet.ratios_db[0])
+        extra_db[is_known] = sheet.ratios_db[0, is_known] - sheet.ratios_db[1, is_known]
     sheet.enter(rows, "tv_protection", tropospheric_db + extra_db, tropospheric_db)

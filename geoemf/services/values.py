@@ -49,7 +49,7 @@ class Group(SiteTable):
     titles: Texts = Field(alias="title")
     sources: Texts = Field(alias="source")
     verified: bool
-    print_seen: bool = False
+    print_seen: bool | None = False  # None for a user's table that does not say
 
     @property
     def source(self) -> str:

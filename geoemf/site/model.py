@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 from pydantic_core import InitErrorDetails
@@ -18,6 +18,7 @@ from geoemf.errors import InputError
 from geoemf.site.editing import merged, own_copy, writable
 from geoemf.site.memory import Features, TerrainModel
 from geoemf.site.section import SiteTable
+from geoemf.site.services import tuned_mhz
 from geoemf.site.tables.antenna import AntennaSection
 from geoemf.site.tables.building import BuildingSection
 from geoemf.site.tables.coverage import CoverageSection
@@ -26,8 +27,10 @@ from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.fetch import DataKind, FetchSection
 from geoemf.site.tables.filing import FilingSection
 from geoemf.site.tables.location import Location
-from geoemf.site.tables.plan import PlanSection
+from geoemf.site.tables.plan import AssignedSection, PlanSection
 from geoemf.site.toml_file import validated
+
+_Tunable = TypeVar("_Tunable", AntennaSection, AssignedSection)
 
 
 @dataclass(frozen=True)
@@ -127,17 +130,12 @@ class Site(SiteTable):
     @model_validator(mode="after")
     def _channels_become_frequencies(self) -> Self:
         """Only here is the service known, which decides between a channel's centre and its vision carrier."""
-        antennas = []
-        for index, antenna in enumerate(self.antennas):
-            try:
-                antennas.append(antenna.tuned(self.plan.service, self.plan.tv_system))
-            except ValueError as error:
-                place = ("antenna", index, "channel")
-                fault = InitErrorDetails(
-                    type="value_error", loc=place, input=antenna.channel, ctx={"error": error}
-                )
-                raise ValidationError.from_exception_data("Site", [fault]) from None
+        plan = self.plan
+        antennas = [_tuned(each, plan, "antenna", index) for index, each in enumerate(self.antennas)]
         object.__setattr__(self, "antennas", tuple(antennas))
+        if plan.assigned:
+            assigned = _tuned(plan.assigned, plan, "plan", "assigned")
+            object.__setattr__(self, "plan", plan.model_copy(update={"assigned": assigned}))
         return self
 
     @classmethod
@@ -250,6 +248,21 @@ class Site(SiteTable):
             give(notice)
         if self._fetched:
             self._fetched.record()
+
+
+def _tuned(table: _Tunable, plan: PlanSection, *place: str | int) -> _Tunable:
+    """With the frequency of its channel. That does not count as a given key, so it follows a later change."""
+    if table.channel is None:
+        return table
+    stated_mhz = table.frequency_mhz if "frequency_mhz" in table.model_fields_set else None
+    try:
+        frequency_mhz = tuned_mhz(table.channel, stated_mhz, plan.service, plan.tv_system)
+    except ValueError as error:
+        keys = (*place, "channel")
+        fault = InitErrorDetails(type="value_error", loc=keys, input=table.channel, ctx={"error": error})
+        raise ValidationError.from_exception_data("Site", [fault]) from None
+    values: dict[str, Any] = dict(table) | {"frequency_mhz": frequency_mhz}
+    return table.model_construct(table.model_fields_set, **values)
 
 
 def _content(value: Any) -> Any:

@@ -166,6 +166,14 @@ def test_a_single_frequency_network_does_not_disturb_itself(run):
     assert any("DVB-T is assumed" in warning for warning in apart.provenance.warnings)
 
 
+def test_overlapping_services_with_no_ratio_are_named(run):
+    television = station("TV", 3, frequency_mhz=93.25, service="tv-analogue", **BY_CURVES)
+    result = run([station("FM", -3, frequency_mhz=95.1, **BY_CURVES), television])
+    unrated = [notice.values for notice in result.notices if notice.code == "no-protection-ratio"]
+    assert [(each["wanted"], each["unwanted"]) for each in unrated] == [(["FM"], ["TV"]), (["TV"], ["FM"])]
+    assert result.stations["interferers"].tolist() == [0, 0]
+
+
 def test_people_by_station_alone_and_by_none(run, tmp_path):
     towns = [square(-12, 0, 2000), square(0, 0, 2000), square(5, 12, 1000), square(-15, 10.5, 1000)]
     layer = write_layer(

@@ -7,7 +7,7 @@ import pytest
 
 from geoemf.services.registry import services
 from geoemf.services.station import Variant
-from tests.plan.sites import run, station
+from tests.plan.sites import findings, run, station
 from tests.services.support import NONE, bare_ratios_db, planning, ratios_between
 
 E7_MHZ, E7_VISION_MHZ, R7_MHZ, R7_VISION_MHZ = 191.5, 189.25, 186, 183.25
@@ -203,7 +203,8 @@ def test_fm_inside_a_television_channel_has_no_ratio_and_the_plan_says_so(tmp_pa
         station("R4", 90, 60, frequency_mhz=85.25, service="tv-analogue"),
         station("Far", 0, 1500, frequency_mhz=93.25, service="tv-analogue"),
     ]
-    result = run(tmp_path, antenna={"frequency_mhz": 95.1}, stations=others)
+    plan = {"assigned": {"erp_dbw": 30, "heff15_m": 150}}
+    result = run(tmp_path, antenna={"frequency_mhz": 95.1}, plan=plan, stations=others)
     found = [notice for notice in result.notices if notice.code == "no-protection-ratio"]
     assert [(n.values["services"], n.values["wanted"], n.values["unwanted"]) for n in found] == [
         (["fm-stereo", "tv-analogue"], ["Test"], ["R5"]),
@@ -211,3 +212,5 @@ def test_fm_inside_a_television_channel_has_no_ratio_and_the_plan_says_so(tmp_pa
     ]
     assert "R5 (Analóg televízió-műsorszórás)" in found[0].text("hu")
     assert result.plan.service_area.candidates == 0
+    caused = findings(result)["interference_caused"]
+    assert (caused.verdict, caused.reason) == ("not_checked", "no_ratio_for_others")

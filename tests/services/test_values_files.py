@@ -118,6 +118,7 @@ def test_a_changed_table_is_the_users_own_unless_it_names_a_source(rules_with):
         False,
     )
     assert (values.summation.citation("hu"), values.summation.verified) == ("GE84, 4. fejezet", True)
+    assert values.summation.print_seen is None
     assert shipped_values().cross_polar.fm_db == 10
 
 

@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 import geoemf
-from tests.plan.sites import run, write_site
+from tests.plan.sites import findings, run, write_site
 
 
 def site_with(antenna, **plan):
@@ -78,6 +78,15 @@ def test_the_summary_form_has_the_channels_carriers(tmp_path):
     result = run(tmp_path, antenna={"frequency_mhz": None, "channel": 41}, plan={"service": "tv-analogue"})
     values = {entry.key: entry.value for entry in result.form["2/4"]}
     assert (values["vision_mhz"], values["sound_mhz"], values["channel"]) == (631.25, 636.75, "41")
+
+
+@pytest.mark.parametrize(("assigned", "verdict"), [(41, "passed"), (42, "broken")])
+def test_the_assignment_may_give_its_channel_too(tmp_path, assigned, verdict):
+    plan = {"service": "tv-analogue", "assigned": {"channel": assigned, "erp_dbw": 30, "heff15_m": 150}}
+    result = run(tmp_path, antenna={"frequency_mhz": 631.25}, plan=plan)
+    assert findings(result)["frequency"].verdict == verdict
+    with pytest.raises(geoemf.InputError, match=r"\[plan\] assigned.channel = 70: there is no such"):
+        result.site.replace(plan={"assigned": {"channel": 70}})
 
 
 def test_a_channel_sets_the_exposure_limit(tmp_path, cli):

@@ -35,7 +35,7 @@ def network_transmitters(
             faults.append(Fault("left-out", f"{station.place} ({station.name}): {error}"))
     for service in dict.fromkeys(filter(None, guesses)):
         names = [station.name for station, guess in zip(stations, guesses, strict=True) if guess == service]
-        notify("network-service-assumed", names=names, service=find_service(service).header.titles)
+        notify("network-service-assumed", names=names, service=service.upper())
     if mastless := [transmitter.station.name for transmitter in transmitters if transmitter.antenna is None]:
         notify("stations-by-curves", names=mastless)
     _warn_of_repeats(transmitters)

@@ -191,7 +191,7 @@ def _interference_caused(plan: Plan) -> Finding:
             azimuth_deg=float(AZIMUTHS_DEG[worst.worst_radial]),
             distance_km=float(worst.edges_km[worst.worst_radial]),
         )
-    return _unless_incomplete(finding, plan, "stations_lack_heights")
+    return _unless_incomplete(finding, plan, "stations_lack_heights", "no_ratio_for_others")
 
 
 def _unless_incomplete(finding: Finding, plan: Plan, *reasons: str) -> Finding:

@@ -26,13 +26,15 @@ def site_planning(site: Site) -> Planning:
 
 
 def _require_unmoved_channels(site: Site, values: PlanningValues) -> None:
-    """An antenna's channel became a frequency by the shipped rasters, before the user's file was read."""
-    for name in (antenna.channel for antenna in site.antennas if antenna.channel is not None):
+    """A channel became a frequency by the shipped rasters, before the user's file was read."""
+    names = [antenna.channel for antenna in site.antennas]
+    names += [site.plan.assigned.channel] if site.plan.assigned else []
+    for name in filter(None, names):
         channel = named_channel(name, site.plan.service, site.plan.tv_system)
         raster = values.table(channel.raster, Channels)
         centre_mhz = dict(zip(raster.names, raster.centres_mhz, strict=True)).get(channel.name)
         if (centre_mhz, raster.width_mhz) != (channel.centre_mhz, channel.width_mhz):
             raise InputError(
-                f"{site.source}: [[antenna]] channel = {name!r} is changed by [{channel.raster}] in "
+                f"{site.source}: channel = {name!r} is changed by [{channel.raster}] in "
                 f"{site.plan.values}. Give frequency_mhz in its place."
             )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geoemf.site.section import Latitude, Longitude, Number, SiteTable
-from geoemf.site.services import ChannelName, tuned_mhz
+from geoemf.site.services import ChannelName
 from geoemf.site.tables.antenna_array import ArraySection
 from geoemf.site.tables.antenna_pattern import Bearing, Count, PatternSource, Tilt
 
@@ -208,14 +208,6 @@ class AntennaSection(PatternSource):
         if self.channel is None and math.isnan(self.frequency_mhz):
             raise ValueError("'frequency_mhz' is missing. Add it, or give the channel.")
         return self
-
-    def tuned(self, service: str, tv_system: str) -> Self:
-        """With the frequency of its channel, which does not count as a given key. Raises ValueError."""
-        if self.channel is None:
-            return self
-        stated_mhz = self.frequency_mhz if "frequency_mhz" in self.model_fields_set else None
-        values = dict(self) | {"frequency_mhz": tuned_mhz(self.channel, stated_mhz, service, tv_system)}
-        return self.model_construct(self.model_fields_set, **values)
 
     @model_validator(mode="after")
     def _one_way_of_giving_power(self) -> Self:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from geoemf.site.section import Latitude, Longitude, Number, SitePath, SiteTable, as_list
-from geoemf.site.services import DEFAULT_SERVICE, ServiceName
+from geoemf.site.services import DEFAULT_SERVICE, ChannelName, ServiceName
 from geoemf.site.tables.restrictions import Sector, parse_restrictions
 
 RADIALS = 36
@@ -61,6 +61,9 @@ class AssignedSection(SiteTable):
     )
     frequency_mhz: Number | None = Field(
         None, ge=30, le=4000, description="The assigned frequency in MHz. It is checked if it is given."
+    )
+    channel: ChannelName | None = Field(
+        None, description="The assigned television channel or DAB block, in place of frequency_mhz."
     )
     polarization: Annotated[Literal["H", "V", "M"], BeforeValidator(_upper_case)] | None = Field(
         None,

@@ -14,6 +14,7 @@ from geoemf.writers.pdf.text import Text, joined, styled
 from geoemf.writers.pdf.translation import Wording
 
 _MARGIN_DECIMALS = {"dB": 2, "m": 0, "MHz": 3}
+_VERIFIED = {True: "in_print", False: "second_hand", None: "yes"}  # by whether the print was seen
 
 
 def _verdict(say: Wording, finding: Finding) -> Text:
@@ -136,9 +137,7 @@ def planning_values(draft: Draft) -> None:
         (
             group.title(say.language),
             group.citation(say.language),
-            say("in_print" if group.print_seen else "second_hand")
-            if group.verified
-            else styled("doubt", say("no")),
+            say(_VERIFIED[group.print_seen]) if group.verified else styled("doubt", say("no")),
         )
         for group in groups.values()
     ]

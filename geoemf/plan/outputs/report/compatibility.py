@@ -128,7 +128,9 @@ def interference_caused(draft: Draft) -> None:
         document.paragraph(say("no_stations"))
         return
     reference = "against_assigned" if draft.plan.assignment else "against_nothing"
-    document.paragraph(say("method"), say(reference), draft.omission("stations_lack_heights"))
+    document.paragraph(
+        say("method"), say(reference), *map(draft.omission, ("stations_lack_heights", "no_ratio_for_others"))
+    )
     if draft.plan.assignment:
         document.items(finding_sentences(draft, "interference_caused"))
     table, make = draft.bundle.tables["interference_caused"], Columns(say)
