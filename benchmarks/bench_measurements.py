@@ -53,11 +53,11 @@ def _model_field(name: str, profile: Profile, link: Link) -> float:
 
 def _plan_field(profile: Profile, link: Link) -> float:
     """The P.1546 curves at heff15 with the path's sea, for a receiver at 10 m and with no terrain corrections."""
-    whole = p1546.path_from_profile(
+    path = p1546.path_from_profile(
         profile.distance_km, profile.ground_m, tx_height_m=link.tx_height_m, is_sea=profile.is_sea
     )
-    path = p1546.Path(distance_km=whole.distance_km, heff_m=whole.heff_m, sea_km=whole.sea_km)
-    return p1546.predict(path, frequency_mhz=link.frequency_mhz, time_percent=link.time_percent).field_dbuvm
+    signal, sea_share = (link.frequency_mhz, link.time_percent), path.sea_km / path.distance_km
+    return float(p1546.curve_field(*signal, path.heff_m, path.distance_km, sea_share=sea_share))
 
 
 def _profile(

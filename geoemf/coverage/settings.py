@@ -74,4 +74,4 @@ class PropagationData:
     terrain: Terrain
     clutter: Overlay | None = None  # metres above the ground
     sea: Overlay | None = None  # above 0 at sea
-    curves: Curves | None = None  # for P.1546; default: the closed form, which has no sea
+    curves: Curves | None = None  # for P.1546; by default its built-in curves

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geoemf._core.geo.shapes import bounds_around
-from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.progress import check_cancel
 from geoemf._core.run.provenance import notify
 from geoemf.coverage.settings import PropagationData, Settings
@@ -21,6 +20,7 @@ from geoemf.network.coverage.fields import (
     Transmitter,
     field_part,
 )
+from geoemf.network.coverage.gaps import station_faults, warn_of_unmapped
 from geoemf.network.coverage.interferers import Interferers, by_curves, find_interferers
 from geoemf.network.coverage.margins import MarginTask, Neighbour, margin_part
 from geoemf.network.coverage.servers import NO_RESULT, STATES, Server, Tile, TiledRaster, TileTask, tile_part
@@ -94,7 +94,7 @@ class CoverageStages:
         unmapped = [task.transmitter for task in left_out]
         interferers = find_interferers(calculated, unmapped, self.planning, model, self.settings.radius_km)
         everyone = [*calculated, *unmapped]
-        _warn_of_unmapped(everyone, interferers)
+        warn_of_unmapped(everyone, interferers)
         uses_curves = any(len(o.indices) for o in interferers) or not all(t.antenna for t in calculated)
         if uses_curves and self.surroundings.sea and self.surroundings.terrain.sea_area is None:
             notify("sea-mask-unused")
@@ -103,11 +103,10 @@ class CoverageStages:
         for task, field, margin, others in zip(tasks, fields, margins, interferers, strict=True):
             threshold_dbuvm = task.transmitter.service.emin_dbuvm
             is_cut_off = field.note["rim_dbuvm"] >= threshold_dbuvm
-            is_partial = self._report_gaps(task.transmitter, field, margin)
-            is_partial |= self._report_assumed_heights(
-                task.transmitter, [everyone[i] for i in others.indices]
-            )
-            stations.append(Served(task.transmitter, is_cut_off, is_partial, len(others.indices)))
+            disturbing = [everyone[index] for index in others.indices]
+            faults = station_faults(task.transmitter, field, margin, disturbing, self.surroundings.terrain)
+            self.ledger.faults += faults
+            stations.append(Served(task.transmitter, is_cut_off, bool(faults), len(others.indices)))
             servers.append(Server(_stored(task, field), _stored(task, margin), threshold_dbuvm))
         window = CellWindow.around(task.window for task in tasks)
         plane.grid(window)  # refuses a raster beyond the ceiling before its tiles are made
@@ -164,6 +163,7 @@ class CoverageStages:
             task,
             transmitter=by_curves(task.transmitter, self.surroundings.terrain),
             settings=dataclasses.replace(self.settings, rx_height_m=CURVES_RX_HEIGHT_M),
+            ground_mark=key_of(task.ground_mark, task.curves_model.value.coast),
         )
 
     def _interfering_fields(
@@ -231,40 +231,6 @@ class CoverageStages:
             )
             for task, receipt in zip(tasks, receipts, strict=True)
         )
-
-    def _report_gaps(self, transmitter: Transmitter, field: Receipt, margin: Receipt) -> bool:
-        if count := field.note["missing_cells"]:
-            what = f"{count:,} cells, which have no result"
-            problem = str(self.surroundings.terrain.missing_error(what, *field.note["missing_at"]))
-        elif count := margin.note["unknown_cells"]:
-            problem = (
-                f"{count:,} cells have no margin, because an interferer lacks terrain toward them. "
-                f"Add terrain to {HEFF_REACH_KM:g} km around every station, or give effective heights."
-            )
-        else:
-            return False
-        self.ledger.faults.append(Fault("partial", f"{transmitter.place}: {problem}"))
-        return True
-
-    def _report_assumed_heights(self, transmitter: Transmitter, interferers: Sequence[Transmitter]) -> bool:
-        names = [other.station.name for other in interferers if other.has_assumed_heights]
-        if names:
-            problem = (
-                f"its margin is an estimate, because the effective heights of {some_of(names)} are not known. "
-                f"Add terrain to {HEFF_REACH_KM:g} km around every station, or give effective heights."
-            )
-            self.ledger.faults.append(Fault("partial", f"{transmitter.place}: {problem}"))
-        return bool(names)
-
-
-def _warn_of_unmapped(everyone: Sequence[Transmitter], interferers: Sequence[Interferers]) -> None:
-    """Those without a raster come last, after the stations that have `interferers`."""
-    indices = sorted({int(i) for others in interferers for i in others.indices if i >= len(interferers)})
-    for code, is_assumed in (("interferer-by-curves", False), ("interferer-heights-assumed", True)):
-        if names := [
-            everyone[i].station.name for i in indices if everyone[i].has_assumed_heights == is_assumed
-        ]:
-            notify(code, names=names)
 
 
 def _at_percentages(task: FieldTask, time_percent: float) -> FieldTask:
