@@ -20,6 +20,7 @@ from benchmarks.local_cluster import local_cluster
 from tests.download.mirror import flat_tiles
 from tests.loopback import serving
 from tests.support import ROOT, shared
+from tests.writers.office import pdf_pages
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^",]+)(?:, (\w+))?")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -127,11 +128,16 @@ def summary(out):
 
 def test_the_plan_tutorial_goes_as_it_says(folder, cli):
     follow(ROOT / "docs/tutorial-plan.md", folder, cli)
-    assert summary(folder / "plan")["check"]["passed"] is False
-    assert summary(folder / "filing")["check"]["passed"] is True
-    planned, optimised = (pd.read_csv(folder / out / "radials.csv") for out in ("plan", "optimised"))
-    assert (planned["service_km"] < planned["emin_km"]).all()
-    assert (planned["erp_dbw"] - optimised["erp_dbw"]).to_numpy() == pytest.approx(3, abs=0.05)
+    first, filed = summary(folder / "plan"), summary(folder / "filing")
+    assert first["check"]["passed"] is False
+    assert (filed["check"]["passed"], filed["check"]["complete"]) == (True, True)
+    assert first["target_area"]["area_share"] < 0.9 < filed["target_area"]["area_share"]
+    radials = pd.read_csv(folder / "plan/radials.csv")
+    assert (radials["service_km"] < radials["emin_km"]).all()
+    assert "# two panels" in text_of(folder / "site.toml")
+    assert 135 < geoemf.load_site("site.toml").antennas[0].azimuth_deg < 225  # the town lies to the south
+    assert "A terv minden rá vonatkozó követelménynek megfelel" in pdf_pages(folder / "filing/report.pdf")[0]
+    assert (folder / "filing/report.docx").exists()
 
 
 def test_the_exposure_tutorial_goes_as_it_says(folder, cli):

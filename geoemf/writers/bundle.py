@@ -163,6 +163,7 @@ class Bundle:
     report: Callable[[Path, Bundle, OutputOptions], object] | None = None  # writer of report.pdf
 
     def __post_init__(self) -> None:
-        """Fetched data that the run has read is always credited."""
+        """Fetched data that the run has read is always credited, and only once."""
         fetched = [source.full_credit for source in self.provenance.sources]
-        object.__setattr__(self, "credits", tuple(dict.fromkeys([*self.credits, *fetched])))
+        others = [credit for credit in self.credits if not any(credit in whole for whole in fetched)]
+        object.__setattr__(self, "credits", tuple(dict.fromkeys([*others, *fetched])))

@@ -122,7 +122,6 @@ def translated(bundle: Bundle, language: str) -> Bundle:
         bundle,
         subtitle=in_language(bundle.subtitle, language),
         verdict=bundle.verdict and _verdict(bundle.verdict, language),
-        credits=tuple(in_language(credit, language) for credit in bundle.credits),
         facts=tuple(
             (in_language(label, language), in_language(value, language)) for label, value in bundle.facts
         ),

@@ -49,7 +49,7 @@ def _beside_the_form(result: PlanResult) -> Iterator[Blank]:
     site, facts = result.site, list(_FACTS_BESIDE_THE_FORM)
     if "feed_document" in result.check.missing_facts:
         facts.append("feed_document")
-    if result.plan.population is not None and not site.data.gazetteer:
+    if result.plan.population is not None and not (site.data.gazetteer or site.is_fetched("population")):
         facts.append("population_source")
     yield from (Blank(fact, f"[filing] {fact}") for fact in facts if getattr(site.filing, fact) in (None, ""))
     if any(not point.address for point in result.plan.reference_points):

@@ -20,6 +20,7 @@ from geoemf.writers.pdf.map_relief import relief_jpeg
 from geoemf.writers.pdf.text import joined
 from geoemf.writers.pdf.translation import Wording
 
+_MOST_CREDIT_LETTERS = 330  # three lines under the map
 _FINEST_MM = 0.04
 _MOST_LABELS_OFFERED = 400  # for each layer
 _LEAST_LABELLED_MM2 = 2.0
@@ -63,13 +64,21 @@ class Atlas:
         letter_margins(sheet, lettering, window, say)
         _letter(lettering, printed, shapely.box(0, 0, *window.size_mm))
         scale = say("map_scale", scale=say.number(window.scale))
+        credits = say.credits(self._bundle.credits)
         return Picture(
             sheet.svg(),
             *window.size_mm,
             backdrop_jpeg=self._relief,
             labels=lettering.labels,
             legend=_legend(printed),
-            note=joined([scale, self._bundle.notice, "; ".join(self._bundle.credits)], " "),
+            note=joined(
+                [
+                    scale,
+                    self._bundle.notice,
+                    credits if len(credits) <= _MOST_CREDIT_LETTERS else say("credited_in_text"),
+                ],
+                " ",
+            ),
         )
 
 

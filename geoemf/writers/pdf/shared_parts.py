@@ -60,7 +60,7 @@ def record_of_run(document: Document, bundle: Bundle) -> None:
     document.appendix(say("heading"))
     document.paragraph(say("program", version=__version__), leads_on=True)
     if bundle.credits:
-        document.paragraph(say("credits", credits="; ".join(bundle.credits)))
+        document.paragraph(say("credits", credits=say.credits(bundle.credits)))
     inputs = list(bundle.provenance.inputs.items())
     if inputs:
         columns = [Column(say("file"), align="left"), Column(say("checksum"), width=2.2, align="left")]

@@ -18,6 +18,7 @@ Rounding = Literal["nearest", "up", "down"]
 _ROUNDERS: dict[Rounding, Callable[[float, int], float]] = {"nearest": round, "up": up, "down": down}
 _BEFORE_UNIT = re.compile(r"(?<=[\d}]) (?=%|(?:k?m|[kMG]Hz|dB)\b)")
 _GROUPED_FROM = 10_000
+_CREDIT_WORDS = "quoted_in_credits."
 
 
 @functools.cache
@@ -68,6 +69,14 @@ class Wording:
     def quoted(self, english: str) -> str:
         """A title or source from the package's data files. A user's own words come back as they are."""
         return phrases(self.language).get(f"quoted.{english}", english)
+
+    def credits(self, credits: Iterable[str]) -> str:
+        """The publishers' own sentences, with the words that the catalogue knows translated. Names stay."""
+        text = "; ".join(credits)
+        for key, translation in catalogue(self.language).items():
+            if key.startswith(_CREDIT_WORDS):
+                text = text.replace(key.removeprefix(_CREDIT_WORDS), translation)
+        return text
 
     def number(self, value: Any, decimals: int = 0, unit: str = "", rounding: Rounding = "nearest") -> str:
         """With a fixed count of decimals; a dash for no result."""

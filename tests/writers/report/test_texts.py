@@ -26,7 +26,7 @@ def named_values(phrase):
 
 @pytest.mark.parametrize("language", OTHERS)
 def test_a_language_has_the_keys_and_values_of_english(language):
-    own = {key: phrase for key, phrase in phrases(language).items() if not key.startswith("quoted.")}
+    own = {key: phrase for key, phrase in phrases(language).items() if not key.startswith("quoted")}
     assert own.keys() == ENGLISH.keys()
     assert [key for key in own if named_values(own[key]) != named_values(ENGLISH[key])] == []
 
@@ -34,7 +34,7 @@ def test_a_language_has_the_keys_and_values_of_english(language):
 @pytest.mark.parametrize("language", languages())
 def test_no_mark_is_left_open(language):
     for key, phrase in phrases(language).items():
-        if not key.startswith(("quoted.", "notice.", "filed.notice.")):  # these are not read for marks
+        if not key.startswith(("quoted", "notice.", "filed.notice.")):  # these are not read for marks
             assert not set("*~`{}") & set(unstyled(marked_up(re.sub(r"\{\w[^{}]*\}", "x", phrase), {}))), key
 
 

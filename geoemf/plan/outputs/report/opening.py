@@ -66,7 +66,7 @@ def _methods(draft: Draft, say: Wording) -> Iterator[Text]:
     else:
         yield say("multiplication", sigma=say.short(service.sigma_db, "dB"), **common)
     if draft.bundle.credits:
-        yield say("credits", credits="; ".join(draft.bundle.credits))
+        yield say("credits", credits=say.credits(draft.bundle.credits))
     yield say("verified" if all(group.verified for group in plan.value_groups.values()) else "unverified")
 
 

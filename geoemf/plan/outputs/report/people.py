@@ -46,7 +46,9 @@ def population_served(draft: Draft) -> None:
 
 def _source(draft: Draft, say: Wording) -> Text:
     site = draft.result.site
-    return given(site.filing.population_source or (say("gazetteer") if site.data.gazetteer else None))
+    if site.data.gazetteer and not site.filing.population_source:
+        return say("gazetteer")
+    return given(site.filing.population_source or (say("fetched") if site.is_fetched("population") else None))
 
 
 def _target_area(say: Wording, target: dict[str, Any]) -> ReportTable:

@@ -50,6 +50,7 @@ async function buildMap() {
   });
   map.createPane("labels").style.zIndex = 550;
   map.attributionControl.setPrefix("Leaflet").addAttribution(markup(DATA.credits.join(" · ")));
+  Object.assign(map.attributionControl.getContainer(), { tabIndex: 0 }).classList.add("credits");
   L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
 
   const control = L.control.layers(null, null, { collapsed: IS_PHONE, autoZIndex: false });

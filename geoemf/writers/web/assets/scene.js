@@ -133,7 +133,7 @@ async function buildScene() {
   await unpackAll(DATA);
   const hasWebGl = document.createElement("canvas").getContext("webgl");
   const heading = addHeading(word("scene_hint"));
-  document.body.append(picked, compass, element("footer", { class: "credits soft" }, DATA.credits.join(" · ")));
+  document.body.append(picked, compass, element("footer", { class: "credits soft", tabindex: 0 }, DATA.credits.join(" · ")));
   if (!hasWebGl) {
     heading.append(element("p", { class: "notice" }, word("no_webgl")));
     return;
