@@ -332,9 +332,11 @@ def _overture_index():
 @_at(rf"/{OVERTURE}/(.*)")
 def _overture_file(key):
     rows = overture_files().get(key)
-    return rows and parquet(
-        [row | {"geometry": row["geometry"].wkb, "bbox": _box(row["geometry"])} for row in rows]
-    )
+    return rows and geoparquet(rows)
+
+
+def geoparquet(rows):
+    return parquet([row | {"geometry": row["geometry"].wkb, "bbox": _box(row["geometry"])} for row in rows])
 
 
 @_at(r"/download\.geonames\.org/export/dump/([A-Z]{2}|cities500)\.zip")
