@@ -90,6 +90,8 @@ def cut_remote(
         with open_geotiff(file) as raster:
             merge = 2 ** min(int(math.log2(max(cell_deg / raster.res[0], 1))), 5)
             pieces = cut(raster, bounds_deg, step, merge)
+            if not pieces:
+                raise UnsoundError("it does not reach the site")
             for piece in pieces:
                 check(raster, piece)
             return pieces

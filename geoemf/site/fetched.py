@@ -116,7 +116,7 @@ def _data_keys(site: Site, usable: dict[DataKind, Dataset]) -> dict[str, Any]:
         keys["dtm"] = tuple(file.path for file in terrain.files)
         keys |= {"dtm_unit": None, "sea_tiles": (*site.data.sea_tiles, *terrain.sea_tiles)}
     if "population" in paths:
-        keys |= {"population_grid": paths["population"], "population_spread": "auto"}
+        keys |= {"population_grid": LayerSource(path=paths["population"]), "population_spread": "auto"}
     has_grid = "population" in paths or site.data.population_grid
     if "names" in paths:
         # A gazetteer has figures for only some places, so without a grid their sum would pass for a total.

@@ -4,6 +4,7 @@
 """
 
 import functools
+import hashlib
 import io
 import json
 import re
@@ -428,6 +429,11 @@ def _geofabrik_extract():
                 tags = {key: str(value) for key, value in tags.items() if value}
                 writer.add_way(osmium.osm.mutable.Way(id=number, nodes=nodes, tags=tags))
         return Path(folder, "a.osm.pbf").read_bytes()
+
+
+@_at(r"(/download\.geofabrik\.de/.*/(.*))\.md5")
+def _geofabrik_checksum(path, name):
+    return _made(path) and f"{hashlib.md5(_made(path)).hexdigest()}  {name}\n".encode()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import pytest
 
 import geoemf
 from tests.download import world
-from tests.download.mirror import copernicus_path, ghs_path, zipped
+from tests.download.mirror import copernicus_path, ghs_path, published, zipped
 from tests.loopback import ERROR_PAGE
 
 NO_OVERTURE = ("/stac*",)
@@ -34,14 +34,14 @@ DOWNLOADS = [
 ]
 
 
-def damaged(sound, mirror, seed):
+def damaged(sound, seed):
     chance = random.Random(seed)
     yield "cut short", sound[: int(len(sound) * chance.uniform(0.05, 0.6))]
     yield "an error page", ERROR_PAGE
     yield "empty", b""
     yield "noise after its start", sound[:8] + chance.randbytes(min(len(sound), 5000))
     others = [b'{"message": "Slow down"}', b"[]", zipped({"readme.txt": "Moved"})]
-    others += [mirror.files.get(copernicus_path(43, 5)), mirror.files.get(ghs_path(5, 19))]
+    others += [published(copernicus_path(43, 5)), published(ghs_path(5, 19))]
     for other in chance.sample(others, 3):
         yield f"of another type: {other[:8]}", other
 
@@ -51,10 +51,10 @@ def test_a_damaged_download(mirror, new_site, monkeypatch, tmp_path, capfd, part
     site = new_site(world.INLAND, only=(kind,))
     mirror.files |= dict.fromkeys(hidden)
     assert geoemf.fetch_data(site).status[kind] == "fetched"
-    [path] = {path for _, path, _ in mirror.requests if part in path}
+    [path] = {path for _, path, _ in mirror.requests if part in path and not path.endswith(".md5")}
     sound = mirror.files.get(path)
     monkeypatch.setenv("GEOEMF_DOWNLOAD_DIR", str(tmp_path / "another cache"))
-    for how, content in damaged(sound, mirror, part):
+    for how, content in damaged(sound, part):
         mirror.files[path] = content
         fetched = geoemf.fetch_data(site)
         assert (fetched.status[kind], fetched.sources) == ("failed", {}), how

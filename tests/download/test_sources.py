@@ -216,8 +216,8 @@ def test_the_second_choice_of_buildings_is_the_smallest_extract(fetch, mirror):
     mirror.files["/stac*"] = None
     fetched, site = fetch("buildings")
     assert fetched.sources["buildings"][0].version == "2031-05-01"
-    buildings = geoemf.assess_exposure(site, zones=False).buildings.set_index("name")
-    assert (len(buildings), buildings.loc["tower", "height_m"]) == (6, 40)
+    buildings = geoemf.assess_exposure(site, zones=False).buildings.set_index("id")
+    assert (len(buildings), buildings.loc["w1", "height_m"]) == (6, 40)
 
 
 def test_a_server_that_sends_only_whole_files(mirror, new_site):
