@@ -4,9 +4,11 @@ import functools
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from geoemf._core.run.progress import check_cancel
 from geoemf.readers.buildings.uses import settled_use
 
 Rows = NDArray[np.intp]
@@ -42,8 +44,11 @@ def merged(
     for inner, outer in zip(part, whole, strict=True):
         if (use := columns["use"][outer]) not in ("", "yes"):  # else it counts as a home already
             columns["use"][outer] = functools.reduce(settled_use, columns["use"][inner].split(";"), use)
-    for row in np.unique(whole[is_piece]):
-        own = part[(whole == row) & is_piece]
+    is_assumed = buildings["footprint"].to_numpy() == "assumed"
+    pieces = part[is_piece]
+    for row, places in pd.Series(pieces).groupby(whole[is_piece]).indices.items():
+        check_cancel()
+        own = pieces[places]
         known = own[~np.isnan(height_m[own])]
         # The height of a porch says nothing of the house, nor that of a nave of its tower.
         is_covered = len(known) == len(own) and shapely.union_all(shapes[own]).area > 0.9 * shapes[row].area
@@ -54,7 +59,7 @@ def merged(
             _take_heights(columns, row, known)
         columns["has_open_part"][row] = np.isnan(height_m[own]).any()
         columns["part_ids"][row] = tuple(columns["id"][own])
-        is_bounded = np.isfinite(columns["tallest_m"][row]) and buildings["footprint"].iloc[row] != "assumed"
+        is_bounded = np.isfinite(columns["tallest_m"][row]) and not is_assumed[row]
         if parents[own].all() and is_covered and is_bounded and height_m[row] <= height_m[own].max() + 0.01:
             columns["bodies"][row] = tuple((shapes[n], height_m[n], columns["tallest_m"][n]) for n in own)
     return buildings.assign(**columns)[~is_merged].reset_index(drop=True)
