@@ -53,6 +53,8 @@ class Antenna:
     power_reduction_factor: float = 1.0
     length_m: float | None = None  # of the panel, or of one panel of an array
     diameter_m: float | None = None  # of a dish
+    assumed_keys: tuple[str, ...] = ()  # of azimuth_deg, gain_dbi and height_agl_m, those that nobody stated
+    is_listed: bool = False  # a neighbour from the list of stations, and no part of the site
 
     @property
     def eirp_w(self) -> float:

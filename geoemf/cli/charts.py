@@ -5,7 +5,7 @@ from pathlib import Path
 
 import typer
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf.errors import OutputError
 
 
@@ -20,4 +20,4 @@ def draw_chart(write: Callable[[Path], None], asked: Path | None, default: str |
     except OutputError as error:
         if asked:
             raise
-        warn(f"No chart was drawn: name a file with --chart. {error}")
+        notify("chart-not-drawn", problem=str(error))

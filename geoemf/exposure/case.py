@@ -1,4 +1,4 @@
-"""All that a check needs to know of a site."""
+"""All that a check needs to know of a site: as it is stated, and at its worst."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,20 +9,29 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
+from geoemf.exposure import doubts
 from geoemf.exposure.bounds import MEASURE, Findings, prove
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
+from geoemf.exposure.field import worst_case
 from geoemf.exposure.field.sources import FieldOptions, Sources, approach_distance_m, reach_m
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Goal, SourceField
-from geoemf.exposure.limits.far_field import MeasuredBackground
+from geoemf.exposure.limits.far_field import DensityLimit, MeasuredBackground
+from geoemf.exposure.limits.installations import antenna_limits
+from geoemf.exposure.mast_levels import MastLevels
+from geoemf.exposure.notes import Note
 from geoemf.exposure.solids import Solids
 from geoemf.site.tables.exposure import ExposureSection
 
 ANY_HEIGHT_M = (-20_000.0, 20_000.0)
 
+_TALLEST_MAST_M = 350.0  # of a listed station whose height is not given
+
 
 def field_options(options: ExposureSection) -> FieldOptions:
-    return FieldOptions(options.reflection_factor, options.pattern_method, options.max_attenuation_db)
+    return FieldOptions(
+        options.reflection_factor, options.pattern_method, options.max_attenuation_db, options.uncertainty_db
+    )
 
 
 def background_of(options: ExposureSection) -> list[MeasuredBackground]:
@@ -45,34 +54,83 @@ class CheckedSolids:
 
 @dataclass(frozen=True)
 class ExposureCase:
+    """`distant_vm` is the most that the listed stations which are no sources can add near the site."""
+
     sources: Sources
     limits: LimitClasses
     ground: Ground
     options: ExposureSection
     threads: int | None = None
-    # For many sites at once: how closely to search, and the arguments of `prove` and `Sources.under`.
+    mast_levels: MastLevels | None = None
+    distant_vm: float = 0.0
+    notes: tuple[Note, ...] = ()  # on how it was put together
+    allowed: frozenset[str] = frozenset()  # the doubts that are in the sources' fields
+    # For many sites at once: how closely to search, and the arguments of `prove` and `antenna_limits`.
     goal: Goal = MEASURE
     faint: float = 0.0
     installations: Sequence[Hashable] | None = None
 
     @cached_property
+    def antenna_limits(self) -> Mapping[str, Sequence[DensityLimit]]:
+        """Each antenna's, by the name of the class."""
+        return {
+            name: antenna_limits(limits, self.sources.antennas, self.installations)
+            for name, limits in self.limits.classes.items()
+        }
+
+    @cached_property
     def fields(self) -> Mapping[str, SourceField]:
         """By the name of the class."""
         background = background_of(self.options)
+        if doubts.DISTANT_STATIONS in self.allowed:
+            background.append(MeasuredBackground(self.distant_vm))
         return {
-            name: self.sources.under(limits, background, self.installations)
+            name: self.sources.under(self.antenna_limits[name], limits.background_sums(background))
             for name, limits in self.limits.classes.items()
         }
+
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """The doubts about antennas that apply here, in the order in which they are tried."""
+        found = {doubt for antenna in self.sources.antennas for doubt in worst_case.doubts_of(antenna)}
+        found |= {doubts.MAST_GROUND} if self.mast_levels and self.mast_levels.offsets_m.any() else set()
+        found |= {doubts.DISTANT_STATIONS} if self.distant_vm else set()
+        return tuple(doubt for doubt in doubts.OF_ANTENNAS if doubt in found)
+
+    @cached_property
+    def worst(self) -> "ExposureCase":
+        """The case whose field is nowhere below that of any antennas which fit what is stated."""
+        return self.allowing(self.doubts) if self.doubts else self
+
+    def allowing(self, allowed: Collection[str]) -> "ExposureCase":
+        """The worst case of just these doubts."""
+        stated, offsets_m = self.sources, np.zeros((len(self.sources.antennas), 2))
+        if self.mast_levels and doubts.MAST_GROUND in allowed:
+            offsets_m += self.mast_levels.offsets_m
+        for index, antenna in enumerate(stated.antennas):
+            if doubts.STATION_HEIGHT in allowed and "height_agl_m" in antenna.assumed_keys:
+                offsets_m[index] += -antenna.height_agl_m, max(_TALLEST_MAST_M - antenna.height_agl_m, 0)
+        options = field_options(self.options)
+        sources = Sources.place(stated.antennas, stated.positions_m, options, stated.north_deg, allowed)
+        return replace(self, sources=sources.at_heights(offsets_m), allowed=frozenset(allowed))
 
     @cached_property
     def governing(self) -> str:
         """Of the classes for the public, the one that keeps it farthest away."""
         return self._strictest(self.fields.keys() - {OCCUPATIONAL})
 
-    def classes_for(self, uses: Sequence[str]) -> NDArray[np.object_]:
-        """The name of each place's class. One of several uses takes the strictest of theirs."""
+    def classes_for(self, uses: Sequence[str]) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+        """The name of each place's class, and of the strictest that it can have if its use is not known.
+
+        A place of several uses takes the strictest of theirs.
+        """
         names = {use: self._strictest(self.limits.names_for([use])) for use in set(uses)}
-        return np.array([names[use] for use in uses], object)
+        at_worst = {
+            use: self.governing if self.limits.is_unknown(use) else name for use, name in names.items()
+        }
+        return np.array([names[use] for use in uses], object), np.array(
+            [at_worst[use] for use in uses], object
+        )
 
     def _strictest(self, names: Collection[str]) -> str:
         in_order = [name for name in self.fields if name in names]

@@ -27,6 +27,11 @@ class LimitClasses:
         """The classes that these uses fall under. An unknown use counts as a home."""
         return {self._name_for(*part) for use in set(uses) for part in self.split_use(use)}
 
+    def is_unknown(self, use: str) -> bool:
+        return any(
+            category == "unknown" and word not in self.by_use for word, category in self.split_use(use)
+        )
+
     def _name_for(self, use: str, category: str) -> str:
         for key in (use, category, "home" if category == "unknown" else category):
             if key in self.by_use:

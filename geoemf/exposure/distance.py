@@ -1,6 +1,6 @@
 """The main-beam approach distance."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from geoemf._core.run.provenance import Provenance
 from geoemf.errors import InputError
@@ -8,7 +8,8 @@ from geoemf.exposure.case import ExposureCase
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.field import near_field
 from geoemf.exposure.field.sources import approach_distance_m, background_quotient
-from geoemf.exposure.notes import Note, listed, note
+from geoemf.exposure.limits.installations import is_link
+from geoemf.exposure.notes import Note, remark, warning
 from geoemf.exposure.results import ApproachDistance, SourceLine
 from geoemf.site.model import Site
 
@@ -24,7 +25,7 @@ def approach_distance(site: Site, case: ExposureCase) -> ApproachDistance:
     field, limits = case.fields[case.governing], case.limits.classes[case.governing]
     lines = []
     for index, (antenna, limit) in enumerate(
-        zip(case.sources.antennas, case.sources.density_limits(limits), strict=True)
+        zip(case.sources.antennas, case.antenna_limits[case.governing], strict=True)
     ):
         alone = field._replace(
             sources=field.sources[index : index + 1], background_heating=0.0, background_stimulation=0.0
@@ -47,42 +48,49 @@ def approach_distance(site: Site, case: ExposureCase) -> ApproachDistance:
         limits=limits,
         classes=case.limits.classes,
         by_class_m=by_class_m,
+        antenna_limits=case.antenna_limits,
         background_quotient=background_quotient(field),
         sources=tuple(lines),
-        notes=(*case.limits.notes, *notes),
+        notes=(*case.limits.notes, *case.notes, *notes),
         provenance=Provenance(),
     )
 
 
 def limit_notes(case: ExposureCase) -> Iterator[Note]:
     """What the user should know of the limits as they apply to these sources."""
-    classes, antennas = case.limits.classes, case.sources.antennas
-    for limits in classes.values():
-        each = zip(antennas, case.sources.density_limits(limits), strict=True)
+    classes, antennas, options = case.limits.classes, case.sources.antennas, case.options
+    for name, limits in classes.items():
+        each = zip(antennas, case.antenna_limits[name], strict=True)
         if unverified := sorted({antenna.frequency_mhz for antenna, limit in each if not limit.verified}):
-            yield note(
-                "limit-unverified",
-                limits=limits.governing.name,
-                frequencies=listed([f"{f:g}" for f in unverified]),
-            )
+            yield warning("limit-unverified", limits=limits.governing.name, frequencies=unverified)
     general = classes[PUBLIC].governing
     if general.stricter_for_homes and SENSITIVE not in classes:
-        yield note("stricter-limits-exist", limits=general.name, stricter=general.stricter_for_homes)
-    if len(antennas) > 1 or case.options.background:
-        sets = {s.name: s for name, limits in classes.items() if name != OCCUPATIONAL for s in limits.sets}
+        yield warning("stricter-limits-exist", limits=general.name, stricter=general.stricter_for_homes)
+    sets = {s.name: s for name, limits in classes.items() if name != OCCUPATIONAL for s in limits.sets}
+    if len(antennas) > 1 or options.background:
         for name in (name for name, limits in sets.items() if not all(rule.verified for rule in limits.sums)):
-            yield note("sum-form-unverified", limits=name)
+            yield remark("sum-form-unverified", limits=name)
+    leaves_out_links = len(sets) > 1 and not all(limits.covers_links for limits in sets.values())
+    if leaves_out_links and (links := [antenna.name for antenna in antennas if is_link(antenna)]):
+        yield remark("links-apart", antennas=links)
     if quotient := background_quotient(case.fields[case.governing]):
-        yield note("background", quotient=quotient)
+        yield remark("background", quotient=quotient)
+    if options.uncertainty_db:
+        yield remark("uncertainty", uncertainty_db=options.uncertainty_db)
 
 
 def _source_notes(lines: list[SourceLine], distance_m: float) -> Iterator[Note]:
+    def names(is_so: Callable[[SourceLine], bool]) -> list[str]:
+        return [line.antenna.name for line in lines if is_so(line)]
+
     concerned = {
-        "time-averaged": [line for line in lines if line.antenna.time_average_factor < 1],
-        "distance-is-reactive": [line for line in lines if distance_m < line.antenna.wavelength_m],
-        "distance-in-near-field": [line for line in lines if distance_m < line.far_field_from_m],
-        "no-vertical-pattern": [line for line in lines if not line.antenna.pattern.has_vertical],
+        (warning, "stations-counted"): names(lambda line: line.antenna.is_listed),
+        (remark, "time-averaged"): names(lambda line: line.antenna.time_average_factor < 1),
+        (remark, "judged-by-peak"): names(
+            lambda line: line.limit.peak_wm2 * line.antenna.time_average_factor < line.limit.heating_wm2
+        ),
+        (warning, "distance-is-reactive"): names(lambda line: distance_m < line.antenna.wavelength_m),
+        (remark, "distance-in-near-field"): names(lambda line: distance_m < line.far_field_from_m),
+        (remark, "no-vertical-pattern"): names(lambda line: not line.antenna.pattern.has_vertical),
     }
-    for code, some in concerned.items():
-        if some:
-            yield note(code, antennas=listed([line.antenna.name for line in some]))
+    return (make(code, antennas=some) for (make, code), some in concerned.items() if some)

@@ -12,7 +12,13 @@ from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.terrain.mosaic import Terrain
 
+HEAD_HEIGHT_M = 2.0
+
 _FINE_RESOLUTION_M = 2.0
+_RADIALS, _ROOF_SEARCH_M = 16, 80.0
+_WALL_SLOPE, _STEEP_SLOPE = 1.0, 0.7  # loose ground does not stand steeper than about 35°
+_BESIDE_M, _LEAST_WALL_M = 10.0, 2.5
+_BUMP_RADIUS_M = 44.0  # a cell and a half of the surface models that can be downloaded
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,39 @@ class Ground:
 
     def at_m(self, east_m: ArrayLike, north_m: ArrayLike) -> FloatArray:
         return self.at_lat_lon_m(*self.frame.to_lat_lon(east_m, north_m))
+
+    def street_m(self, east_m: FloatArray, north_m: FloatArray) -> FloatArray:
+        """The level of the street if the terrain at a place looks like a roof, and else the terrain's own.
+
+        A roof has a wall close by, or steep falls on opposite sides. A surface model that is known as one is too
+        coarse to show walls, so there any bump counts.
+        """
+        own_m = self.at_m(east_m, north_m)
+        if self.terrain is None or not len(own_m):
+            return own_m
+        bearings, steps_m = (
+            np.radians(np.arange(_RADIALS) * 360 / _RADIALS),
+            np.arange(0, _ROOF_SEARCH_M + 1, _FINE_RESOLUTION_M),
+        )
+        offsets_m = np.array([np.sin(bearings), np.cos(bearings)])[:, None, :, None] * steps_m
+        around_m = self.at_m(
+            *(np.array([east_m, north_m])[:, :, None, None] + offsets_m)
+        )  # [place, radial, step]
+        slopes, drops_m = -np.diff(around_m) / _FINE_RESOLUTION_M, own_m[:, None, None] - around_m[..., 1:]
+
+        def walls_m(least_slope: float) -> FloatArray:
+            return np.where((slopes >= least_slope) & (drops_m >= _LEAST_WALL_M), drops_m, 0.0)
+
+        beside_m = walls_m(_WALL_SLOPE)[..., steps_m[1:] <= _BESIDE_M].max(axis=(1, 2))
+        falls_m = walls_m(_STEEP_SLOPE).max(axis=2)
+        is_roof = (beside_m > 0) | ((falls_m > 0) & (np.roll(falls_m, _RADIALS // 2, axis=1) > 0)).any(axis=1)
+        drop_m = np.where(is_roof, falls_m.max(axis=1), 0.0)
+        if self.terrain.is_surface_model:
+            ring_m = drops_m[..., np.searchsorted(steps_m[1:], _BUMP_RADIUS_M)]
+            drop_m = np.fmax(
+                drop_m, np.fmax.reduce(ring_m + np.roll(ring_m, _RADIALS // 2, axis=1), axis=1) / 2
+            )
+        return own_m - drop_m
 
     def range_in_cells_m(self, grid: Grid) -> tuple[FloatArray, FloatArray]:
         """The lowest and highest ground in each cell, taken over its own centre and its neighbours'."""

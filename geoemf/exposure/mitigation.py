@@ -1,4 +1,4 @@
-"""What would bring every checked solid within its limits. Each cure is proved, and works alone."""
+"""What would bring every checked solid within its limits. Each cure is proved at the worst, and works alone."""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from geoemf._core.run.progress import check_cancel
 from geoemf._core.units import FloatArray
-from geoemf.exposure.bounds import DECIDE, Findings
+from geoemf.exposure import doubts
+from geoemf.exposure.bounds import DECIDE
 from geoemf.exposure.case import CheckedSolids, ExposureCase
 
 _RAISE_STEP_M = 0.1
@@ -37,7 +39,7 @@ class Cures:
     antennas: tuple[AntennaCure, ...]
 
 
-def power_factors(case: ExposureCase, classes: NDArray[np.object_], findings: Findings) -> FloatArray:
+def power_factors(case: ExposureCase, classes: NDArray[np.object_], bounds: FloatArray) -> FloatArray:
     """For each solid, the factor on all powers that takes its bound to 1. The background stays."""
     factors = np.full(len(classes), np.inf)
     for name in set(classes):
@@ -45,7 +47,7 @@ def power_factors(case: ExposureCase, classes: NDArray[np.object_], findings: Fi
         powers, amplitudes, bound = (
             field.background_heating,
             field.background_stimulation,
-            findings.bound[own],
+            bounds[own],
         )
         factors[own] = (1 - powers) / np.maximum(bound - powers, 1e-100)
         if field.sources["stimulation_per_wm2"].any():
@@ -68,7 +70,7 @@ def _changed(case: ExposureCase, raise_m: float = 0.0, tilt_deg: float = 0.0) ->
         replace(antenna, downtilt_deg=antenna.downtilt_deg + tilt_deg) for antenna in case.sources.antennas
     ]
     positions_m = case.sources.positions_m + np.array([0, 0, raise_m])
-    return replace(case.with_antennas(antennas, positions_m), threads=1)
+    return replace(case.with_antennas(antennas, positions_m), threads=1).worst
 
 
 def _is_met(case: ExposureCase, groups: Sequence[CheckedSolids], *, or_reactive: bool) -> bool:
@@ -83,10 +85,11 @@ def _least_raise_m(case: ExposureCase, groups: Sequence[CheckedSolids]) -> float
     """A scan, since lifting a beam off one building can take it into another."""
 
     def is_enough(steps: int) -> bool:
+        check_cancel()
         return _is_met(_changed(case, raise_m=steps * _RAISE_STEP_M), groups, or_reactive=False)
 
     top_m = max(float(group.solids.top_m.max()) for group in groups if len(group.solids))
-    lowest_m = (case.sources.positions_m[:, 2] - case.ranges_m).min()
+    lowest_m = (case.worst.sources.positions_m[:, 2] - case.worst.ranges_m).min()
     most = math.ceil((top_m - lowest_m) / _RAISE_STEP_M) + 1  # then all that they cause is overhead
     enough = stride = most
     while stride > 1:
@@ -96,7 +99,9 @@ def _least_raise_m(case: ExposureCase, groups: Sequence[CheckedSolids]) -> float
 
 
 def _least_tilt_deg(case: ExposureCase, groups: Sequence[CheckedSolids]) -> float | None:
-    if not any(antenna.pattern.has_vertical for antenna in case.sources.antennas):
+    if doubts.AZIMUTH_ASSUMED in case.doubts or not any(
+        a.pattern.has_vertical for a in case.sources.antennas
+    ):
         return None
     sizes_deg = np.arange(1, round(_MOST_TILT_DEG / _TILT_STEP_DEG) + 1) * _TILT_STEP_DEG
     tilts_deg = (sign * size_deg for size_deg in sizes_deg.tolist() for sign in (-1, 1))
@@ -105,11 +110,8 @@ def _least_tilt_deg(case: ExposureCase, groups: Sequence[CheckedSolids]) -> floa
 
 def find_cures(case: ExposureCase, checked: Sequence[CheckedSolids]) -> Cures:
     """For a site at which some solid has a quotient above 1."""
-    near = [_in_reach(case, checked) for checked in checked]
-    findings = [case.prove(checked) for checked in near]
-    factors = [
-        power_factors(case, checked.classes, found) for checked, found in zip(near, findings, strict=True)
-    ]
+    near = [_in_reach(case.worst, solids) for solids in checked]
+    factors = [power_factors(case.worst, solids.classes, case.worst.prove(solids).bound) for solids in near]
     factor = float(np.concatenate(factors).min())
     # The worst solids go first: they dismiss most trials at once.
     groups = [checked[np.argsort(each)[:2]] for checked, each in zip(near, factors, strict=True)] + near

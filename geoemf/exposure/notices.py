@@ -1,56 +1,77 @@
-"""The notes that follow from the ground, the checked places and the zone."""
+"""The notes that follow from the ground, the antennas, the checked places and the zone."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from geoemf._core.rounding import down, up
 from geoemf.antenna.model import Antenna
-from geoemf.exposure.bounds import DECIDE
-from geoemf.exposure.case import CheckedSolids, ExposureCase
+from geoemf.exposure import doubts
+from geoemf.exposure.bounds import UNKNOWN
+from geoemf.exposure.case import ExposureCase
 from geoemf.exposure.classes import LimitClasses
-from geoemf.exposure.field.near_field import size_m
+from geoemf.exposure.field import worst_case
 from geoemf.exposure.kernels.records import POINT_SOURCE
-from geoemf.exposure.notes import Note, listed, note
-from geoemf.exposure.zones.zone import HEAD_HEIGHT_M, Zone
-from geoemf.site.tables.antenna import AntennaSection
+from geoemf.exposure.notes import Note, remark, warning
+from geoemf.exposure.verdicts.conclusion import Cover
+from geoemf.exposure.verdicts.cover import OpenGround
+from geoemf.exposure.verdicts.points import UNDERGROUND_M
+from geoemf.exposure.zones.zone import Zone
+from geoemf.site.tables.exposure import ExposureSection
 
 FAR_FROM_BUILDINGS_M = 500.0  # a mast this lonely may lie outside the layer
 UNCHECKED_BEYOND_M = 20_000.0  # a mast with no building this near was checked against nothing
 
 _DOUBTFUL_LEVEL_M = 1.0
+_TOLD_ELSEWHERE = (doubts.REACTIVE, doubts.OUTSIDE_DTM)
 
 
 def ground_notes(case: ExposureCase) -> Iterator[Note]:
     ground = case.ground
     if ground.terrain is None:
-        yield note("flat-ground")
+        yield warning("flat-ground")
         levels_m = {a.name: a.ground_asl_m for a in case.sources.antennas if a.ground_asl_m is not None}
         if names := [name for name, m in levels_m.items() if abs(m - ground.site_m) > _DOUBTFUL_LEVEL_M]:
-            yield note("ground-unused", antennas=listed(names))
+            yield warning("ground-unused", antennas=names)
         return
     if ground.terrain.is_surface_model:
-        yield note("surface-model")
-    yield from lift_notes(case)
+        yield warning("surface-model")
+    yield from level_notes(case)
 
 
-def lift_notes(case: ExposureCase) -> Iterator[Note]:
-    """Of antennas whose height counts from a level above the ground under them."""
+def level_notes(case: ExposureCase) -> Iterator[Note]:
+    """Of masts whose foot the data put at more than one level."""
     ground, antennas = case.ground, case.sources.antennas
     feet_m = case.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
-    lifts_m = feet_m - ground.at_m(*case.sources.positions_m[:, :2].T)
-    if (excess_m := np.nanmax([0, *lifts_m])) > _DOUBTFUL_LEVEL_M:
-        yield note("ground-above-dtm", excess_m=float(excess_m))
+    lift_m = np.nanmax([0, *(feet_m - ground.at_m(*case.sources.positions_m[:, :2].T))])
+    lower_m, higher_m = abs(case.mast_levels.offsets_m).max(axis=0) if case.mast_levels else (0.0, 0.0)
+    if lift_m > _DOUBTFUL_LEVEL_M:
+        yield warning("ground-above-dtm", excess_m=up(lift_m, 1))
+    if higher_m > _DOUBTFUL_LEVEL_M:
+        yield warning("ground-below-dtm", depth_m=up(higher_m, 1))
+    if lower_m > lift_m + _DOUBTFUL_LEVEL_M:
+        yield warning("ground-may-be-roof", depth_m=up(lower_m, 1))
 
 
-def tilt_notes(antennas: Iterable[Antenna]) -> Iterator[Note]:
-    """Many data sheets write a downtilt as negative, which would lift the beam off every building."""
+def antenna_notes(antennas: Collection[Antenna]) -> Iterator[Note]:
+    """Of what is not known of them, and of tilts: many data sheets write a downtilt as negative."""
     if names := [antenna.name for antenna in antennas if _is_tilted_up(antenna)]:
-        yield note("tilted-upward", antennas=listed(names))
+        yield warning("tilted-upward", antennas=names)
+    codes = {
+        doubts.AZIMUTH_ASSUMED: (warning, "azimuth-missing"),
+        doubts.STATION_HEIGHT: (warning, "station-height-unknown"),
+        doubts.GENERIC_PATTERN: (remark, "generic-pattern"),
+        doubts.GAIN_ASSUMED: (remark, "gain-assumed"),
+        doubts.SIZE_UNKNOWN: (remark, "size-assumed"),
+    }
+    found = [(antenna.name, worst_case.doubts_of(antenna)) for antenna in antennas]
+    for doubt, (make, code) in codes.items():
+        if names := [name for name, own in found if doubt in own]:
+            yield make(code, antennas=names)
 
 
 def _is_tilted_up(antenna: Antenna) -> bool:
@@ -61,39 +82,38 @@ def _is_tilted_up(antenna: Antenna) -> bool:
     return antenna.pattern.has_vertical and mechanical_deg + electrical_deg < 0
 
 
-def azimuth_notes(sections: Iterable[AntennaSection], antennas: Iterable[Antenna]) -> Iterator[Note]:
-    """Arrays and listed attenuations carry their own bearings."""
-    if names := [
-        antenna.name
-        for section, antenna in zip(sections, antennas, strict=False)
-        if section.given("pattern", "model")
-        and "azimuth_deg" not in section.model_fields_set
-        and antenna.pattern.horizontal_beamwidth_deg is not None
-    ]:
-        yield note("azimuth-missing", antennas=listed(names))
+def assumed_counts(buildings: pd.DataFrame) -> dict[str, int]:
+    """Of buildings as they were read, how many lack each fact."""
+    marks = {
+        "heights_assumed": buildings["height_m"].isna() & (buildings["footprint"] != "none"),
+        "heights_from_levels": buildings["height_source"] == "levels",
+        "parts_assumed": buildings["has_open_part"] & buildings["height_m"].notna(),
+        "uses_assumed": buildings["category"] == "unknown",
+    }
+    return {name: int(mark.sum()) for name, mark in marks.items()}
 
 
-def building_notes(case: ExposureCase, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
-    options = case.options
-    if count := int((buildings["height_source"] == "assumed").sum()):
-        yield note(
-            "heights-assumed",
-            count=count,
-            default_m=options.default_height_m,
-            ceiling_m=options.height_ceiling_m,
-        )
-    if count := int((buildings["category"] == "unknown").sum()):
-        yield note("uses-assumed", count=count)
+def assumption_notes(options: ExposureSection, counts: Mapping[str, int]) -> Iterator[Note]:
+    """`counts` are those of `assumed_counts`."""
+    ceiling_m = options.height_ceiling_m
+    if count := counts["heights_assumed"]:
+        yield warning("heights-assumed", count=count, default_m=options.default_height_m, ceiling_m=ceiling_m)
+    if count := counts["parts_assumed"]:
+        yield warning("part-heights-assumed", count=count, ceiling_m=ceiling_m)
+    if count := counts["heights_from_levels"]:
+        yield remark("heights-from-levels", count=count)
+    if count := counts["uses_assumed"]:
+        yield remark("uses-assumed", count=count)
     if options.wall_loss_db or options.roof_loss_db:
-        yield note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db)
+        yield remark("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db)
+
+
+def layer_notes(case: ExposureCase, buildings: GeoDataFrame, loneliest_m: float) -> Iterator[Note]:
     if FAR_FROM_BUILDINGS_M < loneliest_m < math.inf:
-        yield note("no-buildings-near", distance_m=loneliest_m)
-    is_loose = (buildings["quotient_bound"] > 1.01 * buildings["quotient"]) & (buildings["quotient"] > 0.1)
-    if count := int(is_loose.sum()):
-        yield note("loose-bound", count=count)
+        yield warning("no-buildings-near", distance_m=round(loneliest_m))
     for building, indices in antennas_indoors(case, buildings):
         names = [case.sources.antennas[index].name for index in indices]
-        yield note("antenna-inside-building", antennas=listed(names), building=building)
+        yield warning("antenna-inside-building", antennas=names, building=building)
 
 
 def loneliest_mast_m(case: ExposureCase, buildings: GeoDataFrame) -> float:
@@ -104,22 +124,22 @@ def loneliest_mast_m(case: ExposureCase, buildings: GeoDataFrame) -> float:
 
 
 def point_notes(case: ExposureCase, points: pd.DataFrame) -> Iterator[Note]:
-    names = points["name"][points["height_agl_m"] < -_DOUBTFUL_LEVEL_M].tolist()
+    names = points["name"][points["height_agl_m"] < -UNDERGROUND_M].tolist()
     if names and case.ground.terrain is not None:
-        yield note("points-underground", points=listed(names))
+        yield warning("points-underground", points=names)
 
 
 def use_notes(limits: LimitClasses, applied: Collection[str]) -> Iterator[Note]:
     """Of the keys of limits_by_use whose class is none of those `applied`."""
     if uses := [name.removeprefix("use-") for name in limits.by_use.values() if name not in applied]:
-        yield note("use-not-found", uses=listed(list(dict.fromkeys(uses))))
+        yield warning("use-not-found", uses=list(dict.fromkeys(uses)))
 
 
 def antennas_indoors(case: ExposureCase, buildings: GeoDataFrame) -> Iterator[tuple[str, list[int]]]:
     """The id of each building of known height that has antennas below its roof, and their indices."""
     east_m, north_m, up_m = case.sources.positions_m.T
-    is_host = buildings["hosts_mast"].fillna(False) & (buildings["height_source"] != "assumed")
-    for host in buildings[is_host].itertuples():
+    is_host = (buildings["hosts_mast"] & buildings["reactive"]).fillna(False)
+    for host in buildings[is_host & (buildings["height_source"] != "assumed")].itertuples():
         is_inside = shapely.contains_xy(host.geometry, east_m, north_m) & (up_m < host.roof_m)
         if is_inside.any():
             yield host.id, np.flatnonzero(is_inside).tolist()
@@ -128,38 +148,45 @@ def antennas_indoors(case: ExposureCase, buildings: GeoDataFrame) -> Iterator[tu
 def place_notes(tables: list[pd.DataFrame]) -> Iterator[Note]:
     """Of points and buildings together."""
     if not any(map(len, tables)):
-        yield note("nothing-checked")
+        yield warning("nothing-checked")
     counts = {
         "outside-dtm": [t["ground_source"] == "assumed" if "id" in t else t["up_m"].isna() for t in tables],
         "reactive-near-field": [t["reactive"] for t in tables],
     }
     for code, marks in counts.items():
         if count := sum(int(mark.sum()) for mark in marks):
-            yield note(code, count=count)
+            yield warning(code, count=count)
+    yield from reason_notes(tables, _TOLD_ELSEWHERE)
 
 
-def point_source_notes(case: ExposureCase, checked: list[list[CheckedSolids]]) -> Iterator[Note]:
-    """Of what is clear only because panels of unknown length are taken as points.
+def reason_notes(tables: Iterable[pd.DataFrame], but_for: Collection[str] = ()) -> Iterator[Note]:
+    """For each reason, the buildings and points that it leaves unknown, and the way out."""
+    names: dict[str, list[str]] = {}
+    for table in tables:
+        unknown = table[table["verdict"] == UNKNOWN]
+        for name, reason in zip(unknown["id" if "id" in table else "name"], unknown["reason"], strict=True):
+            names.setdefault(reason, []).append(name)
+    for reason in (reason for reason in doubts.NEEDS if reason in names and reason not in but_for):
+        code = "point-source-too-close" if reason == doubts.SIZE_UNKNOWN else "verdict-unknown"
+        yield warning(code, count=len(names[reason]), places=names[reason], reason=reason)
 
-    `checked` holds, for points and for buildings, the layers that make up their solids.
-    """
-    antennas = case.sources.antennas
-    guessed = [replace(a, length_m=size_m(a) or None) if a.size_m is None else a for a in antennas]
-    if all(guess.size_m == antenna.size_m for guess, antenna in zip(guessed, antennas, strict=True)):
-        return
-    as_panels, count = case.with_antennas(guessed, case.sources.positions_m), 0
-    for layers in checked:
-        fails = np.any([as_panels.prove(layer, DECIDE).quotient > 1 for layer in layers], axis=0)
-        count += int(np.all([case.prove(layer[fails], DECIDE).is_clear for layer in layers], axis=0).sum())
-    if count:
-        yield note("point-source-too-close", count=count)
+
+def cover_notes(ground: OpenGround, cover: Cover, has_places: bool) -> Iterator[Note]:
+    if not cover.is_off_ground:
+        reasons = ground.reasons()
+        if (ground.reached() & ground.lacks_terrain).any():
+            yield warning("zone-off-terrain")
+        if "" in reasons:
+            yield warning("zone-reaches-people", lowest_m=down(cover.clearance_m or 0.0, 1))
+        elif reasons:
+            yield warning(
+                "ground-unknown", reason=next(reason for reason in doubts.NEEDS if reason in reasons)
+            )
+    if has_places and not cover.is_within_layer:
+        yield warning("zone-beyond-layer")
 
 
 def zone_notes(case: ExposureCase, zone: Zone, stated_distance_m: float) -> Iterator[Note]:
-    if zone.underside and zone.underside.lacks_terrain:
-        yield note("zone-off-terrain")
-    if zone.underside and (zone.underside.clearance.values <= HEAD_HEIGHT_M).any():
-        yield note("zone-reaches-people", lowest_m=float(np.nanmin(zone.underside.clearance.values)))
     radiators = case.sources.radiators
     if zone.parts and (radiators["model"] > POINT_SOURCE).any():
         gaps_m = np.full(len(zone.mesh.vertices_m), np.inf)
@@ -170,4 +197,4 @@ def zone_notes(case: ExposureCase, zone: Zone, stated_distance_m: float) -> Iter
             gaps_m = np.minimum(gaps_m, np.hypot(aside_m, over_m))
         reach_m = float(gaps_m.max(initial=0))
         if reach_m > stated_distance_m + zone.mesh.voxel_m:
-            yield note("zone-beyond-distance", reach_m=reach_m)
+            yield warning("zone-beyond-distance", reach_m=up(reach_m, 1))

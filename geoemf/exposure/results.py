@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from geoemf._core.run.notices import Notice
 from geoemf._core.run.provenance import JobResult, Provenance
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.limits.far_field import DensityLimit, LimitClass
@@ -24,6 +25,14 @@ if TYPE_CHECKING:
     from geoemf.exposure.zones.zone import Zone
 
 
+Declaration = Literal["unconditional", "conditional", "none"]
+
+
+def whole_metres(distance_m: float) -> int:
+    """A distance as it is stated: rounded up to the metre."""
+    return max(math.ceil(distance_m - 1e-9), 1)
+
+
 @dataclass(frozen=True)
 class SourceLine:
     """One antenna and band against the governing limits. `distance_m` is its own, with the others off."""
@@ -38,10 +47,19 @@ class SourceLine:
 
 @dataclass(frozen=True)
 class ApproachDistance(JobResult):
-    """The range at which the limits are met if all main beams coincide, from the nearest antenna.
+    """The range from the nearest antenna at which the limits are met if all main beams coincide.
 
-    `limits` is the class that keeps the public farthest away. `classes` and `by_class_m` hold every class by
-    name: 'public', and where they apply 'sensitive', 'occupational' and those chosen by use.
+    Attributes
+    ----------
+    approach_distance_m : float
+        Under `limits`, the class that keeps the public farthest away.
+    classes, by_class_m, antenna_limits : mapping
+        The limits, the distance in m and each antenna's limit, by the name of the class: 'public', and where they
+        apply 'sensitive', 'occupational' and those chosen by use.
+    sources : tuple of SourceLine
+        The site's antennas, and then the listed stations that count.
+    notes : tuple of Note
+        The assumptions, each with a `code` and a `text`.
     """
 
     site: Site
@@ -49,6 +67,7 @@ class ApproachDistance(JobResult):
     limits: LimitClass
     classes: Mapping[str, LimitClass]
     by_class_m: Mapping[str, float]
+    antenna_limits: Mapping[str, Sequence[DensityLimit]]
     background_quotient: float
     sources: tuple[SourceLine, ...]
     notes: tuple[Note, ...]
@@ -57,22 +76,40 @@ class ApproachDistance(JobResult):
     @property
     def stated_distance_m(self) -> int:
         """Rounded up to the metre."""
-        return max(math.ceil(self.approach_distance_m - 1e-9), 1)
+        return whole_metres(self.approach_distance_m)
 
 
 @dataclass(frozen=True)
 class ExposureAssessment(JobResult):
-    """The whole check. docs/exposure.md lists the columns of `points` and `buildings`.
+    """The whole check. Geometry is in `ground.frame`, and heights such as `up_m` are on the ground's datum.
 
-    `passed` is False if anything exceeds, True if something was checked and all of it is clear, else None.
-    Geometry is in `ground.frame`, and heights (`antenna_heights_m`, `up_m`, `base_m` …) on the ground's datum.
-    `zones` starts with the governing one, from which `buildable_height` is made. `notes` are all the
-    assumptions and gaps, those of `distance` included.
+    Attributes
+    ----------
+    passed : bool or None
+        False if anything exceeds. True if something was checked, all of it is clear, the zone stays off open
+        ground and the buildings lie all round it. Otherwise None.
+    declaration : str
+        "unconditional", "conditional" or "none".
+    conditions : tuple of Notice
+        What the declaration rests on.
+    ground_clearance_m : float or None
+        The height above open ground up to which the limits for the public hold, in m.
+    points, buildings : DataFrame, GeoDataFrame or None
+        A row for each place. docs/exposure-results.md lists the columns.
+    cures : Cures or None
+        What would remove an excess.
+    zones : tuple of Zone
+        The governing one first. `buildable_height` is made from it.
+    notes : tuple of Note
+        All the assumptions and gaps, with those of `distance`.
     """
 
     site: Site
     distance: ApproachDistance
     passed: bool | None
+    declaration: Declaration
+    conditions: tuple[Notice, ...]
+    ground_clearance_m: float | None
     ground: Ground
     antenna_heights_m: tuple[float, ...]
     points: DataFrame | None

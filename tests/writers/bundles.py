@@ -103,7 +103,9 @@ def map_bundle(frame=OZD):
         command="plan",
         title=AWKWARD[0] + AWKWARD[3],
         summary={"area_km2": np.float64(12.5), "missing": math.nan, "counts": np.arange(2)},
-        provenance=Provenance((Notice("uncoded", {"text": AWKWARD[4]}),), {"site.toml": "sha256:00"}),
+        provenance=Provenance(
+            (Notice("chart-not-drawn", {"problem": AWKWARD[4]}),), {"site.toml": "sha256:00"}
+        ),
         models=("a plane",),
         facts=((phrase("label.area"), figures("{} km²", 12.5)),),
         notice=AWKWARD[1] + AWKWARD[4],

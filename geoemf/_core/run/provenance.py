@@ -94,10 +94,6 @@ def _opened(*journals: Journal) -> Iterator[Journal]:
         _open_journals.reset(token)
 
 
-def warn(message: str) -> None:
-    notify("uncoded", text=message)
-
-
 def notify(code: str, /, **values: object) -> None:
     """Tell the user, once a run, something that bears on the result. Its text is `notice.<code>` in the catalogue."""
     give(Notice(code, values))

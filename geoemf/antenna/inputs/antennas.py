@@ -78,12 +78,16 @@ class PatternLibrary:
         return self._patterns[key]
 
 
-def load_antennas(site: Site) -> tuple[Antenna, ...]:
-    """The site's antennas, in the file's order."""
+def load_antennas(site: Site, *, needs_height: bool = True) -> tuple[Antenna, ...]:
+    """The site's antennas, in the file's order. Where no height is needed, a missing one is taken as 0."""
     frame, library = LocalFrame(site.location.lat, site.location.lon), PatternLibrary(site.data.encoding)
     antennas = []
     for number, section in enumerate(site.antennas, 1):
         try:
+            if needs_height and section.height_agl_m is None:
+                raise InputError(
+                    "height_agl_m is missing. Give the height of the antenna's centre above the ground."
+                )
             antennas.append(build_antenna(section, frame, library, default_name=f"Antenna {number}"))
         except InputError as error:
             raise InputError(f"{site.source}, [[antenna]] {section.name or number}: {error}") from error
@@ -104,7 +108,7 @@ def build_antenna(
         operator=section.operator,
         frequency_mhz=section.frequency_mhz,
         erp_w=_erp_w(section, gain_dbi, feed),
-        height_agl_m=section.height_agl_m,
+        height_agl_m=section.height_agl_m or 0.0,
         pattern=pattern,
         polarization=_polarization(section),
         **_position(section, frame),
@@ -122,7 +126,24 @@ def build_antenna(
         power_reduction_factor=section.power_reduction_factor,
         length_m=section.length_m,
         diameter_m=section.diameter_m,
+        assumed_keys=_assumed_keys(section, pattern),
     )
+
+
+def _assumed_keys(section: AntennaSection, pattern: Pattern) -> tuple[str, ...]:
+    """Arrays and listed attenuations carry their own bearings, and a radiated power needs no gain."""
+    source = section.array.panel if section.array else section
+    is_assumed = {
+        "azimuth_deg": section.given("pattern", "model")
+        and "azimuth_deg" not in section.model_fields_set
+        and pattern.horizontal_beamwidth_deg is not None,
+        "height_agl_m": section.height_agl_m is None,
+        "gain_dbi": section.given("power_w", "power_dbm")
+        and source.model in ("f1336", "3gpp", "dish")
+        and section.stated_gain_dbi is None
+        and source.stated_gain_dbi is None,
+    }
+    return tuple(key for key, is_so in is_assumed.items() if is_so)
 
 
 def _gain_dbi(source: PatternSource, pattern: Pattern) -> float | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import typer
@@ -66,22 +67,20 @@ def _print_worst(assessment: ExposureAssessment) -> None:
     for kind, key, table in (("point", "name", assessment.points), ("building", "id", assessment.buildings)):
         if table is None or not len(table):
             continue
-        worst = rounded(ranked(table).head(_ROWS_SHOWN))
         typer.echo()
-        print_table(
-            [kind, "quotient", "verdict", "main source"],
+        rows = [
             [
-                [row[key], "", f"{row['verdict']} {row['reason']}", ""]
-                if row[["quotient"]].isna().all()
-                else [
-                    row[key],
-                    f"{row['quotient']:.4f}",
-                    f"{row['verdict']} {row['reason']}",
-                    row["main_source"],
-                ]
-                for _, row in worst.iterrows()
-            ],
-        )
+                row[key],
+                *(
+                    "" if math.isnan(row[name]) else f"{row[name]:.4f}"
+                    for name in ("quotient", "quotient_bound")
+                ),
+                f"{row['verdict']} {row['reason']}",
+                row["needs"] or row["main_source"],
+            ]
+            for _, row in rounded(ranked(table).head(_ROWS_SHOWN)).iterrows()
+        ]
+        print_table([kind, "quotient", "bound", "verdict", "main source, or what is needed"], rows)
 
 
 def _print_cures(cures: Cures) -> None:

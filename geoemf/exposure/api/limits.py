@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geoemf._core.run.job import running
-from geoemf._core.run.provenance import JobResult, Provenance, warn
+from geoemf._core.run.provenance import JobResult, Provenance, notify
 from geoemf.errors import InputError
 from geoemf.exposure.inputs.limits import read_limits, read_readings
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
@@ -70,7 +70,7 @@ def judge_readings(limits: str | Path, table: str | Path, encoding: str | None =
         limit_set = load_limits(limits)
         if stricter := limit_set.sensitive or limit_set.stricter_for_homes:
             stricter = bundled_limits(stricter).sensitive or stricter
-            warn(f"Places where people stay must also meet {stricter}, which was not applied here.")
+            notify("stricter-limits-not-applied", stricter=stricter)
         places = []
         for name, readings in read_readings(Path(table), encoding).items():
             sums = tuple(apply_sums(limit_set, readings))

@@ -1,21 +1,23 @@
 """Antennas in place, ready for the kernels."""
 
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoemf._core.units import FloatArray
+from geoemf._core.units import FloatArray, from_db
 from geoemf.antenna.model import Antenna
 from geoemf.antenna.pattern import PatternMethod
 from geoemf.antenna.table import rotation_matrix
 from geoemf.errors import InputError
-from geoemf.exposure.field import near_field
+from geoemf.exposure.field import near_field, worst_case
 from geoemf.exposure.field.pyramid import Pyramid, TableStore
 from geoemf.exposure.kernels.records import POINT_SOURCE, RADIATOR, Records, SourceField
-from geoemf.exposure.limits.far_field import DensityLimit, LimitClass, MeasuredBackground
+from geoemf.exposure.limits.far_field import DensityLimit
+
+_ALMOST_FULL = 0.999  # of the limit: with more, every place is in doubt anyway
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,12 @@ class FieldOptions:
     reflection_factor: float = 1.0
     pattern_method: PatternMethod = "envelope"
     max_attenuation_db: float = 30.0
+    uncertainty_db: float = 0.0
+
+    def strength_w(self, antenna: Antenna) -> float:
+        """The mean power density at 1 m in the main beam."""
+        factor = self.reflection_factor * from_db(self.uncertainty_db) * antenna.time_average_factor
+        return antenna.eirp_w * factor / (4 * math.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +41,7 @@ class Sources:
 
     antennas: tuple[Antenna, ...]
     operators: tuple[str, ...]
+    north_deg: FloatArray
     radiators: Records
     elements: Records
     tables: Pyramid
@@ -44,32 +53,40 @@ class Sources:
         positions_m: ArrayLike,
         options: FieldOptions,
         north_deg: ArrayLike = 0.0,
+        allowed: Collection[str] = (),
     ) -> "Sources":
-        """`positions_m` has east, north and up for each. `north_deg` is true north's bearing in that frame."""
+        """`positions_m` has east, north and up for each. `north_deg` is true north's bearing in that frame.
+
+        Each field is the worst that the `allowed` doubts about its antenna permit.
+        """
         store = TableStore()
         operators = {
             name: index for index, name in enumerate(dict.fromkeys(a.operator or "" for a in antennas))
         }
         radiators, blocks = np.zeros(len(antennas), RADIATOR), [np.zeros(0, RADIATOR)]
-        radiators["position_m"] = np.reshape(positions_m, (len(antennas), 3))
-        turns_deg, element_count = np.broadcast_to(north_deg, len(antennas)), 0
-        for antenna, radiator, turn_deg in zip(antennas, radiators, turns_deg, strict=True):
+        radiators["position_m"], radiators["cap_db"] = np.reshape(positions_m, (len(antennas), 3)), math.inf
+        turns_deg, element_count = np.broadcast_to(np.asarray(north_deg, float), len(antennas)), 0
+        for stated, radiator, turn_deg in zip(antennas, radiators, turns_deg, strict=True):
+            own = worst_case.doubts_of(stated).intersection(allowed) if allowed else set()
+            antenna = worst_case.mounted(stated, own)
             radiator["rotation"] = rotation_matrix(antenna.azimuth_deg + turn_deg, antenna.downtilt_deg)
-            radiator["table"] = store.entry(antenna.table(options.pattern_method))
-            radiator["strength_w"] = antenna.eirp_w * antenna.time_average_factor
+            radiator["table"] = store.entry(worst_case.table(antenna, options.pattern_method, own))
+            radiator["strength_w"] = options.strength_w(antenna)
             radiator["average_factor"] = antenna.time_average_factor
             radiator["wavelength_m"] = antenna.wavelength_m
             radiator["group"] = operators[antenna.operator or ""]
-            for name, value in near_field.parameters(antenna).items():
+            fields = near_field.parameters(antenna) | (
+                worst_case.parameters(antenna, options.pattern_method, own) if own else {}
+            )
+            for name, value in fields.items():
                 radiator[name] = value
             first = element_count
-            for block in near_field.element_records(antenna, options.pattern_method, store):
+            for block in _panel_records(antenna, options.pattern_method, own, store):
                 blocks.append(_turned(block, turn_deg))
                 blocks[-1]["position_m"] += radiator["position_m"]
                 element_count += len(block)
             radiator["elements"] = first, element_count
-        radiators["strength_w"] *= options.reflection_factor / (4 * math.pi)
-        radiators["cap_db"] = options.max_attenuation_db
+        radiators["cap_db"] = np.minimum(radiators["cap_db"], options.max_attenuation_db)
         numbers = np.column_stack(
             [radiators["position_m"], radiators["rotation"][:, 1], radiators["strength_w"]]
         )
@@ -78,46 +95,54 @@ class Sources:
             raise InputError(
                 f"{name}: its position, direction and power must be finite, and its power not negative."
             )
-        return cls(
-            tuple(antennas),
-            tuple(operators),
-            radiators,
-            np.concatenate(blocks, dtype=RADIATOR),
-            store.joined(),
-        )
+        elements = np.concatenate(blocks, dtype=RADIATOR)
+        return cls(tuple(antennas), tuple(operators), turns_deg, radiators, elements, store.joined())
 
     @property
     def positions_m(self) -> FloatArray:
         return self.radiators["position_m"]
 
-    def density_limits(
-        self, limits: LimitClass, installations: Sequence[Hashable] | None = None
-    ) -> list[DensityLimit]:
-        """Each source's limit. Some rules go by all the bands of an installation: by default there is one."""
-        frequencies_mhz = [antenna.frequency_mhz for antenna in self.antennas]
-        if installations is None or not any(limit_set.mixed_bands for limit_set in limits.sets):
-            return limits.density_limits(frequencies_mhz)
-        bands: dict[Hashable, list[float]] = {}
-        for installation, frequency_mhz in zip(installations, frequencies_mhz, strict=True):
-            bands.setdefault(installation, []).append(frequency_mhz)
-        by_bands = {key: limits.density_limits(key) for key in set(map(tuple, bands.values()))}
-        waiting = {installation: iter(by_bands[tuple(own)]) for installation, own in bands.items()}
-        return [next(waiting[installation]) for installation in installations]
+    def at_heights(self, offsets_m: FloatArray) -> "Sources":
+        """Each may be anywhere from the first to the second of its offsets above where it is."""
+        radiators, elements = self.radiators.copy(), self.elements.copy()
+        middles_m, halves_m = offsets_m.mean(axis=1), np.ptp(offsets_m, axis=1) / 2
+        radiators["position_m"][:, 2] += middles_m
+        radiators["height_doubt_m"] = halves_m
+        radiators["body_half_height_m"] += halves_m
+        elements["position_m"][:, 2] += np.repeat(middles_m, np.ptp(radiators["elements"], axis=1))
+        return replace(self, radiators=radiators, elements=elements)
 
     def under(
-        self,
-        limits: LimitClass,
-        background: Sequence[MeasuredBackground] = (),
-        installations: Sequence[Hashable] | None = None,
+        self, each: Sequence[DensityLimit], background_sums: tuple[float, float] = (0.0, 0.0)
     ) -> SourceField:
-        """The sources weighted by one class of limits."""
-        each, radiators = self.density_limits(limits, installations), self.radiators.copy()
-        radiators["heating_per_wm2"] = [1 / limit.heating_wm2 for limit in each]
-        # Nerves answer to the field of the moment, so time averaging is undone.
-        radiators["stimulation_per_wm2"] = [1 / limit.stimulation_wm2 for limit in each] / radiators[
-            "average_factor"
-        ]
-        return SourceField(radiators, self.elements, self.tables, *limits.background_sums(background))
+        """The sources, each weighted by its own limit."""
+        radiators = self.radiators.copy()
+        weights = [limit.weights(a.time_average_factor) for limit, a in zip(each, self.antennas, strict=True)]
+        radiators["heating_per_wm2"], radiators["stimulation_per_wm2"] = np.transpose(weights)
+        return SourceField(radiators, self.elements, self.tables, *background_sums)
+
+
+def _panel_records(
+    antenna: Antenna, method: PatternMethod, allowed: Collection[str], store: TableStore
+) -> Iterator[Records]:
+    """An array's panels about its centre, a block for each polarisation."""
+    panels = worst_case.element_parameters(antenna, method, allowed)
+    for group, (table, fields) in zip(antenna.elements, panels, strict=True):
+        block = np.zeros(len(group.weights), RADIATOR)
+        block["position_m"], block["rotation"], block["feed"] = (
+            group.offsets_m,
+            group.rotations,
+            group.weights,
+        )
+        block["table"], block["negated_table"] = (
+            store.entry(table),
+            store.start(group.pattern.table(method), -1),
+        )
+        block["cap_db"], block["wavelength_m"] = math.inf, antenna.wavelength_m
+        block["ends_polarization"][-1] = 1
+        for name, value in fields.items():
+            block[name] = value
+        yield block
 
 
 def _turned(radiators: Records, clockwise_deg: float) -> Records:
@@ -163,4 +188,30 @@ def approach_distance_m(field: SourceField) -> float:
 def reach_m(field: SourceField) -> FloatArray:
     """For each source a range, such that the zone lies within that range of one of them."""
     sources = field.sources
-    return np.maximum(approach_distance_m(field), sources["near_field_m"] * (sources["model"] > POINT_SOURCE))
+    near_m = sources["near_field_m"] * (sources["model"] > POINT_SOURCE)
+    return np.maximum(approach_distance_m(field), near_m) + sources["height_doubt_m"]
+
+
+def body_reach_m(field: SourceField, extra: float = 0.0) -> FloatArray:
+    """As `reach_m`, but on the level, tighter, and with the reactive field. Distant sources count for less.
+
+    No model gives much more than the main beam from the nearest part of an antenna, with all panels in phase.
+    """
+    sources, feeds = field.sources.copy(), np.append(0, np.cumsum(abs(field.elements["feed"])))
+    sources["strength_w"] *= (
+        np.maximum(np.ptp(feeds[sources["elements"]], axis=1), 1) ** 2 * worst_case.NEAR_FIELD_EXCESS
+    )
+    field = field._replace(
+        sources=sources, background_heating=min(field.background_heating + extra, _ALMOST_FULL)
+    )
+    body_m = sources["half_size_m"] + sources["body_radius_m"] + sources["extent_m"][:, 0]
+    range_m, parts_m2 = np.full(len(sources), approach_distance_m(field)), main_beam_quotients_m2(field)
+    if not sources["stimulation_per_wm2"].any():
+        places_m = sources["position_m"][:, :2]
+        apart_m = np.linalg.norm(places_m[:, None] - places_m, axis=2) - 2 * body_m.max()
+        for _ in range(3):  # a point of the zone is within this range of the source that is nearest to it
+            is_far = apart_m > 3 * range_m[:, None]
+            far = (parts_m2 * is_far / np.maximum(apart_m - range_m[:, None], 1e-9) ** 2).sum(axis=1)
+            room = np.maximum(1 - field.background_heating - far, 1e-9)
+            range_m = np.minimum(range_m, np.sqrt((parts_m2 * ~is_far).sum(axis=1) / room))
+    return range_m + body_m.max() + sources["wavelength_m"]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE, LimitClasses
@@ -11,7 +11,7 @@ from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names, comp
 from geoemf.exposure.limits.far_field import LimitClass
 from geoemf.exposure.limits.model import MHZ_PER_UNIT, QUANTITIES, LimitSet
 from geoemf.exposure.limits.sums import Reading
-from geoemf.exposure.notes import note
+from geoemf.exposure.notes import warning
 from geoemf.readers.buildings.uses import split_use
 from geoemf.readers.tables.column_names import plain_name
 from geoemf.readers.tables.table import Row, read_table
@@ -67,7 +67,7 @@ def read_readings(path: Path, encoding: str | None = None) -> dict[str, list[Rea
     places: dict[str, list[Reading]] = {}
     name, spellings = "", dict[str, str]()
     if unused := table.unused_headers:
-        warn(f"{table.place}: these columns are not known, and are in no sum: {', '.join(unused[:10])}.")
+        notify("readings-columns-unknown", file=table.place, columns=unused)
     for row in table.rows:
         name = row.text("name") or name  # people name a place once, on its first row
         name = spellings.setdefault(plain_name(name), name)  # a second spelling must not split its sum
@@ -113,7 +113,7 @@ def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitCla
         try:
             classes[OCCUPATIONAL] = LimitClass(OCCUPATIONAL, (read("limits", general.occupational),))
         except InputError:
-            notes.append(note("no-occupational-limits", limits=general.occupational))
+            notes.append(warning("no-occupational-limits", limits=general.occupational))
     return LimitClasses(classes, by_use, split_use, tuple(notes))
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure.verdicts.points import Point
@@ -45,9 +45,7 @@ def _point(row: Row, frame: LocalFrame) -> Point:
     columns = ("height_m", "height_agl_m") if is_local else ("height_agl_m", "height_m")
     column = next((c for c in columns if row.text(c)), None) or next(c for c in columns if row.table.has(c))
     if column == "height_m" and not is_local:
-        warn(
-            f"{row.table.place}: beside lat and lon, height_m is taken as the height above the ground there."
-        )
+        notify("point-height-from-own-ground", file=row.table.place)
     is_above_own_ground = column == "height_agl_m" or not is_local
     return Point(
         name=row.text("name") or f"row {row.line}",

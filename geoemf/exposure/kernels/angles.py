@@ -101,6 +101,33 @@ def view_of(radiator: Record, cell: Cell) -> View:
 
 
 @kernel(inline=True, refcounts=False)
+def from_any_part(view: View, radius_m: float, half_length_m: float) -> View:
+    """The view of the same box from all points of a cylinder round the radiator's axis."""
+    inner, low, high = (
+        max(view.inner_m - radius_m, 0.0),
+        view.low_m - half_length_m,
+        view.high_m + half_length_m,
+    )
+    corner_m = math.sqrt(radius_m**2 + half_length_m**2)
+    return View(
+        max(math.sqrt(inner**2 + max(low, -high, 0.0) ** 2), view.nearest_m - corner_m),
+        view.farthest_m + corner_m,
+        inner,
+        view.outer_m + radius_m,
+        low,
+        high,
+        view.azimuth_rad,
+        min(view.half_width_rad + radius_m / inner, math.pi) if inner > _ON_AXIS_M else math.pi,
+    )
+
+
+@kernel(inline=True, refcounts=False)
+def at_any_height(cell: Cell, source: Record) -> Cell:
+    """To move the source up and down by its doubt is to stretch the box by as much."""
+    return cell[0], cell[1], cell[2], cell[3], cell[4], cell[5] + source.height_doubt_m
+
+
+@kernel(inline=True, refcounts=False)
 def elevations_rad(view: View) -> tuple[float, float]:
     """The lowest and the highest in the view."""
     if view.nearest_m < NEAREST_M:

@@ -9,7 +9,9 @@ from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import (
     View,
+    at_any_height,
     elevations_rad,
+    from_any_part,
     half_extent_m,
     least_attenuation_db,
     view_of,
@@ -26,6 +28,7 @@ from geoemf.exposure.kernels.records import (
 )
 
 _LOG_PER_DB = -math.log(10) / 10
+_RADIAL_WAVELENGTHS = 1 / math.pi
 
 
 @kernel(inline=True, refcounts=False)
@@ -35,18 +38,33 @@ def _edge_taper(outside_m: float, range_m: float, wavelength_m: float) -> float:
 
 
 @kernel(inline=True, refcounts=False)
+def _greatest_gain(
+    source: Record, tables: NDArray[np.float32], view: View, elevations: tuple[float, float]
+) -> float:
+    """Over the view's azimuths and these elevations, as a share of the main beam's."""
+    least_db = least_attenuation_db(source, tables, source.table[0], view, elevations)
+    least_db = max(least_db * (1 - source.pattern_share) - source.pattern_margin_db, 0.0)
+    return math.exp(_LOG_PER_DB * min(least_db, source.cap_db))
+
+
+@kernel(inline=True, refcounts=False)
+def _cylinder_peak(source: Record, tables: NDArray[np.float32], view: View) -> float:
+    """The spatial peak of IEC 62232's cylindrical model, but never above the spherical figure."""
+    range_m = max(view.inner_m, NEAREST_M) * source.slant
+    x = 2 * range_m / source.transition_m
+    around = _greatest_gain(source, tables, view, (-math.pi / 2, math.pi / 2))
+    return around / range_m**2 * min(source.near_factor * x / math.sqrt(1 + x * x), 1.0)
+
+
+@kernel(inline=True, refcounts=False)
 def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical: float) -> float:
-    """The spatial peak of IEC 62232's cylindrical model, in a beam as tall as the panel."""
+    """The cylindrical model's peak, in a beam as tall as the panel."""
     least, most = source.beam_slopes[0], source.beam_slopes[1]
     upper_drops = (least * view.inner_m, least * view.outer_m)
     lower_drops = (most * view.inner_m, most * view.outer_m)
     least_off_m = max(view.low_m + min(upper_drops), -view.high_m - max(lower_drops))
     most_off_m = max(view.high_m + max(upper_drops), -view.low_m - min(lower_drops))
-    range_m = max(view.inner_m, NEAREST_M) * source.slant
-    x = 2 * range_m / source.transition_m
-    around_db = least_attenuation_db(source, tables, source.table[0], view, (-math.pi / 2, math.pi / 2))
-    density = math.exp(_LOG_PER_DB * min(around_db, source.cap_db)) / range_m**2
-    density *= min(source.near_factor * x / math.sqrt(1 + x * x), 1.0)
+    range_m, density = max(view.inner_m, NEAREST_M) * source.slant, _cylinder_peak(source, tables, view)
     # The taper grows with range, but more slowly than the density falls, so the nearest range bounds both.
     density *= _edge_taper(max(least_off_m - source.half_size_m, 0.0), range_m, source.wavelength_m)
     return density if most_off_m <= source.half_size_m else max(density, spherical)
@@ -65,6 +83,19 @@ def _aperture(source: Record, cell: Cell, view: View) -> float:
     outside_m = aside_m - math.sqrt(cell[3] ** 2 + cell[4] ** 2 + cell[5] ** 2) - source.half_size_m
     in_tube = min(source.near_factor, 1 / max(view.nearest_m, NEAREST_M) ** 2)
     return in_tube * _edge_taper(max(outside_m, 0.0), farthest_ahead_m, source.wavelength_m)
+
+
+@kernel(refcounts=False)
+def _from_whole_body(source: Record, tables: NDArray[np.float32], view: View) -> float:
+    """A bound of the near field: the whole pattern may start from any part of the antenna's body.
+
+    The body shrinks to a point toward the far field. Nothing passes the model's own peak, with its error.
+    """
+    share = 1 - view.nearest_m / source.near_field_m
+    wide = from_any_part(view, share * source.extent_m[0], share**2 * source.extent_m[1])
+    density = _greatest_gain(source, tables, wide, elevations_rad(wide)) / max(wide.nearest_m, NEAREST_M) ** 2
+    peak = source.near_factor if source.model == APERTURE else _cylinder_peak(source, tables, wide)
+    return min(density + source.radial_m2 / max(wide.nearest_m, NEAREST_M) ** 4, peak * source.model_error)
 
 
 @kernel(inline=True, refcounts=False)
@@ -98,25 +129,33 @@ def _element_sum(
 ) -> float:
     """The fields of an array with their phases, plus all that amplitudes and phases can change in the box."""
     wavenumber = 2 * math.pi / source.wavelength_m
-    power, phasor, slack, in_phase = 0.0, 0j, 0.0, 0.0
+    error = source.feed_error
+    power, phasor, slack, in_phase, radial = 0.0, 0j, 0.0, 0.0, 0.0
     for index in range(source.elements[0], source.elements[1]):
         element = elements[index]
         view = view_of(element, cell)
         elevations = elevations_rad(view)
-        least_db = least_attenuation_db(element, tables, element.table[0], view, elevations)
-        high = low = math.exp(_LOG_PER_DB / 2 * least_db) / max(view.nearest_m, NEAREST_M)
-        if view.nearest_m < view.farthest_m:
+        high = low = math.sqrt(_greatest_gain(element, tables, view, elevations)) / max(
+            view.nearest_m, NEAREST_M
+        )
+        if view.nearest_m < view.farthest_m or element.pattern_share:
             most_db = -least_attenuation_db(element, tables, element.negated_table, view, elevations)
             low = math.exp(_LOG_PER_DB / 2 * most_db) / max(view.farthest_m, NEAREST_M)
+        if view.nearest_m < element.near_field_m:  # in a panel's own near field its phase is not known
+            near = max(_cylinder(element, tables, view, high**2), _from_whole_body(element, tables, view))
+            high = math.sqrt(near)
+            low = -high
         difference_m, change_m = _path_difference_m(source, element, cell, (view.nearest_m, nearest_m))
         middle, phase = (high + low) / 2, -wavenumber * difference_m
         feed = math.sqrt(element.feed.real**2 + element.feed.imag**2)
         phasor += element.feed * complex(middle * math.cos(phase), middle * math.sin(phase))
-        slack += feed * (high - middle + middle * min(wavenumber * change_m, 2.0))
+        slack += feed * (high - middle + middle * min(wavenumber * change_m, 2.0) + high * error)
         in_phase += feed * high
+        if error:  # a dipole's radial field is 2/kr of its broadside one, and fills the nulls of its pattern
+            radial += feed * _RADIAL_WAVELENGTHS * source.wavelength_m / max(view.nearest_m, NEAREST_M) ** 2
         if element.ends_polarization:
-            power += min(abs(phasor) + slack, in_phase) ** 2
-            phasor, slack, in_phase = 0j, 0.0, 0.0
+            power += min(abs(phasor) + slack, in_phase) ** 2 + radial**2
+            phasor, slack, in_phase, radial = 0j, 0.0, 0.0, 0.0
     deepest_null = math.exp(_LOG_PER_DB * source.cap_db) / max(nearest_m, source.half_size_m) ** 2
     return max(power, deepest_null)
 
@@ -126,8 +165,7 @@ def density_bound_wm2(
     source: Record, field: SourceField, cell: Cell, view: View, elevations: tuple[float, float]
 ) -> float:
     """The most that one source causes in a box, given the source's view of it."""
-    least_db = least_attenuation_db(source, field.tables, source.table[0], view, elevations)
-    spherical = math.exp(_LOG_PER_DB * min(least_db, source.cap_db)) / max(view.nearest_m, NEAREST_M) ** 2
+    spherical = _greatest_gain(source, field.tables, view, elevations) / max(view.nearest_m, NEAREST_M) ** 2
     near = spherical
     if view.nearest_m < source.near_field_m:
         if source.model == CYLINDER:
@@ -135,13 +173,17 @@ def density_bound_wm2(
         elif source.model == ELEMENTS:
             near = _element_sum(source, field.elements, field.tables, cell, view.nearest_m)
         elif source.model == APERTURE:
-            near = max(spherical, _aperture(source, cell, view))
+            near = max(min(spherical, source.near_factor), _aperture(source, cell, view))
+        if source.model_error:
+            near = max(near, _from_whole_body(source, field.tables, view))
     return source.strength_w * (near if view.farthest_m < source.near_field_m else max(near, spherical))
 
 
 @kernel(inline=True, refcounts=False)
 def _is_mounted_alike(first: Record, second: Record) -> bool:
     """As the bands of one panel are. The forward and up axes settle the third."""
+    if first.height_doubt_m != second.height_doubt_m:
+        return False
     for axis in range(3):
         if (
             first.position_m[axis] != second.position_m[axis]
@@ -159,10 +201,11 @@ def quotient_bound(field: SourceField, cell: Cell) -> float:
     view, elevations = View(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0)
     for index in range(field.sources.size):
         source = field.sources[index]
+        box = at_any_height(cell, source)
         if index == 0 or not _is_mounted_alike(source, field.sources[index - 1]):
-            view = view_of(source, cell)
+            view = view_of(source, box)
             elevations = elevations_rad(view)
-        density_wm2 = density_bound_wm2(source, field, cell, view, elevations)
+        density_wm2 = density_bound_wm2(source, field, box, view, elevations)
         heating += density_wm2 * source.heating_per_wm2
         if source.stimulation_per_wm2:
             stimulation += math.sqrt(density_wm2 * source.stimulation_per_wm2)

@@ -15,7 +15,7 @@ NEAREST_M = 0.01  # ranges are never taken as shorter, so that a source inside a
 # The model inside a source's near field.
 FAR_FIELD, POINT_SOURCE, CYLINDER, ELEMENTS, APERTURE = range(5)
 
-# A source, or an element of an array: those use the first six fields only.
+# A source, or a panel of an array.
 RADIATOR = np.dtype(
     [
         ("position_m", "f8", 3),
@@ -41,6 +41,14 @@ RADIATOR = np.dtype(
         ("transition_m", "f8"),  # r0 of the cylindrical model
         ("near_factor", "f8"),  # cylinder: 4π/12 for a sector; aperture: the tube's density over strength_w
         ("elements", "i8", 2),  # their range in SourceField.elements
+        # What the doubts about it allow. All are 0 for a source as it is stated.
+        ("height_doubt_m", "f8"),  # it may be this much higher or lower
+        ("pattern_share", "f8"),  # the attenuation may be less by this share, and by the margin
+        ("pattern_margin_db", "f8"),
+        ("extent_m", "f8", 2),  # the radius and half length within which it radiates, in its own frame
+        ("radial_m2", "f8"),  # over r⁴, the density of the radial field, which fills the pattern's nulls
+        ("model_error", "f8"),  # a factor on the near-field model's greatest density
+        ("feed_error", "f8"),  # the share by which the field of each panel of an array may differ
     ],
     align=True,
 )

@@ -40,4 +40,8 @@ def completed(limits: LimitSet, name: str) -> LimitSet:
             "mixed_bands": limits.mixed_bands or (None if limits.levels else base.mixed_bands),
             "sensitive": limits.sensitive or base.sensitive,
         }
+        if not limits.levels:
+            update |= {
+                key: getattr(base, key) for key in {"covers_links", "limits_peaks"} - limits.model_fields_set
+            }
     return limits.model_copy(update=update)

@@ -15,11 +15,22 @@ class DensityLimit:
     """The densities at which a lone source fills each kind of sum; infinite if that kind does not take it.
 
     The quotient of several is the larger of Σ S/heating and (Σ √(S/stimulation))².
+    The density during a pulse may be at most `peak_wm2`.
     """
 
     heating_wm2: float
     stimulation_wm2: float
     verified: bool
+    peak_wm2: float = math.inf
+
+    def weights(self, average_factor: float) -> tuple[float, float]:
+        """What a mean density of 1 W/m² adds to the two sums, from a source whose mean is this share of its peak.
+
+        A source counts by its mean or by its pulse, whichever fills more of its limit. Nerves answer to the
+        field of the moment, so for them time averaging is undone.
+        """
+        heating = max(1 / self.heating_wm2, 1 / (self.peak_wm2 * average_factor))
+        return heating, 1 / (self.stimulation_wm2 * average_factor)
 
     @property
     def density_wm2(self) -> float:
@@ -69,8 +80,25 @@ def density_limit(limits: LimitSet, frequency_mhz: float) -> DensityLimit:
     if alone > max(heating, stimulation) * (1 + 1e-9):
         heating = alone
     verified = all(limits.is_verified(quantity, frequency_mhz) for quantity in quantities)
+    heating_wm2, stimulation_wm2 = (1 / part if part else math.inf for part in (heating, stimulation))
+    peak_wm2 = heating_wm2 * _peak_ratio(frequency_mhz) if limits.limits_peaks else math.inf
+    return DensityLimit(heating_wm2, stimulation_wm2, verified, peak_wm2)
+
+
+def _peak_ratio(frequency_mhz: float) -> float:
+    """1999/519/EC, annex III: in field, from 1.5 times the level at 100 kHz up to 32 times from 10 MHz."""
+    if frequency_mhz >= 10:
+        return 1000.0
+    return 10 ** (2 * (0.665 * math.log10(max(frequency_mhz / 0.1, 1)) + 0.176))
+
+
+def strictest(each: Sequence[DensityLimit]) -> DensityLimit:
+    """The limit that meets them all."""
     return DensityLimit(
-        1 / heating if heating else math.inf, 1 / stimulation if stimulation else math.inf, verified
+        min(limit.heating_wm2 for limit in each),
+        min(limit.stimulation_wm2 for limit in each),
+        min(each, key=lambda limit: limit.density_wm2).verified,
+        min(limit.peak_wm2 for limit in each),
     )
 
 
@@ -96,15 +124,8 @@ class LimitClass:
         """For the sources of one installation, the strictest of the sets at each frequency."""
         distinct = sorted(set(frequencies_mhz))
         applied = [for_sources(limits, distinct) for limits in self.sets]
-        strictest = {}
-        for frequency_mhz in distinct:
-            each = [density_limit(limits, frequency_mhz) for limits in applied]
-            strictest[frequency_mhz] = DensityLimit(
-                min(limit.heating_wm2 for limit in each),
-                min(limit.stimulation_wm2 for limit in each),
-                min(each, key=lambda limit: limit.density_wm2).verified,
-            )
-        return [strictest[frequency_mhz] for frequency_mhz in frequencies_mhz]
+        found = {f: strictest([density_limit(limits, f) for limits in applied]) for f in distinct}
+        return [found[frequency_mhz] for frequency_mhz in frequencies_mhz]
 
     def background_sums(self, background: Sequence[MeasuredBackground]) -> tuple[float, float]:
         """What the background adds to the sum of powers, and to the sum of amplitudes."""

@@ -138,9 +138,10 @@ class Sum(SiteTable):
 
 
 class MixedBands(SiteTable):
-    """One field limit for all sources from `from_mhz` up, where the table would give them different ones."""
+    """One field limit for all sources in a range, where the table would give them different ones."""
 
     from_mhz: Number = Field(ge=0)
+    to_mhz: Number = Field(6000.0, gt=0)  # links and radars lie above it
     e_vm: Number = Field(gt=0)
     verified: bool = True
 
@@ -150,6 +151,8 @@ class LimitSet(SiteTable):
 
     `sensitive` holds, beside this one, where people stay. `stricter_for_homes` only prompts a warning.
     `covers_workplaces` tells of a set for sensitive places that offices and workshops are among them.
+    `covers_links` is false if microwave links are no part of the installation that the set limits.
+    `limits_peaks` is false if it goes by the mean of a pulsed source alone.
     """
 
     format: Literal[1] = 1
@@ -163,6 +166,8 @@ class LimitSet(SiteTable):
     stricter_for_homes: str | None = None
     covers_workplaces: bool = False
     counts_background: bool = True
+    covers_links: bool = True
+    limits_peaks: bool = True
     mixed_bands: MixedBands | None = None
     levels: tuple[Level, ...] = Field((), alias="level", max_length=1000)
     sums: tuple[Sum, ...] = Field((), alias="sum", max_length=100)

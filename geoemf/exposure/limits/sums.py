@@ -95,11 +95,15 @@ def share(limits: LimitSet, rule: Sum, frequency_mhz: float, values: Values) -> 
 def for_sources(limits: LimitSet, frequencies_mhz: Sequence[float]) -> LimitSet:
     """The set as it applies to these sources together: with its rule for mixed bands, if that is met."""
     mixed = limits.mixed_bands
-    if mixed is None or len({limits.limit("e_vm", f) for f in frequencies_mhz if f >= mixed.from_mhz}) < 2:
+    if mixed is None:
+        return limits
+    if len({limits.limit("e_vm", f) for f in frequencies_mhz if mixed.from_mhz <= f <= mixed.to_mhz}) < 2:
         return limits
     unverified = () if mixed.verified else ("e_vm",)
-    row = {"from": mixed.from_mhz, "to": max(frequencies_mhz), "e_vm": mixed.e_vm, "unverified": unverified}
-    kept = [level for level in limits.levels if level.ends_mhz[0] < mixed.from_mhz]
+    row = {"from": mixed.from_mhz, "to": mixed.to_mhz, "e_vm": mixed.e_vm, "unverified": unverified}
+    kept = [
+        each for each in limits.levels if each.ends_mhz[0] < mixed.from_mhz or each.ends_mhz[1] > mixed.to_mhz
+    ]
     return limits.model_copy(update={"levels": (*kept, Level.model_validate(row))})
 
 

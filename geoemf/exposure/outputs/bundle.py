@@ -9,16 +9,11 @@ import pandas as pd
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf._core.rounding import down
 from geoemf.exposure.outputs import layers, tables
+from geoemf.exposure.outputs.verdict import PASSED_LABELS, condition_facts, exposure_verdict
 from geoemf.exposure.outputs.zone_model import write_zone_model
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
-
-PASSED_LABELS = {
-    True: phrase("label.all_clear"),
-    False: phrase("label.the_limit_is_exceeded"),
-    None: phrase("label.not_shown_to_be_clear"),
-}
 
 
 def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bundle:
@@ -42,6 +37,7 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
         models=_models(assessment),
         subtitle=phrase("label.exposure_check"),
         facts=_facts(assessment),
+        verdict=exposure_verdict(assessment),
         notice=site.data.notice or "",
         credits=terrain.attributions if terrain else (),
         tables={name: sheet for name, sheet in sheets.items() if sheet is not None},
@@ -80,6 +76,7 @@ def _models(assessment: ExposureAssessment) -> tuple[str, ...]:
 def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
     facts = [
         (phrase("label.result"), PASSED_LABELS[assessment.passed]),
+        (phrase("label.declaration"), phrase(f"label.declaration_{assessment.declaration}")),
         (phrase("label.limits"), assessment.distance.limits.governing.name),
         (phrase("label.approach_distance"), figures("{} m", assessment.distance.stated_distance_m)),
     ]
@@ -93,7 +90,7 @@ def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
     for kind, table in (("points", assessment.points), ("buildings", assessment.buildings)):
         if table is not None:
             facts.append((phrase(f"label.{kind}"), phrase("label.verdict_counts", **assessment.counts[kind])))
-    return tuple(facts)
+    return (*facts, *condition_facts(assessment.conditions))
 
 
 def _files(assessment: ExposureAssessment, language: str) -> dict[str, Callable[[Path], object]]:

@@ -12,10 +12,10 @@ import shapely
 from geoemf._core.geo.grid import Grid
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf._core.rounding import down, up
+from geoemf.exposure import doubts
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC, SENSITIVE
 from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ExposureAssessment
-from geoemf.exposure.verdicts import columns
 from geoemf.exposure.zones.zone import Zone
 from geoemf.writers import palette
 from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
@@ -42,30 +42,54 @@ _QUOTIENT_LABELS = (
     *(figures("{} – {}", *span) for span in pairwise(_QUOTIENT_EDGES[:-1])),
     "> 1",
 )
-_QUOTIENT_COLOURS = ("#f1f4f7", "#cfe6f5", palette.SKY, "#fec44f", "#b3261e")
-REASON_LABELS = {
-    columns.HEIGHT_ASSUMED: phrase("label.height_assumed"),
-    columns.FOOTPRINT_ASSUMED: phrase("label.outline_assumed"),
-    columns.NO_FOOTPRINT: phrase("label.no_outline"),
-    columns.OUTSIDE_DTM: phrase("label.outside_the_dtm"),
-    columns.REACTIVE: phrase("label.in_the_reactive_near_field"),
-    columns.TOO_CLOSE_TO_CALL: phrase("label.too_close_to_the_limit_to_prove"),
-}
+_QUOTIENT_COLOURS = (
+    "#f1f4f7",
+    "#cfe6f5",
+    palette.SKY,
+    palette.BLUE,
+    VERDICT_COLOURS["exceeds"],
+)  # blue is clear
+WHY_UNKNOWN_FIELDS = (
+    TooltipField(
+        "reason",
+        phrase("label.reason"),
+        labels={reason: phrase(f"exposure.reasons.{reason}") for reason in doubts.NEEDS},
+        optional=True,
+    ),
+    TooltipField(
+        "needs",
+        phrase("label.needs"),
+        labels={doubts.MEASUREMENT: phrase("label.a_measurement")},
+        optional=True,
+    ),
+)
+HEIGHT_FIELDS = (
+    TooltipField("height_m", phrase("label.height"), "m", 1),
+    TooltipField(
+        "height_source",
+        phrase("label.height_is"),
+        labels={
+            name: phrase(f"label.height_source.{name}") for name in ("data", "stated", "levels", "assumed")
+        },
+    ),
+)
 _SOLID = Extrusion("base_m", "roof_m")
 _FINDING_FIELDS = (
     TooltipField("verdict", phrase("label.verdict"), labels=VERDICT_LABELS),
     TooltipField("quotient", phrase("label.quotient")),
+    TooltipField("quotient_bound", phrase("label.upper_bound")),
     TooltipField("field_vm", phrase("label.field"), "V/m", 2),
     TooltipField("main_source", phrase("label.main_source")),
     TooltipField("height_agl_m", phrase("label.above_the_ground"), "m", 1),
+    *WHY_UNKNOWN_FIELDS,
 )
 _BUILDING_FIELDS = (
-    *_FINDING_FIELDS[:2],
-    TooltipField("quotient_bound", phrase("label.upper_bound")),
+    *_FINDING_FIELDS[:3],
     TooltipField("main_source", phrase("label.main_source")),
-    TooltipField("height_m", phrase("label.height"), "m", 1),
+    *HEIGHT_FIELDS,
+    TooltipField("tallest_m", phrase("label.tallest"), "m", 1),
     TooltipField("entry_height_m", phrase("label.enters_the_zone_at"), "m", 1, optional=True),
-    TooltipField("reason", phrase("label.reason"), labels=REASON_LABELS, optional=True),
+    *WHY_UNKNOWN_FIELDS,
 )
 
 
@@ -267,7 +291,7 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
     shown = features.assign(shade=features["quotient"].where(features["verdict"] != "unknown"))
     style = replace(
         buildings.style,
-        symbol=Symbol(fill=palette.GREY),
+        symbol=Symbol(fill=VERDICT_COLOURS["unknown"]),
         column="shade",
         classes=bands,
         other_label=phrase("label.unknown"),

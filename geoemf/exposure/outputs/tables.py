@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geoemf._core.rounding import down, up
-from geoemf.exposure.notes import Note
+from geoemf._core.run.notices import Notice
 from geoemf.exposure.results import ApproachDistance, ExposureAssessment
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 _DIGITS = 6
 _DECIMALS = {"lat": 7, "lon": 7} | dict.fromkeys(
-    ("east_m", "north_m", "up_m", "height_agl_m", "height_m", "base_m", "roof_m", "top_m"), 3
+    ("east_m", "north_m", "up_m", "height_agl_m", "height_m", "tallest_m", "base_m", "roof_m", "top_m"), 3
 )
 _VERDICT_ORDER = {"exceeds": 0, "unknown": 1, "clear": 2}
 
@@ -55,7 +56,9 @@ def source_rows(distance: ApproachDistance) -> list[dict[str, Any]]:
             "name": line.antenna.name,
             "operator": line.antenna.operator,
             "frequency_mhz": line.antenna.frequency_mhz,
-            "height_agl_m": line.antenna.height_agl_m,
+            "height_agl_m": None
+            if "height_agl_m" in line.antenna.assumed_keys
+            else line.antenna.height_agl_m,
             "azimuth_deg": line.antenna.azimuth_deg,
             "downtilt_deg": line.antenna.downtilt_deg,
             "eirp_w": float(f"{line.antenna.eirp_w:.6g}"),
@@ -66,6 +69,7 @@ def source_rows(distance: ApproachDistance) -> list[dict[str, Any]]:
             "distance_m": float(up(line.distance_m, 3)),
             "far_field_from_m": float(up(line.far_field_from_m, 2)) or None,
             "near_field_model": line.near_field_model if line.far_field_from_m else None,
+            "assumed": " ".join(line.antenna.assumed_keys) or None,
         }
         for line in distance.sources
     ]
@@ -83,8 +87,18 @@ def distance_rows(zone: Zone) -> list[dict[str, Any]]:
     ]
 
 
-def _note_rows(notes: tuple[Note, ...]) -> list[dict[str, str]]:
-    return [{"code": note.code, "text": note.text} for note in notes]
+def notice_rows(notices: Iterable[Notice]) -> list[dict[str, str]]:
+    return [{"code": notice.code, "text": notice.text()} for notice in notices]
+
+
+def declaration_summary(assessment: ExposureAssessment) -> dict[str, Any]:
+    clearance_m = assessment.ground_clearance_m
+    return {
+        "passed": assessment.passed,
+        "declaration": assessment.declaration,
+        "conditions": notice_rows(assessment.conditions),
+        "ground_clearance_m": None if clearance_m is None else float(down(clearance_m, 2)),
+    }
 
 
 def distance_summary(distance: ApproachDistance) -> dict[str, Any]:
@@ -102,9 +116,10 @@ def distance_summary(distance: ApproachDistance) -> dict[str, Any]:
             for name, limits in distance.classes.items()
         },
         "reflection_factor": options.reflection_factor,
+        "uncertainty_db": options.uncertainty_db,
         "background_quotient": distance.background_quotient,
         "antennas": source_rows(distance),
-        "notes": _note_rows(distance.notes),
+        "notes": notice_rows(note.notice for note in distance.notes),
     }
 
 
@@ -145,7 +160,7 @@ def exposure_summary(assessment: ExposureAssessment) -> dict[str, Any]:
     options, counts = assessment.site.exposure, assessment.counts
     has_ground = assessment.ground.terrain is not None or assessment.site.location.ground_asl_m is not None
     return {
-        "passed": assessment.passed,
+        **declaration_summary(assessment),
         **distance_summary(assessment.distance),
         "pattern_method": options.pattern_method,
         "max_attenuation_db": options.max_attenuation_db,
@@ -155,5 +170,5 @@ def exposure_summary(assessment: ExposureAssessment) -> dict[str, Any]:
         "buildings": _checked_summary(assessment.buildings, counts["buildings"]),
         "cures": assessment.cures and asdict(assessment.cures),
         "zones": {zone.name: _zone_summary(assessment, zone) for zone in assessment.zones},
-        "notes": _note_rows(assessment.notes),
+        "notes": notice_rows(note.notice for note in assessment.notes),
     }

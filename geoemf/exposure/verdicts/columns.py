@@ -13,10 +13,6 @@ from geoemf.exposure.field.near_field import MODEL_NAMES
 SHARE_PREFIX = "share_"
 UNNAMED_OPERATOR = "unnamed"
 
-# Why a verdict is 'unknown'.
-REACTIVE, TOO_CLOSE_TO_CALL, OUTSIDE_DTM = "reactive-near-field", "too-close-to-call", "outside-dtm"
-HEIGHT_ASSUMED, FOOTPRINT_ASSUMED, NO_FOOTPRINT = "height-assumed", "footprint-assumed", "no-footprint"
-
 
 def finding_columns(case: ExposureCase, findings: Findings, classes: NDArray[np.object_]) -> dict[str, Any]:
     """What was found at the worst point of each solid."""

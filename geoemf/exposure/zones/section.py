@@ -143,7 +143,7 @@ class SectionInputs:
             for piece in shapely.get_parts(building.geometry.intersection(track)):
                 ends_m = (shapely.get_coordinates(piece) - origin_m) @ along
                 heights_m = building.base_m, building.roof_m, building.top_m
-                is_assumed = building.height_source == "assumed"
+                is_assumed = building.height_source in ("assumed", "levels")
                 cut.append(
                     CutBuilding(
                         building.id, ends_m.min(), ends_m.max(), *heights_m, building.verdict, is_assumed

@@ -8,13 +8,11 @@ import numpy as np
 import shapely
 
 from geoemf.exposure.field.sources import Sources
-from geoemf.exposure.ground import Ground
+from geoemf.exposure.ground import HEAD_HEIGHT_M, Ground
 from geoemf.exposure.zones import outline
 from geoemf.exposure.zones.mesh import ZoneMesh, zone_mesh
 from geoemf.exposure.zones.probe import Box, Probe
 from geoemf.exposure.zones.underside import Underside, underside
-
-HEAD_HEIGHT_M = 2.0
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The exposure check of a table of antennas against the buildings of a whole country."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,22 +10,24 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.job import running
+from geoemf._core.run.notices import Notice
 from geoemf._core.run.progress import Cancel, Progress
-from geoemf._core.run.provenance import JobResult, Provenance, record_input, record_object, warn
+from geoemf._core.run.provenance import JobResult, Provenance, notify, record_input, record_object
 from geoemf._core.text_files import require_file
 from geoemf.errors import InputError
 from geoemf.exposure import notices
-from geoemf.exposure.bounds import EXCEEDS, UNKNOWN
+from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
 from geoemf.exposure.case import ExposureCase, field_options
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.distance import limit_notes
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.inputs.limits import site_limit_classes
-from geoemf.exposure.notes import Note, note
+from geoemf.exposure.notes import Note, warning
+from geoemf.exposure.verdicts.conclusion import Cover, has_passed, statements
 from geoemf.network.exposure.area_check import Rules
+from geoemf.network.exposure.area_cover import BEYOND_LAYER, REACHES_GROUND
 from geoemf.network.exposure.masts import Masts
 from geoemf.network.exposure.run import Checked, ExposureRun, site_table
 from geoemf.network.inputs.antenna_table import read_antenna_table
@@ -35,6 +37,7 @@ from geoemf.network.parts.outcomes import Fault, Ledger, Parts
 from geoemf.network.parts.runner import Shared, open_runner
 from geoemf.network.parts.store import PartStore
 from geoemf.readers.buildings.layer import read_buildings
+from geoemf.readers.buildings.stated import require_found
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.site.tables.layer import LayerSource
 from geoemf.terrain.inputs.site_terrain import site_terrain
@@ -49,6 +52,7 @@ class NetworkExposure(JobResult):
     """`buildings` lists those that are not clear or above `list_above`; or all, if there are at most 1,000.
 
     `counts` are of all that were read: every building within `checked_within_m` of an antenna.
+    `conditions` are the statements and assumptions on which `passed` rests.
     """
 
     name: str
@@ -66,6 +70,7 @@ class NetworkExposure(JobResult):
     notice: str
     parts: Parts
     provenance: Provenance
+    conditions: tuple[Notice, ...] = ()
 
     @property
     def is_complete(self) -> bool:
@@ -86,7 +91,44 @@ def assess_network_exposure(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> NetworkExposure:
-    """Keeps finished parts in the folder `parts`, and writes nothing else."""
+    """Check a country's buildings against a table of antennas, by the same rules as `assess_exposure`.
+
+    Parameters
+    ----------
+    antennas : str or Path
+        The table, with a row for each antenna and band.
+    parts : str or Path
+        The folder that keeps finished parts for later runs. Nothing else is written.
+    buildings : str, Path or GeoDataFrame, optional
+        The building layer. By default it is that of the settings.
+    dtm : Terrain, str, Path or a sequence of paths, optional
+        The terrain. By default it is that of the settings, and with none the ground is flat.
+    limits : str or Path, optional
+        The name of a bundled set of limits, or the path of a file.
+    list_above : float, default 0.05
+        Clear buildings are listed if their quotient is above this, which is from 0 to 1.
+    settings : str or Path, optional
+        A site file, of which [data], [exposure] and [[building]] are used.
+    scheduler : str, optional
+        The address of a Dask scheduler. By default the work is done on this machine.
+    threads : int, optional
+        1 or more. By default, one for each core.
+    progress : callable, optional
+        It is called with the name of a step and the share of it that is done, from 0 to 1.
+    cancel : threading.Event, optional
+        Once it is set, the call raises `Cancelled`.
+
+    Returns
+    -------
+    NetworkExposure
+
+    Raises
+    ------
+    InputError
+        If the table, the layer or the settings cannot be used. A bad row is only a fault in the result.
+    Cancelled
+        If `cancel` was set.
+    """
     if not 0 <= list_above <= 1:
         raise InputError(f"list_above = {list_above:g} is out of range: give a quotient from 0 to 1.")
     with running(progress, cancel) as record:
@@ -101,8 +143,10 @@ def assess_network_exposure(
             raise InputError(
                 f"{site.source}: the [exposure] background alone reaches the limit. Check its field."
             )
-        read = functools.partial(read_buildings, layer, may_be_empty=True)
-        rules = Shared(Rules(read, terrain, classes, site.exposure, masts.background, list_above))
+        read = functools.partial(read_buildings, layer, may_be_empty=True, stated=site.buildings)
+        rules = Shared(
+            Rules(read, terrain, classes, site.exposure, site.buildings, masts.background, list_above)
+        )
         store, inputs = (
             PartStore.open(parts),
             [*([] if layer.features else [layer.path]), *(local_files(terrain) if terrain else ())],
@@ -113,12 +157,14 @@ def assess_network_exposure(
             checked = run.check([layer.model_dump(exclude={"path"}), mark])
         if checked is None:
             raise InputError(ledger.faults[-1].message.partition(": ")[2])
-        notes = _notes(masts, checked, terrain)
+        if not ledger.faults:
+            require_found(site, checked.stated_ids)
+        notes = tuple(_notes(masts, checked, terrain))
         return NetworkExposure(
             name=Path(antennas).stem,
             passed=_passed(checked, is_complete=not ledger.faults),
             buildings=checked.buildings,
-            sites=site_table(masts, checked.buildings),
+            sites=site_table(masts, checked),
             counts=checked.counts,
             checked_within_m=checked.reach_m,
             list_above=list_above,
@@ -130,6 +176,7 @@ def assess_network_exposure(
             notice=site.data.notice or "",
             parts=ledger.parts,
             provenance=record.provenance(),
+            conditions=tuple(statements(site.exposure, terrain is None)),
         )
 
 
@@ -144,7 +191,7 @@ def _buildings_layer(site: NetworkSettings) -> LayerSource:
         require_file(layer.path, "buildings")
     record_input(layer.path)
     if layer.path.suffix.lower() not in _INDEXED_FORMATS and layer.path.stat().st_size > _SLOW_TO_SCAN_BYTES:
-        warn(f"{layer.path} may be scanned whole for each area. A GeoPackage is read far faster.")
+        notify("layer-slow-to-scan", file=layer.path)
     return layer
 
 
@@ -157,35 +204,34 @@ def _public_classes(site: NetworkSettings) -> LimitClasses:
 
 
 def _passed(checked: Checked, is_complete: bool) -> bool | None:
-    if checked.counts[EXCEEDS]:
-        return False
-    is_covered = (checked.nearest_m <= notices.UNCHECKED_BEYOND_M).all()
-    return True if is_complete and is_covered and not checked.counts[UNKNOWN] else None
+    verdicts = {verdict for verdict in (EXCEEDS, UNKNOWN, CLEAR) if checked.counts[verdict]}
+    has_buildings_near = (checked.nearest_m <= notices.UNCHECKED_BEYOND_M).all()
+    is_within_layer = is_complete and has_buildings_near and not checked.uncovered[BEYOND_LAYER].any()
+    return has_passed(verdicts, Cover(not checked.uncovered[REACHES_GROUND].any(), bool(is_within_layer)))
 
 
-def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> tuple[Note, ...]:
-    options, counts = masts.options, checked.counts
-    by_band = list({each.antenna.frequency_mhz: each.antenna for each in masts.mounted}.values())
+def _notes(masts: Masts, checked: Checked, terrain: Terrain | None) -> Iterator[Note]:
+    options, antennas = masts.options, [each.antenna for each in masts.mounted]
+    by_band = list({antenna.frequency_mhz: antenna for antenna in antennas}.values())
     sources = Sources.place(by_band, np.zeros((len(by_band), 3)), field_options(options))
-    notes = list(limit_notes(ExposureCase(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options)))
+    yield from limit_notes(ExposureCase(sources, masts.limits, Ground(LocalFrame(0, 0), 0.0), options))
     if terrain is None or terrain.is_surface_model:
-        notes.append(note("flat-ground" if terrain is None else "surface-model"))
-    notes += notices.tilt_notes(each.antenna for each in masts.mounted)
-    if count := counts["heights_assumed"]:
-        heights_m = {"default_m": options.default_height_m, "ceiling_m": options.height_ceiling_m}
-        notes.append(note("heights-assumed", count=count, **heights_m))
-    if count := counts["uses_assumed"]:
-        notes.append(note("uses-assumed", count=count))
-    if options.wall_loss_db or options.roof_loss_db:
-        notes.append(note("building-loss", wall_db=options.wall_loss_db, roof_db=options.roof_loss_db))
-    if not counts["checked"]:
-        warn("No building lies near any antenna. Check the positions, and the layer's coordinate system.")
-        return tuple(notes)
+        yield warning("flat-ground" if terrain is None else "surface-model")
+    yield from notices.antenna_notes(antennas)
+    yield from notices.assumption_notes(options, checked.counts)
+    yield from notices.reason_notes([checked.buildings])
+
+    def sites(rows: Iterable[int]) -> list[str]:
+        return list(dict.fromkeys(masts.mounted[row].site for row in rows))
+
+    if names := sites(np.flatnonzero(checked.uncovered[REACHES_GROUND])):
+        yield warning("sites-reach-ground", sites=names)
+    if not checked.counts["checked"]:
+        yield warning("no-building-near-antennas")
+        return
     lonely = np.flatnonzero(checked.nearest_m > notices.FAR_FROM_BUILDINGS_M)
-    loneliest_first = lonely[np.argsort(-checked.nearest_m[lonely], kind="stable")]
-    if sites := dict.fromkeys(masts.mounted[index].site for index in loneliest_first):
-        warn(
-            f"No building lies within {notices.FAR_FROM_BUILDINGS_M:g} m of {some_of(sites)}. Check these sites' "
-            "positions, and that the layer covers them."
-        )
-    return (*notes, *notices.use_notes(masts.limits, checked.classes))
+    if names := sites(lonely[np.argsort(-checked.nearest_m[lonely], kind="stable")]):
+        yield warning("sites-without-buildings", distance_m=notices.FAR_FROM_BUILDINGS_M, sites=names)
+    if names := sites(np.flatnonzero(checked.uncovered[BEYOND_LAYER])):
+        yield warning("sites-beyond-layer", sites=names)
+    yield from notices.use_notes(masts.limits, checked.classes)

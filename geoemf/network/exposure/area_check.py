@@ -1,6 +1,7 @@
 """The buildings of one area: all are screened, and those that could matter are searched as for a single site."""
 
 import dataclasses
+import functools
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,24 +14,26 @@ from numpy.typing import NDArray
 
 from geoemf._core.geo.geodesy import destination
 from geoemf._core.geo.shapes import Bounds, widened
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.exposure import notices
+from geoemf.exposure import doubts, notices
 from geoemf.exposure.bounds import CLEAR, MEASURE, UNKNOWN
 from geoemf.exposure.case import ExposureCase, field_options
 from geoemf.exposure.classes import LimitClasses
 from geoemf.exposure.field.sources import Sources
 from geoemf.exposure.ground import Ground
-from geoemf.exposure.notes import listed
-from geoemf.exposure.verdicts import columns
+from geoemf.exposure.mast_levels import own_mast_levels
 from geoemf.exposure.verdicts.buildings import check_buildings
+from geoemf.network.exposure.area_cover import GAPS_IN_COVER, gaps_in_cover
 from geoemf.network.exposure.areas import NEAR_M, Area
 from geoemf.network.exposure.masts import REACH, added_at_most
 from geoemf.network.exposure.screening import Circles
 from geoemf.network.parts.outcomes import Refusal, attempt
 from geoemf.network.parts.runner import Shared
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt
+from geoemf.readers.buildings.stated import ids_found
+from geoemf.site.tables.building import BuildingSection
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import may_be_above_sea_level
@@ -38,7 +41,6 @@ from geoemf.terrain.siting import may_be_above_sea_level
 DOUBT_M = 500.0  # around a row that could not be read, and whose power is therefore unknown
 LISTED_WHOLE = 1000  # so few buildings are all listed, however low their quotients
 READ_MARGIN_M = 300.0  # so that a building comes with its parts
-ANTENNA_LEFT_OUT = "antenna-left-out"
 
 FINDINGS = (
     "quotient",
@@ -67,6 +69,7 @@ class Rules:
     terrain: Terrain | None
     limits: LimitClasses
     options: ExposureSection
+    stated: tuple[BuildingSection, ...]
     background: tuple[float, float]
     list_above: float
 
@@ -94,7 +97,8 @@ def area_part(task: AreaTask) -> Receipt | Refusal:
     """The part holds the listed buildings.
 
     The note has `counts`, the `classes` of limits that apply, the antennas with no ground (`unplaced`), and for
-    each antenna the distance to the nearest building (`nearest_m`).
+    each antenna the distance to the nearest building (`nearest_m`). It lists the antennas that have each
+    of the `GAPS_IN_COVER`, and the `stated_ids` that were found.
     """
     return attempt(task.store, task.key, lambda: _calculate(task))
 
@@ -110,22 +114,23 @@ def _calculate(task: AreaTask) -> tuple[Arrays, Note]:
     shapes = placed.geometry.to_numpy()
     counts = shapely.get_num_coordinates(shapes)
     lon, lat = shapely.get_coordinates(shapes)[np.cumsum(counts) - counts].T
-    own = placed[task.area.holds(lat, lon)]  # by its first corner, each building has one area
-    ground_m, circles = _mast_grounds_m(task), Circles.around(own, task.area.frame)
+    is_own = task.area.holds(lat, lon)  # by its first corner, each building has one area
+    ground_m, all_circles = _mast_grounds_m(task), Circles.around(placed, task.area.frame)
+    own, circles, case = placed[is_own], all_circles[is_own], functools.cache(lambda: _case(task, ground_m))
     _warn_of_sea_level_heights(task, ground_m)
-    findings = _judge(task, own, circles, ground_m) if len(own) else pd.DataFrame()
+    findings = _judge(task, own, circles, ~np.isnan(ground_m), case) if len(own) else pd.DataFrame()
+    rows = np.flatnonzero(~np.isnan(ground_m))
+    own_masts = np.flatnonzero(task.area.holds(task.reaches["lat"][rows], task.reaches["lon"][rows]))
+    gaps = gaps_in_cover(case(), own_masts, placed, all_circles, task.far) if len(own_masts) else {}
     table = findings.reindex([*findings.index, *lost.index], columns=[*FINDINGS, *FINDINGS_OF_HEIGHT])
     table = table.astype(object).join(read[list(FACTS)])
-    table.loc[lost.index, ["verdict", "reason"]] = UNKNOWN, columns.NO_FOOTPRINT
+    table.loc[lost.index, ["verdict", "reason"]] = UNKNOWN, doubts.NO_FOOTPRINT
     table["geometry"] = shapely.to_wkb(read.geometry[table.index].to_numpy(), hex=True)
     text = json.dumps(table.astype(object).where(table.notna(), None).to_dict("list"))
-    tally = {
-        "checked": len(own),
-        "heights_assumed": int(own["height_m"].isna().sum()),
-        "uses_assumed": int((own["category"] == "unknown").sum()),
-    }
     return {"listed": np.frombuffer(text.encode(), np.uint8)}, {
-        "counts": tally,
+        "counts": {"checked": len(own), **notices.assumed_counts(own)},
+        **{gap: rows[gaps[gap]].tolist() if gaps else [] for gap in GAPS_IN_COVER},
+        "stated_ids": sorted(ids_found(read, task.rules.stated)),
         "classes": sorted(task.rules.limits.names_for(own["use"].unique())),
         "unplaced": np.flatnonzero(np.isnan(ground_m)).tolist(),
         "nearest_m": np.minimum(circles.nearest_m(task.reaches), _NO_BUILDING_M).round().tolist(),
@@ -150,38 +155,41 @@ def _warn_of_sea_level_heights(task: AreaTask, ground_m: FloatArray) -> None:
         and task.area.holds(np.array(antenna.lat), np.array(antenna.lon))
     ]
     if places:
-        warn(
-            f"height_agl_m is more than the ground's own height above sea level at {listed([*dict.fromkeys(places)])}. "
-            "Check that it counts from the ground."
-        )
+        notify("heights-may-be-above-sea", places=list(dict.fromkeys(places)))
 
 
 def _judge(
-    task: AreaTask, buildings: gpd.GeoDataFrame, circles: Circles, ground_m: FloatArray
+    task: AreaTask,
+    buildings: gpd.GeoDataFrame,
+    circles: Circles,
+    is_placed: NDArray[np.bool_],
+    make_case: Callable[[], ExposureCase],
 ) -> pd.DataFrame:
     """Findings for the buildings to list. All the others are proved clear."""
-    is_placed = ~np.isnan(ground_m)
     extra = _extra(task, circles, task.reaches[~is_placed])
     powers, amplitudes = circles.sums(task.reaches[is_placed]) + np.array(task.rules.background)[:, None]
     most = np.maximum(powers, amplitudes**2)
-    doubts = np.array([(lat, lon, 0, 0, DOUBT_M) for lat, lon in task.doubts], REACH)
-    is_in_doubt = np.isinf(circles.sums(doubts)[0]) | (extra >= 1)
+    unread = np.array([(lat, lon, 0, 0, DOUBT_M) for lat, lon in task.doubts], REACH)
+    is_in_doubt = np.isinf(circles.sums(unread)[0]) | (extra >= 1)
     is_open, list_above = is_in_doubt | (most + extra > 1), task.rules.list_above
     if not is_placed.any():
-        return pd.DataFrame({"verdict": UNKNOWN, "reason": ANTENNA_LEFT_OUT}, buildings.index[is_open])
+        return pd.DataFrame({"verdict": UNKNOWN, "reason": doubts.ANTENNA_LEFT_OUT}, buildings.index[is_open])
     is_whole = len(buildings) <= LISTED_WHOLE
     is_searched = is_whole | is_open | (most > list_above)
     if not is_searched.any():
         return pd.DataFrame()
-    case = _case(task, ground_m)
+    case = make_case()
     if not is_whole:  # what will not be listed needs no figure
         goal = MEASURE._replace(settle_below=max(list_above, MEASURE.settle_below))
         case = dataclasses.replace(case, goal=goal, faint=min(_FAINT, list_above / 500))
-    found = check_buildings(case, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched])[0]
+    found = check_buildings(case, buildings[is_searched], np.where(is_in_doubt, 0, extra)[is_searched]).table
     _warn_of_heights(case, found)
     found["main_source"] = found["main_source"].replace("", "-1").astype(int)
     is_voided = is_in_doubt[is_searched]
-    found.loc[is_voided & (found["verdict"] == CLEAR), ["verdict", "reason"]] = UNKNOWN, ANTENNA_LEFT_OUT
+    found.loc[is_voided & (found["verdict"] == CLEAR), ["verdict", "reason"]] = (
+        UNKNOWN,
+        doubts.ANTENNA_LEFT_OUT,
+    )
     found.loc[is_voided, ["quotient_bound", "entry_height_m"]] = np.nan
     return found if is_whole else found[needs_listing(found, list_above)]
 
@@ -214,14 +222,13 @@ def _case(task: AreaTask, ground_m: FloatArray) -> ExposureCase:
     sources = Sources.place(antennas, positions_m, field_options(rules.options), north_deg)
     ground = Ground(frame, float(np.median(ground_m[placed])), rules.terrain)
     installations = tuple(task.installations[index] for index in placed)
-    return ExposureCase(sources, rules.limits, ground, rules.options, threads=1, installations=installations)
+    levels = own_mast_levels(ground, antennas, positions_m) if rules.terrain else None
+    return ExposureCase(sources, rules.limits, ground, rules.options, 1, levels, installations=installations)
 
 
 def _warn_of_heights(case: ExposureCase, found: gpd.GeoDataFrame) -> None:
     """The two slips in a mast's height that make a roof look safe."""
     if hosts := [building for building, _ in notices.antennas_indoors(case, found)]:
-        warn(
-            f"Antennas lie inside buildings ({listed(hosts)}). height_agl_m counts from the ground, not the roof."
-        )
+        notify("antennas-inside-buildings", buildings=hosts)
     if case.ground.terrain is not None:
-        list(notices.lift_notes(case))  # making a note gives its warning
+        list(notices.level_notes(case))  # making a note gives its warning

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.exposure.case import background_of
+from geoemf.exposure.case import background_of, field_options
 from geoemf.exposure.classes import LimitClasses
-from geoemf.exposure.field import near_field
-from geoemf.exposure.kernels.records import POINT_SOURCE
+from geoemf.exposure.field import worst_case
+from geoemf.exposure.limits.installations import antenna_limits
 from geoemf.network.parts.store import key_of
 from geoemf.site.tables.exposure import ExposureSection
 
@@ -61,36 +61,34 @@ class Masts:
         return float(powers), float(amplitudes)
 
     @functools.cached_property
+    def _main_beams(self) -> FloatArray:
+        """A row of `power_m2` and one of `amplitude_m`, as the antennas are stated."""
+        antennas, sites = [each.antenna for each in self.mounted], self.site_numbers.tolist()
+        by_class = [
+            [
+                limit.weights(antenna.time_average_factor)
+                for antenna, limit in zip(antennas, antenna_limits(limits, antennas, sites), strict=True)
+            ]
+            for limits in self.limits.classes.values()
+        ]
+        strengths_w = list(map(field_options(self.options).strength_w, antennas))
+        powers_m2, amplitudes_m2 = np.max(by_class, axis=0).T * strengths_w
+        return np.array([powers_m2, np.sqrt(amplitudes_m2)])
+
+    @functools.cached_property
     def reaches(self) -> NDArray[np.void]:
-        bands: dict[str, set[float]] = {}
-        for each in self.mounted:
-            bands.setdefault(each.site, set()).add(each.antenna.frequency_mhz)
-        strictest = functools.cache(self._strictest_wm2)
+        """Over the range of every doubt about each antenna."""
         rows = []
-        for each in self.mounted:
-            antenna = each.antenna
-            heating_wm2, stimulation_wm2 = strictest(tuple(sorted(bands[each.site])))[antenna.frequency_mhz]
-            peak_w = antenna.eirp_w * self.options.reflection_factor / (4 * math.pi)
-            guard_m = antenna.wavelength_m + (antenna.size_m or 0.0)  # the reactive field
-            if near_field.model_of(antenna) > POINT_SOURCE:
-                guard_m = max(guard_m, near_field.far_field_from_m(antenna))
-            power_m2 = peak_w * antenna.time_average_factor / heating_wm2
-            rows.append((antenna.lat, antenna.lon, power_m2, math.sqrt(peak_w / stimulation_wm2), guard_m))
+        for each, (power_m2, amplitude_m) in zip(self.mounted, self._main_beams.T, strict=True):
+            guard_m, excess = worst_case.main_beam_bound(each.antenna)
+            place = each.antenna.lat, each.antenna.lon
+            rows.append((*place, power_m2 * excess, amplitude_m * math.sqrt(excess), guard_m))
         return np.array(rows, REACH)
 
-    def _strictest_wm2(self, bands_mhz: tuple[float, ...]) -> dict[float, tuple[float, float]]:
-        by_class = [limits.density_limits(bands_mhz) for limits in self.limits.classes.values()]
-        return {
-            frequency_mhz: (
-                min(limit.heating_wm2 for limit in each),
-                min(limit.stimulation_wm2 for limit in each),
-            )
-            for frequency_mhz, *each in zip(bands_mhz, *by_class, strict=True)
-        }
-
-    def approach_distances_m(self, groups: NDArray[np.intp]) -> FloatArray:
+    def approach_distances_m(self, groups: NDArray[np.intp], *, at_worst: bool = False) -> FloatArray:
         """For each numbered group of antennas, the range beyond which all their main beams together comply."""
-        powers, amplitudes = (np.bincount(groups, self.reaches[name]) for name in ("power_m2", "amplitude_m"))
+        beams = [self.reaches["power_m2"], self.reaches["amplitude_m"]] if at_worst else self._main_beams
+        powers, amplitudes = (np.bincount(groups, each) for each in beams)
         return np.maximum(np.sqrt(powers / (1 - self.background[0])), amplitudes / (1 - self.background[1]))
 
     @functools.cached_property

@@ -1,5 +1,6 @@
 """A country's buildings against all its antennas, an area at a time."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import widened
 from geoemf._core.units import FloatArray
 from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
-from geoemf.exposure.verdicts.columns import NO_FOOTPRINT
+from geoemf.exposure.doubts import NEEDS, NO_FOOTPRINT
 from geoemf.network.exposure import area_check
 from geoemf.network.exposure.area_check import (
     LISTED_WHOLE,
@@ -24,6 +25,7 @@ from geoemf.network.exposure.area_check import (
     listed_buildings,
     needs_listing,
 )
+from geoemf.network.exposure.area_cover import GAPS_IN_COVER
 from geoemf.network.exposure.areas import NEAR_M, Area, Neighbourhoods, areas_around
 from geoemf.network.exposure.masts import Masts
 from geoemf.network.parts.fingerprints import TerrainMarks
@@ -47,11 +49,11 @@ _NUMBERS = (
 
 @dataclass(frozen=True)
 class Checked:
-    """`counts` has checked, exceeds, unknown, clear, heights_assumed and uses_assumed.
+    """`counts` has checked, exceeds, unknown, clear, and how many lack each fact.
 
     Every building within `reach_m` of an antenna was read. The limits hold at any farther place.
     `nearest_m` is from each antenna to the nearest building of the areas in which it was computed, and `classes`
-    are those of the buildings' uses.
+    are those of the buildings' uses. `uncovered` marks the antennas that have each of the `GAPS_IN_COVER`.
     """
 
     buildings: gpd.GeoDataFrame
@@ -59,6 +61,8 @@ class Checked:
     reach_m: float
     nearest_m: FloatArray
     classes: frozenset[str]
+    uncovered: dict[str, NDArray[np.bool_]]
+    stated_ids: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,7 @@ class ExposureRun:
     def check(self, buildings_mark: object) -> Checked | None:
         """None if no area could be read."""
         reaches = self.masts.reaches
-        all_together_m = self.masts.approach_distances_m(np.zeros(len(reaches), np.intp))[0]
+        all_together_m = self.masts.approach_distances_m(np.zeros(len(reaches), np.intp), at_worst=True)[0]
         reach_m = float(max(_LEAST_REACH_M, max(all_together_m, reaches["guard_m"].max()) + NEAR_M))
         lat, lon = np.concatenate([np.column_stack([reaches["lat"], reaches["lon"]]), self.doubts]).T
         areas, neighbourhoods = areas_around(lat, lon, reach_m), Neighbourhoods(self.masts)
@@ -92,7 +96,12 @@ class ExposureRun:
         for at, receipt in receipts.items():
             np.minimum.at(nearest_m, members[at], receipt.note["nearest_m"])
         classes = frozenset(name for receipt in receipts.values() for name in receipt.note["classes"])
-        return Checked(listed, _counts(listed, list(receipts.values())), reach_m, nearest_m, classes)
+        uncovered = {gap: np.zeros(len(reaches), bool) for gap in GAPS_IN_COVER}
+        for (gap, marks), (at, receipt) in itertools.product(uncovered.items(), receipts.items()):
+            marks[members[at][receipt.note[gap]]] = True
+        stated_ids = frozenset(each for receipt in receipts.values() for each in receipt.note["stated_ids"])
+        counts = _counts(listed, list(receipts.values()))
+        return Checked(listed, counts, reach_m, nearest_m, classes, uncovered, stated_ids)
 
     def _marks(
         self, areas: list[Area], members: Sequence[NDArray[np.intp]], buildings_mark: object
@@ -100,7 +109,7 @@ class ExposureRun:
         """For each area, all but the antennas that its part depends on."""
         rules = self.rules.value
         limits = dict(rules.limits.classes), rules.limits.by_use
-        common = key_of(buildings_mark, limits, rules.options, rules.list_above)
+        common = key_of(buildings_mark, limits, rules.options, rules.stated, rules.list_above)
         terrain = rules.terrain and TerrainMarks(rules.terrain)
         for area, near in zip(areas, members, strict=True):
             reaches = self.masts.reaches[near]
@@ -147,6 +156,7 @@ class ExposureRun:
             table = table[needs_listing(table, self.rules.value.list_above)]
         sources = [self.masts.mounted[index] if index >= 0 else None for index in table["main_source"]]
         table = table.assign(
+            needs=[NEEDS.get(reason, "") for reason in table["reason"]],
             site=[source and source.site for source in sources],
             main_source=[source and source.antenna.name for source in sources],
         )
@@ -154,7 +164,7 @@ class ExposureRun:
         shapes = gpd.array.from_shapely(
             shapely.from_wkb(table["geometry"].to_numpy(object, na_value=None)), WGS84
         )
-        columns = [*first, *area_check.FINDINGS_OF_HEIGHT, *area_check.FACTS[2:]]
+        columns = [*first, *area_check.FINDINGS_OF_HEIGHT, *area_check.FACTS[2:], "needs"]
         return gpd.GeoDataFrame(table[columns].reset_index(drop=True), geometry=shapes)
 
 
@@ -167,9 +177,9 @@ def _counts(listed: pd.DataFrame, receipts: list[Receipt]) -> dict[str, int]:
     return {"checked": checked, **open_counts, CLEAR: checked - sum(open_counts.values()), **counts}
 
 
-def site_table(masts: Masts, buildings: pd.DataFrame) -> gpd.GeoDataFrame:
+def site_table(masts: Masts, checked: Checked) -> gpd.GeoDataFrame:
     """Each site, with the listed buildings whose main source stands on it."""
-    reaches = masts.reaches
+    reaches, buildings = masts.reaches, checked.buildings
     antennas = pd.DataFrame(
         {"site": [each.site for each in masts.mounted], "lat": reaches["lat"], "lon": reaches["lon"]}
     )
@@ -181,5 +191,7 @@ def site_table(masts: Masts, buildings: pd.DataFrame) -> gpd.GeoDataFrame:
     for verdict in (EXCEEDS, UNKNOWN):
         counts = buildings["site"][buildings["verdict"] == verdict].value_counts()
         table[verdict] = counts.reindex(table.index, fill_value=0)
+    for gap, marks in checked.uncovered.items():
+        table[gap] = np.bincount(masts.site_numbers, marks) > 0
     table = table.reset_index().sort_values("quotient", ascending=False, kind="stable", ignore_index=True)
     return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table["lon"], table["lat"]), crs=WGS84)

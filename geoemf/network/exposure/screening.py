@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.exposure.verdicts.buildings import OUTLINE_DOUBT_M
+from geoemf.exposure.verdicts.building_solids import OUTLINE_DOUBT_M
 
 _MOST_METRES_PER_DEG = 111_700.0
+_SECTORS = 36
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Circles:
         radius_m += OUTLINE_DOUBT_M * (buildings["footprint"] == "assumed").to_numpy()
         return cls(frame, *frame.to_local((south + north) / 2, (west + east) / 2), radius_m)
 
+    def __getitem__(self, chosen: NDArray[np.bool_]) -> "Circles":
+        return Circles(self.frame, self.east_m[chosen], self.north_m[chosen], self.radius_m[chosen])
+
     def sums(self, reaches: NDArray[np.void]) -> FloatArray:
         """The most that some antennas give in each circle: a row of powers, and one of amplitudes.
 
@@ -46,6 +50,24 @@ class Circles:
         places_m = np.column_stack(self.frame.to_local(reaches["lat"], reaches["lon"]))
         masts_m, inverse = np.unique(places_m, axis=0, return_inverse=True)
         return _least_gaps_m(np.array([self.east_m, self.north_m, self.radius_m]), masts_m)[inverse.ravel()]
+
+    def outermost(self, places_m: FloatArray, within_m: float) -> NDArray[np.intp]:
+        """Round each place, the row of the farthest circle in each sector that lies within a range of it."""
+        rows = _farthest_in_sectors(np.array([self.east_m, self.north_m, self.radius_m]), places_m, within_m)
+        return np.unique(rows[rows >= 0])
+
+
+@kernel
+def _farthest_in_sectors(circles: FloatArray, places_m: FloatArray, within_m: float) -> NDArray[np.int64]:
+    rows, ranges_m = np.full((len(places_m), _SECTORS), -1), np.full((len(places_m), _SECTORS), -1.0)
+    for place in range(len(places_m)):
+        for i in range(circles.shape[1]):
+            east_m, north_m = circles[0, i] - places_m[place, 0], circles[1, i] - places_m[place, 1]
+            if (range_m := np.sqrt(east_m**2 + north_m**2)) <= within_m:
+                sector = int((np.arctan2(east_m, north_m) / (2 * np.pi) + 1) * _SECTORS) % _SECTORS
+                if range_m > ranges_m[place, sector]:
+                    rows[place, sector], ranges_m[place, sector] = i, range_m
+    return rows
 
 
 @kernel

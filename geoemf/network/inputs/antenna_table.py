@@ -10,8 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from geoemf._core.geo.geodesy import LocalFrame
-from geoemf._core.locale.catalogue import some_of
-from geoemf._core.run.provenance import warn
+from geoemf._core.run.provenance import notify
 from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import PatternLibrary, build_antenna
 from geoemf.errors import InputError
@@ -71,7 +70,7 @@ def read_antenna_table(path: Path, limits: LimitClasses, encoding: str | None = 
     if not any(map(table.has, _POWERS)):
         raise InputError(f"{table.place} has no power. Add one of the columns {', '.join(_POWERS)}.")
     if unused := table.unused_headers:  # one may hold a tilt or a count of transmitters
-        warn(f"{table.place}: these columns are not known, and have no effect: {some_of(unused, 10)}.")
+        notify("antenna-columns-unknown", file=table.place, columns=unused)
     reader, mounted, faults, bad_rows = _Reader(limits, PatternLibrary(encoding)), [], [], []
     for row in table.rows:
         try:
@@ -80,7 +79,7 @@ def read_antenna_table(path: Path, limits: LimitClasses, encoding: str | None = 
             faults.append(Fault("left-out", str(error)))
             bad_rows.append(row)
     if isotropic := dict.fromkeys(each.site for each in mounted if not each.antenna.pattern.has_vertical):
-        warn(f"Antennas at {some_of(isotropic)} have no vertical pattern, so none is allowed for.")
+        notify("sites-without-vertical-pattern", sites=list(isotropic))
     return AntennaList(tuple(mounted), tuple(faults), _positions(bad_rows, mounted))
 
 

@@ -7,11 +7,10 @@ import pandas as pd
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf._core.rounding import up
 from geoemf.exposure.classes import PUBLIC
-from geoemf.exposure.outputs.bundle import PASSED_LABELS
-from geoemf.exposure.outputs.layers import REASON_LABELS, VERDICT_COLOURS, VERDICT_LABELS
-from geoemf.exposure.outputs.tables import ranked, rounded
+from geoemf.exposure.outputs.layers import HEIGHT_FIELDS, VERDICT_COLOURS, VERDICT_LABELS, WHY_UNKNOWN_FIELDS
+from geoemf.exposure.outputs.tables import notice_rows, ranked, rounded
+from geoemf.exposure.outputs.verdict import PASSED_LABELS, condition_facts
 from geoemf.network.api.exposure import NetworkExposure
-from geoemf.network.exposure.area_check import ANTENNA_LEFT_OUT
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, VectorLayer
@@ -22,13 +21,8 @@ _BUILDING_FIELDS = (
     TooltipField("quotient", phrase("label.quotient")),
     TooltipField("quotient_bound", phrase("label.upper_bound")),
     TooltipField("main_source", phrase("label.main_source")),
-    TooltipField("height_m", phrase("label.height"), "m", 1),
-    TooltipField(
-        "reason",
-        phrase("label.reason"),
-        labels=REASON_LABELS | {ANTENNA_LEFT_OUT: phrase("label.an_antenna_was_left_out")},
-        optional=True,
-    ),
+    *HEIGHT_FIELDS,
+    *WHY_UNKNOWN_FIELDS,
 )
 _SITE_FIELDS = (
     TooltipField("antennas", phrase("label.antennas"), decimals=0),
@@ -60,6 +54,7 @@ def network_exposure_bundle(result: NetworkExposure) -> Bundle:
             (phrase("label.limits"), limits),
             (phrase("label.sites"), figures("{:,}", len(sites))),
             *((label, figures("{:,}", counts[verdict])) for verdict, label in VERDICT_LABELS.items()),
+            *condition_facts(result.conditions),
         ),
         notice=with_incomplete_notice(result.notice, result.faults),
         credits=result.terrain.attributions if result.terrain else (),
@@ -74,6 +69,7 @@ def _summary(result: NetworkExposure, buildings: pd.DataFrame) -> dict[str, Any]
     options = result.options
     return {
         "passed": result.passed,
+        "conditions": notice_rows(result.conditions),
         "complete": result.is_complete,
         "faults": result.faults,
         "sites": len(result.sites),
@@ -87,10 +83,16 @@ def _summary(result: NetworkExposure, buildings: pd.DataFrame) -> dict[str, Any]
         "list_above": result.list_above,
         "limits": {name: limits.governing.name for name, limits in result.limits.classes.items()},
         **options.model_dump(
-            include={"reflection_factor", "pattern_method", "max_attenuation_db", "above_roof_m"}
+            include={
+                "reflection_factor",
+                "pattern_method",
+                "max_attenuation_db",
+                "above_roof_m",
+                "uncertainty_db",
+            }
         ),
         "ground": "dtm" if result.terrain else "flat",
-        "notes": [{"code": note.code, "text": note.text} for note in result.notes],
+        "notes": notice_rows(note.notice for note in result.notes),
     }
 
 
@@ -98,18 +100,19 @@ def _site_layer(sites: Any) -> VectorLayer:
     """Seen from afar a building is too small, so its site takes its colour. The worst are drawn last."""
     worst = (
         pd.Series("clear", sites.index)
+        .mask(sites["reaches_ground"] | sites["beyond_layer"], "uncovered")
         .mask(sites["unknown"] > 0, "unknown")
         .mask(sites["exceeds"] > 0, "exceeds")
     )
     labels = {
         "exceeds": phrase("label.a_building_exceeds"),
         "unknown": phrase("label.a_building_is_unknown"),
+        "uncovered": phrase("label.zone_not_covered"),
         "clear": phrase("label.other_sites"),
     }
+    colours = VERDICT_COLOURS | {"uncovered": palette.GREY}
     classes = tuple(
-        Category(
-            verdict, label, Symbol(palette.INK, VERDICT_COLOURS[verdict], width_px=0.8, marker="triangle")
-        )
+        Category(verdict, label, Symbol(palette.INK, colours[verdict], width_px=0.8, marker="triangle"))
         for verdict, label in labels.items()
     )
     style = Style(column="worst", classes=classes, title_column="site", tooltip=_SITE_FIELDS)

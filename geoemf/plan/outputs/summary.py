@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from geoemf.exposure.outputs.tables import declaration_summary
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour import Contour
@@ -48,7 +49,7 @@ def plan_summary(result: PlanResult) -> dict[str, Any]:
         "exposure": {
             "approach_distance_m": round(result.exposure.distance.approach_distance_m, 3),
             "stated_distance_m": result.exposure.distance.stated_distance_m,
-            "passed": result.exposure.passed,
+            **declaration_summary(result.exposure),
             **result.exposure.counts,
         },
         "check": check_summary(result.check),

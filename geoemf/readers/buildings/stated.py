@@ -1,12 +1,15 @@
 """What [[building]] says of a building, in place of what its layer says."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import geopandas as gpd
 import numpy as np
 
+from geoemf._core.locale.catalogue import some_of
+from geoemf.errors import InputError
 from geoemf.readers.buildings import heights
+from geoemf.site.model import Site
 from geoemf.site.tables.building import BuildingSection
 
 
@@ -41,6 +44,19 @@ def ids_found(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSection]) ->
         return set()
     known = {*buildings["id"], *(part for parts in buildings["part_ids"] for part in parts)}
     return {entry.id for entry in stated if known & _spellings(entry.id)}
+
+
+def require_found(site: Site, found: Collection[str]) -> None:
+    """A mistyped id would leave the layer's own height in force, though the engineer knows it to be wrong."""
+    if missing := [entry.id for entry in site.buildings if entry.id not in found]:
+        fix = (
+            "Copy the id from buildings.csv."
+            if site.data.buildings
+            else "Name their layer in [data] buildings."
+        )
+        raise InputError(
+            f"{site.source}, [[building]] id: no building near the antennas has the id {some_of(missing)}. {fix}"
+        )
 
 
 def _spellings(stated_id: str) -> set[str]:

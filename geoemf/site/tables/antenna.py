@@ -99,10 +99,12 @@ class AntennaSection(PatternSource):
         "is H, or V for the model dipole.",
     )
 
-    height_agl_m: Number = Field(
+    height_agl_m: Number | None = Field(
+        None,
         ge=0,
         le=3000,
-        description="Height of the antenna's centre above the ground at its mast in m, also on a roof.",
+        description="Height of the antenna's centre above the ground at its mast in m, also on a roof. Every "
+        "command but `distance` needs it.",
     )
     east_m: Offset = Field(0.0, description="Distance of the antenna east of its mast in m.")
     north_m: Offset = Field(0.0, description="Distance of the antenna north of its mast in m.")

@@ -1,5 +1,6 @@
 """The exposure check as a document with its declaration, and as a chapter of a broadcast plan."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from geoemf.exposure.outputs.report import basis, conclusion, places, zones
@@ -19,11 +20,11 @@ def write_exposure_report(
 ) -> None:
     """`bundle` is the result's, as `write_bundle` hands it over: translated, and with its relief read."""
     say, filing = Wording(options.language).at("exposure"), result.site.filing
-    document = shared_parts.open_document(result.site, bundle, say, say("subtitle"))
+    document = shared_parts.open_document(result.site, replace(bundle, verdict=None), say, say("subtitle"))
+    conclusion.overall_verdict(document, result)  # fuller than the bundle's
     document.facts(
         [*shared_parts.filing_facts(say, filing, _FILING_FACTS), *conclusion.key_facts(say, result)]
     )
-    conclusion.overall_verdict(document, result)
     document.add("contents", title=say("contents"))
     document.page_break()
     parts = {

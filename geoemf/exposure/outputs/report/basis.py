@@ -34,6 +34,9 @@ def antennas(document: Document, result: ExposureAssessment) -> None:
     make, listed = Columns(say), table["antenna"].tolist()
     table = table.assign(
         offset=[f"{say.short(a.east_m, '', 1)}; {say.short(a.north_m, '', 1)}" for a in listed],
+        azimuth_deg=[
+            "0 … 360" if "azimuth_deg" in a.assumed_keys else say.short(a.azimuth_deg) for a in listed
+        ],
         tilt=[
             _span(say, a.downtilt_deg - a.downtilt_swing_deg, a.downtilt_deg + a.downtilt_swing_deg)
             for a in listed
@@ -47,7 +50,7 @@ def antennas(document: Document, result: ExposureAssessment) -> None:
         make.typed_numbers("frequency_mhz", "MHz").headed(width=1.15),
         make.typed_numbers("height_agl_m", "m").headed(width=1.1),
         make.custom("offset", str, "m", 1.3) if any(a.east_m or a.north_m for a in listed) else None,
-        make.typed_numbers("azimuth_deg", "°").headed(width=0.9),
+        make.custom("azimuth_deg", str, "°", 0.9),
         *grouped(
             say("downtilt"), make.custom("tilt", str, "°", 1.2), make.custom("electrical", str, "°", 1.2)
         ),
@@ -70,13 +73,16 @@ def _electrical_tilt(say: Wording, antenna: Antenna) -> str:
 def limits(document: Document, result: ExposureAssessment) -> None:
     say, classes = document.say.at("exposure.limits"), result.distance.classes
     document.facts((class_name(say, name), limit_titles(say, each.sets)) for name, each in classes.items())
-    frequencies_mhz = sorted({line.antenna.frequency_mhz for line in result.distance.sources})
-    columns, rows = [Column(say("frequency_mhz"), "MHz")], [[say.short(f)] for f in frequencies_mhz]
+    # A link and a base station can share a frequency and still have different limits.
+    by_source = zip(*result.distance.antenna_limits.values(), strict=True)
+    listed = (line.antenna.frequency_mhz for line in result.distance.sources)
+    bands = sorted(dict.fromkeys(zip(listed, by_source, strict=True)), key=lambda band: band[0])
+    columns, rows = [Column(say("frequency_mhz"), "MHz")], [[say.short(mhz)] for mhz, _ in bands]
     is_doubtful = False
-    for name, each in classes.items():
+    for place, name in enumerate(result.distance.antenna_limits):
         group = class_name(say, name)
         columns += [Column(say("density"), "W/m²", group=group), Column(say("field"), "V/m", group=group)]
-        for row, limit in zip(rows, each.density_limits(frequencies_mhz), strict=True):
+        for row, limit in zip(rows, (each[place] for _, each in bands), strict=True):
             mark, is_doubtful = "" if limit.verified else "*", is_doubtful or not limit.verified
             row += [mark + say.limit(value) for value in (limit.density_wm2, limit.field_vm)]
     note = joined([say("note"), say("unverified_note", mark="*") if is_doubtful else ""], " ")
@@ -103,6 +109,7 @@ def method(document: Document, result: ExposureAssessment) -> None:
             say(f"reflections.{reflection}", factor=say.short(options.reflection_factor)),
             say(f"patterns.{options.pattern_method}", cap=say.short(options.max_attenuation_db, "dB")),
             *(say(f"near_fields.{model}") for model in models),
+            say("doubts"),
         ]
     )
 

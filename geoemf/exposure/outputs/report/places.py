@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoemf.exposure import doubts
 from geoemf.exposure.mitigation import Cures
 from geoemf.exposure.outputs import tables
 from geoemf.exposure.outputs.report.terms import quotient
@@ -16,6 +17,7 @@ from geoemf.writers.pdf.translation import Wording
 
 _MOST_EXPOSED = 12
 _MOST_ROWS = 100
+_HEIGHT_MARKS = {"assumed": "*", "levels": "≈"}
 _VERDICTS = ("exceeds", "unknown", "clear")
 
 
@@ -103,18 +105,20 @@ def _buildings(document: Document, say: Wording, result: ExposureAssessment) -> 
         found["verdict"],
     ]
     total = sum(result.counts["buildings"].values())
-    is_assumed = (listed["height_source"] == "assumed").any()
+    is_assumed = listed["height_source"].isin(_HEIGHT_MARKS).any()
     notes = [
-        say("assumed_note", mark="*") if is_assumed else "",
+        say("assumed_note", mark=_HEIGHT_MARKS["assumed"], estimate=_HEIGHT_MARKS["levels"])
+        if is_assumed
+        else "",
         _more(say, len(listed), total, "buildings.csv"),
     ]
     document.table(tabulated(say("buildings_caption"), table, columns, joined(notes, " ")))
     if len(open_cases := table[table["verdict"] != "clear"]):
         columns = [
             number,
-            make.words("id", 2.2),
+            make.words("id", 1.8),
             found["verdict"],
-            make.words("reason", 3, lambda reason: say(f"reasons.{reason}")),
+            *_why_unknown(make, open_cases),
             make.numbers("entry_height_m", 1, "m", "down").headed(width=1.5),
             make.custom(
                 "power_factor", lambda factor: say.significant(factor, 3, rounding="down"), width=1.5
@@ -123,13 +127,26 @@ def _buildings(document: Document, say: Wording, result: ExposureAssessment) -> 
         document.table(tabulated(say("open_caption"), open_cases, columns, say("open_note")))
 
 
+def _why_unknown(make: Columns, table: pd.DataFrame) -> list[Shown]:
+    """A filed document names no key of the site file."""
+    say = make.say
+
+    def needs(key: str) -> Text:
+        return say("measurement") if key == doubts.MEASUREMENT else styled("code", key)
+
+    reason = make.words("reason", 2.4, say.at("exposure.reasons"))
+    return (
+        [reason, *([] if say.is_filed else [make.words("needs", 2, needs)])] if table["reason"].any() else []
+    )
+
+
 def _building(say: Wording, building: Any) -> Text:
     name = building.name if isinstance(building.name, str) and building.name != building.id else ""
     return joined([str(building.id), name, say(f"uses.{building.category}")], ", ")
 
 
 def _height(say: Wording, building: Any) -> str:
-    return ("*" if building.height_source == "assumed" else "") + say.number(building.height_m, 1)
+    return _HEIGHT_MARKS.get(building.height_source, "") + say.number(building.height_m, 1)
 
 
 def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
@@ -142,9 +159,10 @@ def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
         make.typed_numbers("loss_db", "dB") if table["loss_db"].any() else None,
         found["field"],
         found["quotient"],
-        found["source"],
+        make.custom("quotient_bound", lambda bound: quotient(say, bound)),
+        None if table["reason"].any() else found["source"],  # there is no room for both
         found["verdict"],
-        make.words("reason", 1.8, lambda reason: say(f"reasons.{reason}")) if table["reason"].any() else None,
+        *_why_unknown(make, table),
     ]
     document.table(
         tabulated(say("points_caption"), table, columns, _more(say, len(table), len(points), "points.csv"))

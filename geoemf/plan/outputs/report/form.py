@@ -114,7 +114,7 @@ def annexes(draft: Draft) -> None:
 def _where(draft: Draft, say: Wording, annex: str) -> Text:
     is_lacking = {
         "reference_map": not draft.plan.reference_points,
-        "declaration": draft.result.exposure.passed is not True,
+        "declaration": draft.result.exposure.declaration == "none",
     }
     if is_lacking.get(annex):
         return say("lacking")

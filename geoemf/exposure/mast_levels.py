@@ -1,0 +1,69 @@
+"""How much lower or higher each mast may stand, where the data give more than one level for its foot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoemf._core.units import FloatArray
+from geoemf.antenna.model import Antenna
+from geoemf.exposure.ground import Ground
+
+_SAME_MAST_M = 5.0
+_SAME_LEVEL_M = 0.05
+
+
+@dataclass(frozen=True)
+class MastLevels:
+    """For each antenna, the least and the greatest that may have to be added to its height.
+
+    `from_site_m` is the same for a place whose own height counts from the ground at the site, and moves with it.
+    """
+
+    offsets_m: FloatArray
+    from_site_m: FloatArray
+
+
+def mast_levels(ground: Ground, antennas: Sequence[Antenna], is_site_level_stated: bool) -> MastLevels:
+    """Of a site. A stated level must hold as well as the DTM's; with none, so must the street beside a roof."""
+    stated_m = np.array([antenna.ground_asl_m for antenna in antennas], float)
+    if ground.terrain is None:
+        # All stand on one plane, but the levels that are stated tell how far that may be off.
+        planes_m = np.array([ground.site_m]) if is_site_level_stated else stated_m
+        offsets_m = _span_m(stated_m[:, None] - planes_m)
+        return MastLevels(offsets_m, offsets_m)
+    places_m = np.array([(antenna.east_m, antenna.north_m) for antenna in antennas])
+    feet_m = np.array([ground.under_antenna_m(antenna) for antenna in antennas])
+    is_on_site = np.isnan(stated_m) & ~np.array([antenna.is_on_own_mast for antenna in antennas])
+    is_stated = ~np.isnan(stated_m) | (is_on_site & is_site_level_stated)
+    own_m = np.column_stack(
+        [np.where(is_on_site, np.nan, feet_m), _dtm_levels_m(ground, places_m, is_stated)]
+    )
+    own_m[is_on_site & (np.hypot(*places_m.T) <= _SAME_MAST_M)] = np.nan
+    own_m -= feet_m[:, None]
+    at_site_m = _dtm_levels_m(ground, np.zeros((1, 2)), np.array([is_site_level_stated])) - ground.site_m
+    site_m = np.append(_span_m(at_site_m), 0.0)
+    return MastLevels(
+        _span_m(np.column_stack([own_m, np.where(is_on_site[:, None], site_m, np.nan)])),
+        _span_m((own_m[:, :, None] - site_m).reshape(len(antennas), -1)),
+    )
+
+
+def own_mast_levels(ground: Ground, antennas: Sequence[Antenna], positions_m: FloatArray) -> MastLevels:
+    """Of a network, in which each antenna has its own mast."""
+    is_stated = np.array([antenna.ground_asl_m is not None for antenna in antennas])
+    feet_m = positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
+    offsets_m = _span_m(_dtm_levels_m(ground, positions_m[:, :2], is_stated) - feet_m[:, None])
+    return MastLevels(offsets_m, offsets_m)
+
+
+def _dtm_levels_m(ground: Ground, places_m: FloatArray, is_stated: np.ndarray) -> FloatArray:
+    masts_m, owners = np.unique(places_m, axis=0, return_inverse=True)
+    street_m = ground.street_m(*masts_m.T)[owners.ravel()]
+    return np.column_stack([ground.at_m(*places_m.T), np.where(is_stated, np.nan, street_m)])
+
+
+def _span_m(offsets_m: FloatArray) -> FloatArray:
+    """The least and greatest of each row, 0 among them. NaN is no level."""
+    known_m = np.where(abs(offsets_m) > _SAME_LEVEL_M, offsets_m, 0.0)
+    return np.column_stack([known_m.min(axis=1, initial=0), known_m.max(axis=1, initial=0)])

@@ -1,0 +1,99 @@
+"""The one rule for every verdict: a place is clear only if it is so over the whole range of every doubt."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoemf._core.units import FloatArray
+from geoemf.exposure import doubts
+from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
+from geoemf.exposure.case import CheckedSolids, ExposureCase
+from geoemf.exposure.kernels.records import Goal
+
+Marks = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Places:
+    """Buildings, points or patches of ground. Each list holds layers, which together make up each place's solid.
+
+    `stated` is what the data say. `possible` is the most that the `ranges` allow, which mark the places to which
+    each applies. `gaps` mark the places whose solid is a mere default, and `largest` is all that those can be.
+    """
+
+    stated: Sequence[CheckedSolids]
+    possible: Sequence[CheckedSolids]
+    ranges: Mapping[str, Marks] = field(default_factory=dict)
+    largest: CheckedSolids | None = None
+    gaps: Mapping[str, Marks] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`findings` are of the site as stated. `bound` holds over every range. A place that is clear has no reason."""
+
+    findings: Findings
+    bound: FloatArray
+    reasons: NDArray[np.object_]
+
+    @property
+    def is_clear(self) -> Marks:
+        return self.reasons == ""
+
+    def columns(self, exceeds: Marks) -> dict[str, Any]:
+        reasons = np.where(exceeds, "", self.reasons)
+        needs = np.full(len(reasons), "", object)
+        needs[reasons != ""] = [doubts.NEEDS[reason] for reason in reasons[reasons != ""]]
+        return {
+            "quotient": self.findings.quotient,
+            "quotient_bound": np.maximum(self.bound, self.findings.quotient),
+            "verdict": np.select([exceeds, self.is_clear], [EXCEEDS, CLEAR], UNKNOWN),
+            "reason": reasons,
+            "needs": needs,
+        }
+
+
+def search(case: ExposureCase, layers: Sequence[CheckedSolids], goal: Goal | None = None) -> Findings:
+    return functools.reduce(Findings.joined, (case.prove(layer, goal) for layer in layers))
+
+
+def judge(case: ExposureCase, places: Places) -> Judgement:
+    findings = search(case, places.stated)
+    bound, is_clear = findings.bound.copy(), findings.is_clear
+    no_marks = np.zeros(len(bound), bool)
+    in_doubt = functools.reduce(np.logical_or, places.ranges.values(), no_marks) | bool(case.doubts)
+    at_worst = search(case.worst, [layer[in_doubt] for layer in places.possible])
+    bound[in_doubt] = np.maximum(bound[in_doubt], at_worst.bound)
+    is_clear[in_doubt] &= at_worst.is_clear
+    if places.largest:
+        has_gap = functools.reduce(np.logical_or, places.gaps.values(), no_marks) & is_clear
+        is_clear[has_gap] = case.worst.prove(places.largest[has_gap], DECIDE).is_clear
+    return Judgement(findings, bound, _reasons(case, places, findings, is_clear))
+
+
+def _reasons(case: ExposureCase, places: Places, findings: Findings, is_clear: Marks) -> NDArray[np.object_]:
+    """For each place that is not clear, the first doubt which keeps it so, as they are added one by one."""
+    reasons, is_open = np.full(len(is_clear), "", object), ~is_clear
+
+    def blame(reason: str, rows: Marks) -> None:
+        reasons[is_open & rows] = reason
+        is_open[rows] = False
+
+    for reason, rows in places.gaps.items():
+        blame(reason, rows)
+    blame(doubts.REACTIVE, findings.is_reactive)
+    blame(doubts.TOO_CLOSE_TO_CALL, ~findings.is_clear)
+    for count, doubt in enumerate(case.doubts, 1):
+        if is_open.any():
+            widened = case.worst if count == len(case.doubts) else case.allowing(case.doubts[:count])
+            fails = is_open.copy()
+            fails[is_open] = ~search(widened, [layer[is_open] for layer in places.stated], DECIDE).is_clear
+            blame(doubt, fails)
+    for reason, rows in places.ranges.items():
+        blame(reason, rows)
+    blame(doubts.TOO_CLOSE_TO_CALL, is_open.copy())
+    return reasons
