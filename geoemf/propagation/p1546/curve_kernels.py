@@ -61,7 +61,7 @@ def knife_edge_loss_db(nu: float) -> float:
 
 @kernel
 def normal_deviate(probability: float) -> float:
-    """Qi(x), the deviate exceeded with this probability, by the approximation of § 16."""
+    """Qi(x), the deviate exceeded with this probability, by the approximation of § 16, eq. (39)."""
     t = math.sqrt(-2 * math.log(min(probability, 1 - probability)))
     deviate = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (
         1 + t * (1.432788 + t * (0.189269 + t * 0.001308))
@@ -71,7 +71,7 @@ def normal_deviate(probability: float) -> float:
 
 @kernel(inline=True)
 def fresnel_clearance_km(frequency_mhz: float, h1_m: float, h2_m: float) -> float:
-    """D06, the length at which a path over a smooth Earth just clears 0.6 of the first Fresnel zone: § 18."""
+    """D06, the length at which a smooth Earth just clears 0.6 of the first Fresnel zone: § 18, eq. (41)."""
     h1_m = max(h1_m, 0.0)
     by_frequency_km = 0.0000389 * frequency_mhz * h1_m * h2_m
     horizon_km = 4.1 * (math.sqrt(h1_m) + math.sqrt(h2_m))
@@ -231,13 +231,13 @@ def _sea_figure(
     clear_km = fresnel_clearance_km(signal.frequency_mhz, h1_m, 10.0)
     clear_at_20_m_km = fresnel_clearance_km(signal.frequency_mhz, 20.0, 10.0)
     if distance_km <= clear_km:
-        return max_field
+        return max_field  # eq. (11a)
     if distance_km < clear_at_20_m_km:
         at_far_end = _between_curves(tables, figure, _distance_place(clear_at_20_m_km), height)
         weight = log_weight(distance_km, clear_km, clear_at_20_m_km)
-        return _blend(_max_sea_field(signal, clear_km), at_far_end, weight)
+        return _blend(_max_sea_field(signal, clear_km), at_far_end, weight)  # eq. (11b)
     as_on_land = _low_antenna_field(tables, figure, distance, h1_m)
-    return _blend(from_curves, as_on_land, 1 - clear_at_20_m_km / distance_km)
+    return _blend(from_curves, as_on_land, 1 - clear_at_20_m_km / distance_km)  # eq. (11c)
 
 
 @kernel
@@ -247,7 +247,7 @@ def sea_curve(tables: FloatArray, signal: Signal, h1_m: float, distance_km: floa
     clear_km = fresnel_clearance_km(signal.frequency_mhz, h1_m, 10.0)
     curves_from_km = fresnel_clearance_km(600.0, h1_m, 10.0) if signal.frequency_mhz < 100 else 0.0
     if distance_km < curves_from_km and distance_km <= clear_km:
-        return max_field
+        return max_field  # eq. (15a)
     read_at_km = max(distance_km, curves_from_km)
     field = 0.0
     for later in range(2):
@@ -258,7 +258,7 @@ def sea_curve(tables: FloatArray, signal: Signal, h1_m: float, distance_km: floa
         field += share * _across_frequency(signal, lower, upper, max_field)
     if distance_km < curves_from_km:
         weight = log_weight(distance_km, clear_km, curves_from_km)
-        return _blend(_max_sea_field(signal, clear_km), field, weight)
+        return _blend(_max_sea_field(signal, clear_km), field, weight)  # eq. (15b)
     return field
 
 
@@ -276,7 +276,7 @@ def land_field(tables: FloatArray, signal: Signal, h1_m: float, distance_km: flo
     """Over land to a receiver at 10 m, with no terrain correction. Any h1; above 0 km; NaN gives NaN."""
     if math.isnan(h1_m + distance_km):
         return math.nan
-    max_field = free_space_field(distance_km)
+    max_field = free_space_field(distance_km)  # eq. (1a)
     if distance_km <= FREE_SPACE_WITHIN_KM:
         return max_field
     field = land_curve(tables, signal, min(h1_m, HIGHEST_H1_M), max(distance_km, 1.0), max_field)

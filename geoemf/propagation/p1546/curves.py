@@ -73,7 +73,7 @@ def _smooth_minimum(first_db: FloatArray, second_db: FloatArray, blend_db: Float
 
 
 def _figure(column: int, heights_m: FloatArray) -> FloatArray:
-    """One land figure, [distance, height]."""
+    """One land figure, [distance, height], by the equations of Annex 8 of P.1546-1."""
     a, b, c, d = (np.array(rows)[:, column] for rows in _COEFFICIENTS.values())
     log_d = np.log10(DISTANCES_KM)[:, None]
     k = np.log2(heights_m / 9.375)

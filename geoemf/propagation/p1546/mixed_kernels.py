@@ -26,7 +26,7 @@ LOWEST_SEA_H1_M = 3.0
 def mixed_curve(
     tables: FloatArray, signal: Signal, h1_m: float, distance_km: float, sea_share: float, max_field: float
 ) -> float:
-    """The curves at 1 km or more, weighted by the share of the path that is over sea: eq. (17)."""
+    """The curves at 1 km or more, weighted by the share of the path that is over sea: eq. (17) to (21)."""
     land = land_curve(tables, signal, h1_m, distance_km, max_field)
     if sea_share <= 0:
         return land
@@ -48,7 +48,7 @@ def mixed_field(
         return math.nan
     if distance_km <= FREE_SPACE_WITHIN_KM:
         return free_space_field(distance_km)
-    max_field = free_space_field(distance_km) + sea_share * sea_enhancement_db(signal, distance_km)
+    max_field = free_space_field(distance_km) + sea_share * sea_enhancement_db(signal, distance_km)  # eq. (42)
     field = mixed_curve(tables, signal, min(h1_m, HIGHEST_H1_M), max(distance_km, 1.0), sea_share, max_field)
     return min(short_path_field(distance_km, field), max_field)
 

@@ -107,7 +107,7 @@ def _troposcatter(signal: Signal, link: Link) -> tuple[float, float]:
 
 @kernel(inline=True)
 def _clutter_nu(signal: Signal, depth_m: float) -> float:
-    """The diffraction parameter of an antenna this far below clutter 27 m away; negative above it."""
+    """ν of an antenna this far below clutter 27 m away, and negative above it: eq. (28) and (30)."""
     angle_deg = math.degrees(math.atan(depth_m / 27))
     return math.copysign(0.0108 * math.sqrt(signal.frequency_mhz * depth_m * angle_deg), depth_m)
 
@@ -157,7 +157,7 @@ def _short_path_field(link: Link, field_at_1_km: float) -> float:
 def path_steps(tables: FloatArray, signal: Signal, link: Link) -> Steps:
     """Every step of one prediction. The distance must be above 0."""
     max_field = free_space_field(_slope_distance_km(link, link.distance_km))
-    if link.sea_km > 0:
+    if link.sea_km > 0:  # eq. (42)
         max_field += link.sea_km / link.distance_km * sea_enhancement_db(signal, link.distance_km)
     curve_km, sea_share = max(link.distance_km, 1.0), link.sea_km / link.distance_km
     curve_field = mixed_curve(tables, signal, link.h1_m, curve_km, sea_share, max_field)
@@ -165,7 +165,7 @@ def path_steps(tables: FloatArray, signal: Signal, link: Link) -> Steps:
     scatter_angle_deg, scatter_field = _troposcatter(signal, link)
     rx_clutter_m, rx_height_db = _receiver_height(signal, link)
     tx_clutter_db = _transmitter_clutter_db(signal, link)
-    slope_db = 20 * math.log10(curve_km / _slope_distance_km(link, curve_km))
+    slope_db = 20 * math.log10(curve_km / _slope_distance_km(link, curve_km))  # eq. (37)
     location_db = 0.0 if link.rx_area == ON_SEA else link.location_correction_db
 
     field = curve_field + clearance_db

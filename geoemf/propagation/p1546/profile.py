@@ -23,6 +23,7 @@ def _checked_profile(distance_km: ArrayLike, height_m: ArrayLike) -> tuple[Float
 
 
 def _mean_ground_m(along_km: FloatArray, ground_m: FloatArray) -> float:
+    """The ground that heff and hb stand above: Annex 5, § 3, eq. (6) and (7)."""
     from_km, to_km = (3.0, 15.0) if along_km[-1] >= 15 else (0.2 * along_km[-1], along_km[-1])
     is_inside = (along_km >= from_km - 1e-9) & (along_km <= to_km + 1e-9)
     if is_inside.sum() < 2:
@@ -34,7 +35,7 @@ def _mean_ground_m(along_km: FloatArray, ground_m: FloatArray) -> float:
 
 
 def _horizon_deg(away_km: FloatArray, above_antenna_m: FloatArray, within_km: float) -> float:
-    """The highest elevation of the ground from an antenna, on a flat Earth."""
+    """The highest elevation of the ground from an antenna, on a flat Earth: Annex 5, § 11 and § 13."""
     is_seen = (away_km > 0) & (away_km <= within_km)
     if not is_seen.any():
         return 0.0
