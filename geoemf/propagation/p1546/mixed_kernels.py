@@ -48,7 +48,9 @@ def mixed_field(
         return math.nan
     if distance_km <= FREE_SPACE_WITHIN_KM:
         return free_space_field(distance_km)
-    max_field = free_space_field(distance_km) + sea_share * sea_enhancement_db(signal, distance_km)  # eq. (42)
+    max_field = free_space_field(distance_km) + sea_share * sea_enhancement_db(
+        signal, distance_km
+    )  # eq. (42)
     field = mixed_curve(tables, signal, min(h1_m, HIGHEST_H1_M), max(distance_km, 1.0), sea_share, max_field)
     return min(short_path_field(distance_km, field), max_field)
 
