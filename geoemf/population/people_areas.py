@@ -48,7 +48,8 @@ class PeopleAreas:
     def spread_over(self, grid: Grid) -> FloatArray:
         """People in each cell of a grid, by the share of each area that the cell holds."""
         rows, cells, shares = self._on_cells(grid)
-        return np.bincount(cells, self.people[rows] * shares[0], grid.rows * grid.columns).reshape(grid.shape)
+        people = np.bincount(cells, self.people[rows] * shares[0], grid.rows * grid.columns)
+        return people.astype(float).reshape(grid.shape)
 
     def known_on(self, grid: Grid) -> NDArray[np.bool_]:
         """The cells of a grid that lie mostly on the areas."""

@@ -70,7 +70,8 @@ def with_fetched_data(site: Site) -> Site:
 
 def completed(site: Site, datasets: dict[str, Dataset]) -> Site:
     """The site with those of the datasets that still fit it."""
-    usable, notices, moved, gone = {}, [], [], []
+    usable: dict[str, Dataset] = {}
+    notices, moved, gone = [], [], []
     for kind, variant in lacking_kinds(site).items():
         dataset = datasets.get(kind)
         if dataset is None or dataset.variant != variant:

@@ -262,7 +262,7 @@ def _tuned(table: _Tunable, plan: PlanSection, *place: str | int) -> _Tunable:
         fault = InitErrorDetails(type="value_error", loc=keys, input=table.channel, ctx={"error": error})
         raise ValidationError.from_exception_data("Site", [fault]) from None
     values: dict[str, Any] = dict(table) | {"frequency_mhz": frequency_mhz}
-    return table.model_construct(table.model_fields_set, **values)
+    return type(table).model_construct(table.model_fields_set, **values)
 
 
 def _content(value: Any) -> Any:

@@ -12,6 +12,7 @@ from geoemf.exposure.bounds import prove
 from geoemf.exposure.field.sources import FieldOptions, Sources
 from geoemf.exposure.limits.catalogue import bundled_limits
 from geoemf.exposure.limits.far_field import LimitClass
+from geoemf.exposure.limits.installations import antenna_limits
 from geoemf.exposure.solids import Solids
 from geoemf.site.tables.antenna import AntennaSection
 from tests.support import write_terrain
@@ -39,9 +40,10 @@ def positions_m(antennas):
     return np.array([(a.east_m, a.north_m, a.height_agl_m) for a in antennas])
 
 
-def field_of(*antennas, limits="hu-63-2004", background=(), **options):
-    sources = Sources.place(antennas, positions_m(antennas), FieldOptions(**options))
-    return sources.under(LimitClass("public", (bundled_limits(limits),)), background)
+def field_of(*antennas, limits="hu-63-2004", background=(), allowed=(), **options):
+    sources = Sources.place(antennas, positions_m(antennas), FieldOptions(**options), allowed=allowed)
+    public = LimitClass("public", (bundled_limits(limits),))
+    return sources.under(antenna_limits(public, antennas), public.background_sums(background))
 
 
 def findings_at(field, points_m):

@@ -165,7 +165,9 @@ def terrain(request: Request) -> Delivery:
     """GLO-30, with GLO-90 for each tile that it withholds or fails to give."""
     lacking = tiles_in(widened(request.bounds_deg, RIM_M))
     TILES.check(len(lacking), "radius_km")
-    files, lists, faults = {}, [], {}
+    files: dict[Path, DataSource] = {}
+    faults: dict[Tile, list[TransferError]] = {}
+    lists = []
     for bucket in (GLO_30, GLO_90):
         wanted = lacking
         if not all((bucket.folder / bucket.file_name(tile)).is_file() for tile in lacking):

@@ -11,7 +11,7 @@ from geoemf.download.net.faults import TransferError, UnsoundError
 from geoemf.download.request import Delivery, Request
 from geoemf.download.sources import copernicus
 
-SOURCE = DataSource(
+SOURCE: DataSource = DataSource(
     "GEDTM30", "v1.2", "GEDTM30 v1.2, Ho et al., OpenGeoHub, doi:10.5281/zenodo.18887460", "CC BY 4.0"
 )
 
@@ -31,7 +31,7 @@ def terrain(request: Request) -> Delivery:
     rows, columns = np.nonzero(heights_m[::16, ::16] != _NODATA)
     if not len(rows):
         raise TransferError("it has no heights near the site")
-    lon, lat = transform @ (16 * columns + 0.5, 16 * rows + 0.5)
+    lon, lat = transform.c + transform.a * (16 * columns + 0.5), transform.f + transform.e * (16 * rows + 0.5)
     _compare(request, lat, lon, heights_m[16 * rows, 16 * columns])
     return Delivery(
         {rasters.write_geotiff(request.folder / "gedtm30.tif", heights_m, transform, _NODATA): SOURCE}

@@ -163,7 +163,8 @@ def _may_meet(group: Any, bounds_deg: Bounds) -> bool:
     ranges = {
         column.path_in_schema: column.statistics for column in columns if column.path_in_schema[:5] == "bbox."
     }
-    west, south, east, north = known = [ranges.get(f"bbox.{edge}") for edge in _EDGES]
+    known: list[Any] = [ranges.get(f"bbox.{edge}") for edge in _EDGES]
     if not all(edge is not None and edge.has_min_max for edge in known):
         return True
+    west, south, east, north = known
     return bool(_meets((west.min, south.min, east.max, north.max), bounds_deg))

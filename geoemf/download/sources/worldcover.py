@@ -17,7 +17,7 @@ from geoemf.download.net.transfer import cached_file
 from geoemf.download.request import Delivery, Request
 from geoemf.terrain.tiles import tile_name
 
-SOURCE = DataSource(
+SOURCE: DataSource = DataSource(
     "ESA WorldCover",
     "2021 v200",
     "© ESA WorldCover project 2021 / Contains modified Copernicus Sentinel data (2021) processed by "

@@ -33,9 +33,10 @@ from geoemf.exposure.zones.probe import Probe
 from geoemf.exposure.zones.section import SectionInputs
 from geoemf.exposure.zones.zone import describe_zone
 from geoemf.readers.buildings.layer import read_buildings
-from geoemf.readers.buildings.stated import ids_found, require_found
+from geoemf.readers.buildings.stated import require_found
 from geoemf.site.model import Site
 from geoemf.site.site_file import as_site
+from geoemf.site.tables.building import ids_found
 from geoemf.terrain.inputs.site_terrain import site_terrain
 from geoemf.terrain.siting import site_ground_asl_m
 

@@ -32,8 +32,7 @@ from geoemf.network.exposure.screening import Circles
 from geoemf.network.parts.outcomes import Refusal, attempt
 from geoemf.network.parts.runner import Shared
 from geoemf.network.parts.store import Arrays, Note, PartStore, Receipt
-from geoemf.readers.buildings.stated import ids_found
-from geoemf.site.tables.building import BuildingSection
+from geoemf.site.tables.building import BuildingSection, ids_found
 from geoemf.site.tables.exposure import ExposureSection
 from geoemf.terrain.mosaic import Terrain
 from geoemf.terrain.siting import may_be_above_sea_level

@@ -97,8 +97,8 @@ class ExposureRun:
             np.minimum.at(nearest_m, members[at], receipt.note["nearest_m"])
         classes = frozenset(name for receipt in receipts.values() for name in receipt.note["classes"])
         uncovered = {gap: np.zeros(len(reaches), bool) for gap in GAPS_IN_COVER}
-        for (gap, marks), (at, receipt) in itertools.product(uncovered.items(), receipts.items()):
-            marks[members[at][receipt.note[gap]]] = True
+        for gap, (at, receipt) in itertools.product(uncovered, receipts.items()):
+            uncovered[gap][members[at][receipt.note[gap]]] = True
         stated_ids = frozenset(each for receipt in receipts.values() for each in receipt.note["stated_ids"])
         counts = _counts(listed, list(receipts.values()))
         return Checked(listed, counts, reach_m, nearest_m, classes, uncovered, stated_ids)

@@ -1,6 +1,5 @@
 """What [[building]] says of a building, in place of what its layer says."""
 
-import re
 from collections.abc import Collection, Sequence
 
 import geopandas as gpd
@@ -15,7 +14,7 @@ from geoemf.site.tables.building import BuildingSection
 
 def with_stated_facts(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSection]) -> gpd.GeoDataFrame:
     """A stated height or count of levels holds for the whole building, whatever its parts were."""
-    by_id = {spelling: entry for entry in stated for spelling in _spellings(entry.id)}
+    by_id = {spelling: entry for entry in stated for spelling in entry.spellings}
     for row in buildings.index[buildings["id"].isin(by_id)]:
         entry, facts = by_id[buildings.at[row, "id"]], dict[str, object]()
         if entry.use:
@@ -38,14 +37,6 @@ def with_stated_facts(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSect
     return buildings
 
 
-def ids_found(buildings: gpd.GeoDataFrame, stated: Sequence[BuildingSection]) -> set[str]:
-    """Those of the stated ids that belong to one of these buildings, or to a part of one."""
-    if not stated:
-        return set()
-    known = {*buildings["id"], *(part for parts in buildings["part_ids"] for part in parts)}
-    return {entry.id for entry in stated if known & _spellings(entry.id)}
-
-
 def require_found(site: Site, found: Collection[str]) -> None:
     """A mistyped id would leave the layer's own height in force, though the engineer knows it to be wrong."""
     if missing := [entry.id for entry in site.buildings if entry.id not in found]:
@@ -57,8 +48,3 @@ def require_found(site: Site, found: Collection[str]) -> None:
         raise InputError(
             f"{site.source}, [[building]] id: no building near the antennas has the id {some_of(missing)}. {fix}"
         )
-
-
-def _spellings(stated_id: str) -> set[str]:
-    """OpenStreetMap's site writes way/123 for what an extract is read as, w123."""
-    return {stated_id, re.sub(r"^(?:(w)ay|(r)elation|(n)ode)/", r"\1\2\3", stated_id)}

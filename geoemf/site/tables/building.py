@@ -1,10 +1,15 @@
 """[[building]]: what the engineer saw on site, which prevails over the building layer."""
 
-from typing import Annotated, Any, Self
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from geoemf.site.section import Number, SiteTable
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def _as_text(value: Any) -> Any:
@@ -35,3 +40,16 @@ class BuildingSection(SiteTable):
         if self.height_m is None and self.levels is None and self.use is None:
             raise ValueError(f"nothing is stated of building {self.id}. Give height_m, levels or use.")
         return self
+
+    @property
+    def spellings(self) -> set[str]:
+        """OpenStreetMap's site writes way/123 for what an extract is read as, w123."""
+        return {self.id, re.sub(r"^(?:(w)ay|(r)elation|(n)ode)/", r"\1\2\3", self.id)}
+
+
+def ids_found(buildings: "DataFrame", stated: Sequence[BuildingSection]) -> set[str]:
+    """Those of the stated ids that belong to one of these buildings, or to a part of one."""
+    if not stated:
+        return set()
+    known = {*buildings["id"], *(part for parts in buildings["part_ids"] for part in parts)}
+    return {entry.id for entry in stated if known & entry.spellings}

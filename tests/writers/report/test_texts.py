@@ -7,10 +7,9 @@ from string import Formatter
 import pytest
 
 from geoemf._core.locale.catalogue import languages
+from geoemf.exposure.doubts import NEEDS
 from geoemf.exposure.field.near_field import MODEL_NAMES
 from geoemf.exposure.limits.catalogue import bundled_limits, bundled_names
-from geoemf.exposure.notes import NOTE_TEXTS
-from geoemf.exposure.verdicts import columns
 from geoemf.plan.calculation import Plan
 from geoemf.plan.filing.check import RULES
 from geoemf.writers.pdf.text import TextRun, marked_up, unstyled
@@ -39,21 +38,15 @@ def test_no_mark_is_left_open(language):
 
 
 def test_every_code_has_its_words():
-    reasons = [columns.REACTIVE, columns.TOO_CLOSE_TO_CALL, columns.OUTSIDE_DTM, columns.HEIGHT_ASSUMED]
     codes = {
         "plan.omissions": re.findall(r'"(\w+)": ', inspect.getsource(Plan.left_out.fget)),
         "plan.verdict.rules": RULES,
         "plan.check.rules": RULES,
-        "exposure.notes": NOTE_TEXTS,
         "exposure.method.near_fields": MODEL_NAMES,
-        "exposure.places.reasons": [*reasons, columns.FOOTPRINT_ASSUMED, columns.NO_FOOTPRINT],
+        "exposure.reasons": NEEDS,
+        "exposure.remedies": NEEDS,
     }
     assert {f"{table}.{code}" for table in codes for code in codes[table]} - ENGLISH.keys() == set()
-
-
-def test_a_note_is_worded_with_its_own_values():
-    for code, text in NOTE_TEXTS.items():
-        assert named_values(ENGLISH[f"exposure.notes.{code}"]) == named_values(text), code
 
 
 @pytest.mark.parametrize("language", OTHERS)

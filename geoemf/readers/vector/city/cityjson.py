@@ -134,7 +134,7 @@ class _Document:
             attributes = item.get("attributes") or {}
             part = Part(name, {key: value for key, value in attributes.items() if self._is_wanted(key)})
             with suppress(TypeError, ValueError):
-                part.stated_height = float(attributes.get("measuredHeight", attributes.get("height")))
+                part.stated_height = float(attributes.get("measuredHeight", attributes.get("height", "")))
             parts.append(part)
         for geometry in item.get("geometry") or ():
             self._add(geometry, part)

@@ -160,7 +160,7 @@ def _parse(path: Path, file_format: str, encoding: str | None, wanted: frozenset
 
 def _rows(
     building: Building, name: str, shapes: Shapes, first: int
-) -> Iterator[tuple[dict[str, object], Any, tuple[float, ...]]]:
+) -> Iterator[tuple[dict[str, object], Any, tuple[Any, ...]]]:
     """Attributes, footprint and measures of the whole building, and then of its parts if it has several."""
     parts, own = building.parts, slice(first, first + len(building.parts))
     footprints, highest = shapes.footprints[own].copy(), shapes.highest[own]

@@ -63,8 +63,8 @@ def shapes_of(parts: list[Part]) -> Shapes:
     # Walls with no roof or floor over them still enclose rooms.
     point_ends = np.cumsum(np.bincount(owners, sizes, count)).astype(np.intp)
     for owner in _overhanging(footprints, low, high, owners):
-        own = points[point_ends[owner] - len(parts[owner].coordinates) // 3 : point_ends[owner], :2]
-        footprints[owner], is_repaired[owner] = shapely.multipoints(own).convex_hull, True
+        corners = points[point_ends[owner] - len(parts[owner].coordinates) // 3 : point_ends[owner], :2]
+        footprints[owner], is_repaired[owner] = shapely.multipoints(corners).convex_hull, True
 
     def any_of(is_chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
         return np.bincount(owners[is_chosen], minlength=count) > 0
