@@ -1,3 +1,4 @@
+import shutil
 from typing import NamedTuple
 
 import pytest
@@ -23,3 +24,17 @@ def cli(capsys):
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def case(tmp_path, monkeypatch):
+    """Makes a copy of a group of cases, and enters one. The shared data lie where its site file looks for them."""
+    from tests.support import shared
+
+    def enter(name, group="files"):
+        folder = shutil.copytree(shared(f"../cases/{group}"), tmp_path / "cases" / group) / name
+        (tmp_path / "data").symlink_to(shared(".").resolve())
+        monkeypatch.chdir(folder)
+        return folder
+
+    return enter

@@ -35,7 +35,7 @@ Source = tuple[str, Callable[[Request], Delivery]]
 
 # Best first.
 _SOURCES: dict[DataKind, tuple[Source, ...]] = {
-    "terrain": ((copernicus.NAME, copernicus.terrain), (gedtm.SOURCE.name, gedtm.terrain)),
+    "terrain": ((copernicus.NAME, copernicus.terrain), (gedtm.NAME, gedtm.terrain)),
     "population": ((ghs_pop.SOURCE.name, ghs_pop.population), (worldpop.SOURCE.name, worldpop.population)),
     "names": ((geonames.NAME, geonames.names), (overture.NAME, overture.names)),
     "border": ((overture.NAME, overture.border), (geoboundaries.NAME, geoboundaries.border)),

@@ -70,7 +70,7 @@ def with_fetched_data(site: Site) -> Site:
 
 def completed(site: Site, datasets: dict[str, Dataset]) -> Site:
     """The site with those of the datasets that still fit it."""
-    usable: dict[str, Dataset] = {}
+    usable: dict[DataKind, Dataset] = {}
     notices, moved, gone = [], [], []
     for kind, variant in lacking_kinds(site).items():
         dataset = datasets.get(kind)

@@ -1,4 +1,4 @@
-"""The near-field models against the method of moments (nec2c), for stacks of upright half-wave dipoles."""
+"""The near-field models against the method of moments (nec2c)."""
 
 import re
 import subprocess
@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from geoemf.antenna.pattern import Pattern
-from tests.exposure.support import antenna, density_wm2, field_of
+from geoemf.exposure.doubts import OF_ANTENNAS
+from tests.exposure.nec_models import MODELS, descriptions, shells, solve
+from tests.exposure.support import antenna, density_wm2, field_of, findings_at
 from tests.support import program
 
 FREQUENCY_MHZ = 299.792458  # a wavelength of 1 m
@@ -76,6 +78,27 @@ def comparison(request, tmp_path_factory):
     return compare(tmp_path_factory.mktemp("nec"), request.param)
 
 
+def excess_of_bound_db(folder, model):
+    """For each way to describe it. The reactive zone is left out, since no place in it is clear."""
+    points = shells(model)
+    reference, pattern = solve(folder, model, points)
+    (folder / "model.msi").write_text(pattern, encoding="ascii")
+    points_m = points[..., [1, 0, 2]] * model.wavelength_m + (0, 0, 500)
+    keys, found = (
+        {"frequency_mhz": model.frequency_mhz, "height_agl_m": 500, "power_w": 1, "azimuth_deg": 0},
+        {},
+    )
+    for description, known in descriptions(model, folder / "model.msi").items():
+        findings = findings_at(field_of(antenna(keys | known), allowed=OF_ANTENNAS), points_m)
+        is_judged = ~findings.is_reactive.reshape(reference.shape)
+        rows = is_judged.any(axis=1)
+        bound = findings.records["density_wm2"].reshape(reference.shape)
+        found[description] = decibels(
+            (reference * is_judged)[rows] + 1e-30, (bound * is_judged)[rows] + 1e-30
+        )
+    return found
+
+
 def test_the_element_sum_follows_nec2c(comparison):
     reference, models = comparison
     of_peaks_db, of_points_db = decibels(reference, models["elements"])
@@ -95,3 +118,10 @@ def test_a_point_source_is_high_in_its_beam_and_misses_the_field_beside_it(compa
     of_peaks_db, of_points_db = decibels(reference, models["point"])
     assert of_peaks_db.min() > 0
     assert of_points_db.min() < -10
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_bound_is_never_below_nec2c(tmp_path, name):
+    for description, (of_peaks_db, of_points_db) in excess_of_bound_db(tmp_path, MODELS[name]).items():
+        assert of_points_db.min() >= 0, description
+        assert np.median(of_peaks_db) < 6, description

@@ -166,7 +166,7 @@ def terrain(request: Request) -> Delivery:
     lacking = tiles_in(widened(request.bounds_deg, RIM_M))
     TILES.check(len(lacking), "radius_km")
     files: dict[Path, DataSource] = {}
-    faults: dict[Tile, list[TransferError]] = {}
+    faults: dict[str, list[TransferError]] = {}
     lists = []
     for bucket in (GLO_30, GLO_90):
         wanted = lacking

@@ -11,8 +11,9 @@ from geoemf.download.net.faults import TransferError, UnsoundError
 from geoemf.download.request import Delivery, Request
 from geoemf.download.sources import copernicus
 
-SOURCE: DataSource = DataSource(
-    "GEDTM30", "v1.2", "GEDTM30 v1.2, Ho et al., OpenGeoHub, doi:10.5281/zenodo.18887460", "CC BY 4.0"
+NAME = "GEDTM30"
+SOURCE = DataSource(
+    NAME, "v1.2", "GEDTM30 v1.2, Ho et al., OpenGeoHub, doi:10.5281/zenodo.18887460", "CC BY 4.0"
 )
 
 _URL = (
