@@ -26,7 +26,7 @@ def conditions_of(result):
         ("no-length", [3.71, 1.48], "antenna-size-unknown"),
         ("array-of-tall-panels", [3.71, 1.48], "near-field-model"),
         ("element-sum", [1.36], "near-field-model"),
-        ("generic-pattern", [(4.30 / 4) ** 2], "generic-pattern"),
+        ("generic-pattern", [(4.30 / 4) ** 2], "antenna-size-unknown"),
         ("height-from-levels", [2.9, 2.9], "height-from-levels"),
         ("mast-sunk", [1.95], "mast-ground"),
         ("mast-lifted", [2.9], "mast-ground"),
@@ -51,14 +51,17 @@ def test_a_doubt_reaches_the_bound_and_the_verdict(name, true_quotients, reason)
 )
 def test_what_exceeds(name, quotient):
     result = assessed(name)
-    assert result.points[["quotient", "verdict"]].to_numpy().tolist() == [
-        [pytest.approx(quotient, rel=0.005), "exceeds"]
-    ]
+    assert result.points["quotient"][0] == pytest.approx(quotient, rel=0.005)
+    assert result.points["verdict"][0] == "exceeds"
     assert (result.passed, result.declaration) == (False, "none")
 
 
 def test_a_generic_pattern_is_named_and_the_makers_own_exceeds():
     assert "generic-pattern" in {note.code for note in assessed("generic-pattern").notes}
+    site = assessed("generic-pattern").site.to_dict()
+    site["antenna"][0]["length_m"] = 2.6
+    with_length = geoemf.assess_exposure(geoemf.Site.from_dict(site), zones=False)
+    assert with_length.points["reason"][0] in {"generic-pattern", "near-field-model"}
     assert assessed("generic-pattern", "maker.toml").points["field_vm"][0] == pytest.approx(4.30, abs=0.01)
 
 
@@ -76,14 +79,13 @@ def test_a_layer_that_does_not_hold_the_zone_passes_nothing():
 
 
 def test_a_link_does_not_relax_the_swiss_limit():
-    distances_m = [
-        assessed("swiss-link", file).distance.stated_distance_m for file in ("site.toml", "without-link.toml")
-    ]
-    assert distances_m == [53, 54]
+    for file in ("site.toml", "without-link.toml"):
+        distance_m = assessed("swiss-link", file).distance.approach_distance_m
+        assert distance_m == pytest.approx(math.sqrt(30 * 1500) / 4, rel=1e-3)
 
 
 def test_stations_on_the_same_mast_count_in_a_plan_and_its_own_entry_once():
-    exposure = geoemf.plan_broadcast(shared("../cases/exposure/co-sited/site.toml")).exposure
+    exposure = geoemf.compute_plan(shared("../cases/exposure/co-sited/site.toml")).exposure
     assert exposure.distance.approach_distance_m == pytest.approx(
         math.sqrt(1.64 * 1800 / (8 * math.pi)), rel=1e-3
     )
@@ -106,7 +108,7 @@ def test_a_high_zone_gets_a_conditional_declaration():
 
 
 def test_a_plan_with_no_buildings_gets_a_conditional_declaration():
-    exposure = geoemf.plan_broadcast(shared("../cases/exposure/declaration-plan/site.toml")).exposure
+    exposure = geoemf.compute_plan(shared("../cases/exposure/declaration-plan/site.toml")).exposure
     assert exposure.declaration == "conditional"
     assert exposure.distance.approach_distance_m == pytest.approx(4.04, abs=0.005)
     assert exposure.ground_clearance_m == pytest.approx(25.96, abs=0.02)

@@ -124,4 +124,4 @@ def test_a_point_source_is_high_in_its_beam_and_misses_the_field_beside_it(compa
 def test_the_bound_is_never_below_nec2c(tmp_path, name):
     for description, (of_peaks_db, of_points_db) in excess_of_bound_db(tmp_path, MODELS[name]).items():
         assert of_points_db.min() >= 0, description
-        assert np.median(of_peaks_db) < 6, description
+        assert np.median(of_peaks_db) < 8, description

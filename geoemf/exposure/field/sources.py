@@ -68,7 +68,7 @@ class Sources:
         turns_deg, element_count = np.broadcast_to(np.asarray(north_deg, float), len(antennas)), 0
         for stated, radiator, turn_deg in zip(antennas, radiators, turns_deg, strict=True):
             own = worst_case.doubts_of(stated).intersection(allowed) if allowed else set()
-            antenna = worst_case.mounted(stated, own)
+            antenna = worst_case.mounted(stated, options.pattern_method, own)
             radiator["rotation"] = rotation_matrix(antenna.azimuth_deg + turn_deg, antenna.downtilt_deg)
             radiator["table"] = store.entry(worst_case.table(antenna, options.pattern_method, own))
             radiator["strength_w"] = options.strength_w(antenna)

@@ -21,6 +21,8 @@ GAIN_ERROR_DB = 1.5  # of a gain that follows from beamwidths or a diameter
 # A real antenna attenuates by at least (1 - share) times what a generic pattern does, less the margin.
 GENERIC_SHARE, GENERIC_MARGIN_DB = 0.25, 1.0
 FLANK_SHARE = 0.07  # the same for any other pattern, since no range is quite the far field
+PEAK_ERROR_DB = 0.1  # a pattern's peak can lie between its samples, and its phase centre off the middle
+COUPLING_MARGIN_DB = 1.0  # of an array's far field, off its main beam
 CYLINDER_ERROR_DB, APERTURE_ERROR_DB = 1.5, 3.0
 FEED_ERROR = 0.1  # of each panel's field in an array, for coupling and the tower
 # An antenna of unknown size is from this much to this much of the least length that its beam needs.
@@ -125,13 +127,21 @@ def main_beam_bound(antenna: Antenna) -> tuple[float, float]:
     size, gain_error = size_range(antenna), from_db(GAIN_ERROR_DB * ("gain_dbi" in antenna.assumed_keys))
     body_m = math.hypot(size.longest_m, size.widest_m) / 2 if size.longest_m else 0.0
     excess = NEAR_FIELD_EXCESS / (1 - 1 / _GUARD_BODIES) ** 2 if body_m else 1.0
-    return antenna.wavelength_m + _GUARD_BODIES * body_m, excess * gain_error
+    peak_error = from_db(PEAK_ERROR_DB * antenna.pattern.has_vertical)
+    return antenna.wavelength_m + _GUARD_BODIES * body_m, excess * gain_error * peak_error
 
 
-def mounted(antenna: Antenna, allowed: Collection[str]) -> Antenna:
+def _has_pattern_error(antenna: Antenna, method: PatternMethod, allowed: Collection[str]) -> bool:
+    """The plain sum is chosen where a rule prescribes it, and is then taken at its word."""
+    return doubts.MODEL_ERROR in allowed and method == "envelope" and antenna.pattern.has_vertical
+
+
+def mounted(antenna: Antenna, method: PatternMethod, allowed: Collection[str]) -> Antenna:
     """With the most gain that it can have. If it may face anywhere, its tilt may lean any way."""
     if doubts.GAIN_ASSUMED in allowed:
         antenna = replace(antenna, erp_w=antenna.erp_w * from_db(GAIN_ERROR_DB))
+    if _has_pattern_error(antenna, method, allowed):
+        antenna = replace(antenna, erp_w=antenna.erp_w * from_db(PEAK_ERROR_DB))
     if doubts.AZIMUTH_ASSUMED in allowed:
         swing_deg = abs(antenna.downtilt_deg) + antenna.downtilt_swing_deg
         antenna = replace(antenna, downtilt_deg=0.0, downtilt_swing_deg=swing_deg)
@@ -143,20 +153,19 @@ def table(antenna: Antenna, method: PatternMethod, allowed: Collection[str]) -> 
     found, pattern = antenna.table(method), antenna.pattern
     if doubts.GENERIC_PATTERN in allowed and isinstance(pattern, Sector3gpp) and _lacks_side_lobes(pattern):
         found = widened_tables.with_side_lobes(found, antenna, pattern)
-    # The plain sum is chosen where a rule prescribes it, and is then taken at its word.
-    if doubts.MODEL_ERROR in allowed and method == "envelope" and pattern.is_from_cuts:
-        found = widened_tables.between_cuts(found, pattern) if pattern.has_vertical else found
+    if _has_pattern_error(antenna, method, allowed) and pattern.is_from_cuts:
+        found = widened_tables.between_cuts(found, pattern)
     return widened_tables.facing_anywhere(found) if doubts.AZIMUTH_ASSUMED in allowed else found
 
 
 def parameters(antenna: Antenna, method: PatternMethod, allowed: Collection[str]) -> dict[str, Any]:
     """The fields of the antenna's radiator that the allowed doubts change."""
-    fields: dict[str, Any] = {}
-    if doubts.MODEL_ERROR in allowed and antenna.pattern.has_vertical and method == "envelope":
-        fields["pattern_share"] = FLANK_SHARE
     if not antenna.array:
-        return fields | _panel_parameters(antenna, allowed)
+        return _panel_parameters(antenna, method, allowed)
+    fields: dict[str, Any] = {}
     panels = _panels(antenna)
+    if _has_pattern_error(antenna, method, allowed):
+        fields |= {"pattern_share": FLANK_SHARE, "pattern_margin_db": COUPLING_MARGIN_DB}
     if doubts.GENERIC_PATTERN in allowed:
         fields |= {"pattern_share": GENERIC_SHARE, "pattern_margin_db": GENERIC_MARGIN_DB}
         if any(_lacks_side_lobes(panel.pattern) for panel in panels):
@@ -178,7 +187,10 @@ def element_parameters(
 ) -> list[tuple[PatternTable, dict[str, Any]]]:
     """For each polarisation of an array, the table and the fields of its panels."""
     return [
-        (table(panel, method, allowed), {} if _is_dipole(panel) else _panel_parameters(panel, allowed))
+        (
+            table(panel, method, allowed),
+            {} if _is_dipole(panel) else _panel_parameters(panel, method, allowed),
+        )
         for panel in (_panels(antenna) if antenna.array else ())
     ]
 
@@ -199,8 +211,10 @@ def _body_radius_m(panel: Antenna, size: Size) -> float:
     return min(reach_m, panel.length_m or math.inf) / 2
 
 
-def _panel_parameters(panel: Antenna, allowed: Collection[str]) -> dict[str, Any]:
+def _panel_parameters(panel: Antenna, method: PatternMethod, allowed: Collection[str]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
+    if _has_pattern_error(panel, method, allowed):
+        fields["pattern_share"] = FLANK_SHARE
     if doubts.GENERIC_PATTERN in allowed and _is_generic(panel.pattern):
         fields |= {"pattern_share": GENERIC_SHARE, "pattern_margin_db": GENERIC_MARGIN_DB}
     size = size_range(panel)
