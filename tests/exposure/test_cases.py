@@ -58,9 +58,8 @@ def test_what_exceeds(name, quotient):
 
 def test_a_generic_pattern_is_named_and_the_makers_own_exceeds():
     assert "generic-pattern" in {note.code for note in assessed("generic-pattern").notes}
-    site = assessed("generic-pattern").site.to_dict()
-    site["antenna"][0]["length_m"] = 2.6
-    with_length = geoemf.assess_exposure(geoemf.Site.from_dict(site), zones=False)
+    site = assessed("generic-pattern").site.replace(antenna={"length_m": 2.6})
+    with_length = geoemf.assess_exposure(site, zones=False)
     assert with_length.points["reason"][0] in {"generic-pattern", "near-field-model"}
     assert assessed("generic-pattern", "maker.toml").points["field_vm"][0] == pytest.approx(4.30, abs=0.01)
 
