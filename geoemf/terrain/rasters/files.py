@@ -123,12 +123,13 @@ def _raster_file(path: Path, member: str | None, *, is_named: bool) -> RasterFil
     """Grids and points come as .txt and .csv too, so text is told by its opening."""
     name = _unpacked_name(member or path.name)
     suffix = PurePosixPath(name).suffix.lower()
-    if suffix in _TEXT_SUFFIXES:
+    if suffix in _TEXT_SUFFIXES or (name != path.name and not _OTHER_FILE.search(name)):
         with archives.unpacking(path, member) as stream:
             opening = stream.read(4096)
         if opening.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"ncols", b"nrows")):
+            archives.verify(path, member)  # GDAL never returns from opening one that is cut short
             return RasterFile(path, member, must_open=True)
-        if suffix == ".xyz" or xyz.layout_of(opening):
+        if suffix == ".xyz" or (suffix in _TEXT_SUFFIXES and xyz.layout_of(opening)):
             # A table of three numbers beside the terrain, such as measurements, is not on a grid.
             is_terrain = is_named or suffix in (".xyz", ".asc") or xyz.begins_as_grid(opening)
             return RasterFile(path, member, must_open=True, is_point_list=True) if is_terrain else None
