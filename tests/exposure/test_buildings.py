@@ -7,6 +7,7 @@ import shapely
 from geoemf.errors import InputError
 from geoemf.exposure.api.assessment import assess_exposure
 from geoemf.readers.buildings.layer import read_buildings
+from geoemf.site.site_file import load_site
 from geoemf.site.tables.layer import LayerSource
 from tests.exposure.support import FRAME, SECTOR, SPHERE, house, slope, write_site
 from tests.support import shared
@@ -45,7 +46,10 @@ def test_the_verdicts_with_their_worst_points(tmp_path):
 
 def test_people_on_the_roof_count(tmp_path):
     assert rows(tmp_path, buildings=[house("a", -5, 9)]).loc["a", "verdict"] == "exceeds"
-    assert assess(tmp_path, buildings=[house("a", -5, 9)], above_roof_m=0).passed is True
+    assert (
+        assess(tmp_path, buildings=[house("a", -5, 9)], above_roof_m=0, buildings_complete=True).passed
+        is True
+    )
 
 
 def test_with_nothing_to_check_nothing_has_passed(tmp_path):
@@ -60,7 +64,7 @@ def test_a_building_of_unknown_height_is_clear_only_at_any_height(tmp_path):
     buildings = [
         house("under", 8),
         house("beside", 10.1),
-        house("levels", 8, south_m=-6, **{"building:levels": 2}),
+        house("levels", 8, south_m=-6, **{"building:levels": 1}),
     ]
     assessment = assess(tmp_path, buildings=buildings)
     found = assessment.buildings.set_index("id")
@@ -149,7 +153,7 @@ def test_a_building_of_several_uses_takes_the_strictest_of_their_limits(tmp_path
     assessment = assess(tmp_path, buildings=buildings, limits_by_use=by_use)
     assert assessment.buildings["limits"].tolist() == [strict] * 3 + ["hu-63-2004", lax]
     assert [note.values for note in assessment.notes if note.code == "use-not-found"] == [
-        {"uses": "hospitals"}
+        {"uses": ["hospitals"]}
     ]
 
 
@@ -204,7 +208,8 @@ def test_a_point_with_swapped_coordinates_is_refused(tmp_path):
 
 def test_a_mast_that_the_buildings_do_not_cover_is_no_pass(tmp_path):
     def with_second_mast(lat, lon=FRAME.lon):
-        return assess(tmp_path, SPHERE, SPHERE | {"lat": lat, "lon": lon}, buildings=[house("a", 50, 5)])
+        second = SPHERE | {"lat": lat, "lon": lon}
+        return assess(tmp_path, SPHERE, second, buildings=[house("a", 50, 5)], buildings_complete=True)
 
     outside, astray = with_second_mast(47.01), with_second_mast(47.3)
     assert (outside.passed, astray.passed) == (True, None)
@@ -232,8 +237,51 @@ def test_a_house_one_metre_tall_is_of_unknown_height(tmp_path):
     assert rows(tmp_path, buildings=[house("a", 8, 1)]).loc["a", "reason"] == "height-assumed"
 
 
-def test_with_nothing_on_the_ground_nothing_is_said_of_it(tmp_path):
-    assert "ground-above-dtm" not in codes(assess(tmp_path, site={"ground_asl_m": 205}, data=slope(tmp_path)))
+RING = [house(f"{east_m} {north_m}", east_m, 5, north_m) for east_m in (-40, 30) for north_m in (-40, 30)]
+
+
+def conditions(assessment):
+    return [condition.code for condition in assessment.conditions]
+
+
+def test_the_layer_must_lie_all_round_the_zone_or_be_stated_complete(tmp_path):
+    surrounded = assess(tmp_path, buildings=RING)
+    assert (surrounded.passed, conditions(surrounded)) == (True, ["condition-flat-ground"])
+    one_side = assess(tmp_path, buildings=RING[:2])
+    assert (one_side.passed, one_side.declaration) == (None, "conditional")
+    stated = assess(tmp_path, buildings=RING[:2], buildings_complete=True, data=slope(tmp_path))
+    assert (stated.passed, conditions(stated)) == (True, ["condition-layer-complete"])
+
+
+@pytest.mark.parametrize(("radius_m", "passed"), [(0, None), (7.9, None), (8.1, True)])
+def test_a_zone_on_the_ground_passes_only_within_a_fence(tmp_path, radius_m, passed):
+    """A sphere of 10 m about a centre 6 m above the heads meets them within 8 m."""
+    assessment = assess(tmp_path, SPHERE | {"height_agl_m": 8}, buildings=RING, fenced_radius_m=radius_m)
+    assert (assessment.passed, assessment.declaration) == (passed, "unconditional" if passed else "none")
+    assert ("condition-fenced" in conditions(assessment)) == bool(passed)
+
+
+def test_rising_ground_reaches_the_zone(tmp_path):
+    """The plane of the heads lies 11 m below the centre, and so 11·cos(30°) = 9.5 m from it on a slope of 30°."""
+    low = SPHERE | {"height_agl_m": 13}
+    assert assess(tmp_path, low, buildings=RING, data=slope(tmp_path)).passed is True
+    assert assess(tmp_path, low, data=slope(tmp_path, math.tan(math.radians(30)))).declaration == "none"
+
+
+def test_a_stated_height_is_the_way_out_of_unknown(tmp_path):
+    site = load_site(write_site(tmp_path, buildings=[*RING, house("a", 8)]))
+
+    def row_of(**facts):
+        stated = site.replace(building=[{"id": "a", **facts}]) if facts else site
+        found = assess_exposure(stated, zones=False).buildings.set_index("id")
+        return found.loc["a", ["verdict", "needs", "height_source"]].tolist()
+
+    assert row_of() == ["unknown", "[[building]] height_m", "assumed"]
+    assert row_of(levels=3) == ["unknown", "[[building]] height_m", "levels"]
+    assert row_of(height_m=11) == ["clear", "", "stated"]
+    assert row_of(height_m=19) == ["exceeds", "", "stated"]
+    with pytest.raises(InputError, match="no building near the antennas has the id b"):
+        assess_exposure(site.replace(building=[{"id": "b", "height_m": 5}]))
 
 
 def test_slips_that_could_hide_an_excess_are_warned_of(tmp_path):
@@ -261,9 +309,9 @@ def test_each_cure_works_and_a_little_less_does_not(tmp_path):
         "downtilt_deg": (cure.downtilt_deg, cure.downtilt_deg - math.copysign(0.5, cures.extra_downtilt_deg)),
     }
     for key, values in trials.items():
-        assert [assess(tmp_path, panel | {key: value}, **keys).passed for value in values] == [True, False], (
-            key
-        )
+        enough, too_little = (assess(tmp_path, panel | {key: value}, **keys).buildings for value in values)
+        assert (enough["verdict"] == "clear").all(), key
+        assert (too_little["verdict"] != "clear").any(), key
 
 
 def test_the_cures_of_an_isotropic_source_follow_from_its_sphere(tmp_path):
@@ -290,12 +338,14 @@ def test_real_buildings_all_get_a_verdict(tmp_path, name, least_count):
     middle = read.geometry.dropna().iloc[len(read) // 2].representative_point()
     data = {"buildings": path} | ({"dtm": shared("terrain/bavaria")} if "moosburg" in name else {})
     sectors = [SECTOR | {"azimuth_deg": azimuth_deg, "downtilt_deg": 8} for azimuth_deg in (0, 120, 240)]
-    found = assess(tmp_path, *sectors, site={"lat": middle.y, "lon": middle.x}, data=data).buildings
+    assessment = assess(tmp_path, *sectors, site={"lat": middle.y, "lon": middle.x}, data=data)
+    found = assessment.buildings
     assert len(found) >= least_count
     assert sorted(found["id"]) == sorted(read["id"])
     assert found["hosts_mast"].any()
     assert (found.loc[found["verdict"] == "clear", "quotient_bound"] <= 1).all()
-    strong = found[found["quotient"] > 0.1]
-    assert (strong["quotient_bound"] <= 1.01 * strong["quotient"]).all()
+    assert not (found["quotient_bound"] < found["quotient"]).any()
+    assert found.loc[found["verdict"] == "unknown", "needs"].all()
+    assert "loose-bound" not in codes(assessment)
     if "moosburg" in name:
         assert found["base_m"].between(395, 520).all()

@@ -137,3 +137,11 @@ def test_bad_input_is_refused_by_name(cli, tmp_path, antenna, exposure, named):
     assert (run.status, run.out) == (2, "")
     assert named in run.err
     assert "site.toml" in run.err
+
+
+def test_only_the_distance_can_do_without_a_height(tmp_path, cli):
+    site = write_site(tmp_path, {key: value for key, value in SPHERE.items() if key != "height_agl_m"})
+    assert "stated as 10 m" in cli("distance", site).out
+    for command in ("exposure", "plan"):
+        refused = cli(command, site, "--out", tmp_path / "out")
+        assert (refused.status, "height_agl_m is missing" in refused.err) == (2, True)

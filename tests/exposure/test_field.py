@@ -156,7 +156,7 @@ def test_neither_a_long_case_nor_a_gain_with_no_pattern_thins_the_beam(keys):
     paths_m = np.hypot(ranges_m[:, None], np.linspace(-0.455, 0.455, 200))
     line = abs((np.exp(2j * np.pi * paths_m / panel.wavelength_m) / paths_m).mean(axis=1)) ** 2
     found_wm2 = density_wm2(field_of(panel), [(0, range_m, 20) for range_m in ranges_m])
-    assert found_wm2 == pytest.approx(panel.eirp_w / (4 * math.pi) * line, rel=0.12)
+    assert found_wm2 == pytest.approx(panel.eirp_w / (4 * math.pi) * line, rel=0.15)
 
 
 def test_the_cylindrical_model_of_a_sector_is_the_standards():

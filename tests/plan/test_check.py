@@ -203,7 +203,9 @@ def test_exposure_is_a_rule(tmp_path, east_m, verdict):
     """1 kW ERP reaches 2 W/m² at 8.08 m."""
     points = tmp_path / "points.csv"
     points.write_text(f"name,east_m,north_m,height_m\nBalcony,{east_m},0,30\n", encoding="utf-8")
-    result = run(tmp_path, data={"points": points})
+    if verdict == "passed":  # one point cannot show that nothing else is near
+        assert findings(run(tmp_path, data={"points": points}))["exposure"].reason == "exposure_conditional"
+    result = run(tmp_path, data={"points": points}, exposure={"buildings_complete": True})
     finding = findings(result)["exposure"]
     assert (finding.verdict, finding.name) == (verdict, "Balcony")
     assert finding.margin == pytest.approx(20 * np.log10(east_m / 8.08), abs=0.02)

@@ -104,7 +104,7 @@ def test_effective_heights(run, read, name, heights_m):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("dtm-zero-padding", "exactly 0"), ("dtm-mixed-datums", "ellipsoid")]
+    ("name", "cause"), [("dtm-zero-padding", "exact zeros"), ("dtm-mixed-datums", "ellipsoid")]
 )
 def test_terrain_that_misleads_is_refused_with_its_cause(run, name, cause):
     refused = run("plan", name)

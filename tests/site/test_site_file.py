@@ -96,7 +96,6 @@ def test_eov_keeps_its_datum_shift(tmp_path, crs):
         ("1250", "true", "erp_w = True: give a number"),
         ("1250", "1,250", "can mean 1.25 or 1250"),
         ("1250", "1250 W", "line 14.*erp_w = 1250 W.*no unit"),
-        ("height_agl_m = 20\n", "", r"\[\[antenna\]\] 2: 'height_agl_m' is missing"),
         ("47.5", '"19E0224"', r"line 5: \[site\] lat.*swapped"),
         ("47.5", "239562.9", "give x, y and crs"),
         (

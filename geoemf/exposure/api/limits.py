@@ -65,7 +65,26 @@ def limits_at(limits: LimitSet, frequency_mhz: float) -> list[LimitValue]:
 
 
 def judge_readings(limits: str | Path, table: str | Path, encoding: str | None = None) -> Judgement:
-    """Apply every summation rule to a table of measured or supplied values, place by place."""
+    """Apply every summation rule to a table of measured or supplied values, place by place.
+
+    Parameters
+    ----------
+    limits : str or Path
+        The name of a bundled set, or the path of a TOML file.
+    table : str or Path
+        A CSV or XLSX file with a row for each source.
+    encoding : str, optional
+        The code page of a text file that is not Unicode.
+
+    Returns
+    -------
+    Judgement
+
+    Raises
+    ------
+    InputError
+        If a row cannot be read, or the set has no limit for one of its values.
+    """
     with running() as record:
         limit_set = load_limits(limits)
         if stricter := limit_set.sensitive or limit_set.stricter_for_homes:

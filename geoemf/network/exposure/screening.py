@@ -59,13 +59,14 @@ class Circles:
 
 @kernel
 def _farthest_in_sectors(circles: FloatArray, places_m: FloatArray, within_m: float) -> NDArray[np.int64]:
-    rows, ranges_m = np.full((len(places_m), _SECTORS), -1), np.full((len(places_m), _SECTORS), -1.0)
+    rows, ranges_m = np.full((len(places_m), _SECTORS), -1), np.zeros((len(places_m), _SECTORS))
     for place in range(len(places_m)):
         for i in range(circles.shape[1]):
             east_m, north_m = circles[0, i] - places_m[place, 0], circles[1, i] - places_m[place, 1]
-            if (range_m := np.sqrt(east_m**2 + north_m**2)) <= within_m:
+            range_m = np.sqrt(east_m**2 + north_m**2)
+            if range_m <= within_m:
                 sector = int((np.arctan2(east_m, north_m) / (2 * np.pi) + 1) * _SECTORS) % _SECTORS
-                if range_m > ranges_m[place, sector]:
+                if range_m >= ranges_m[place, sector]:
                     rows[place, sector], ranges_m[place, sector] = i, range_m
     return rows
 

@@ -256,11 +256,12 @@ def _exposure(exposure: ExposureAssessment) -> Finding:
 
 
 def _why_undecided(exposure: ExposureAssessment) -> str:
-    return (
-        "no_exposure_places"
-        if exposure.points is None and exposure.buildings is None
-        else "exposure_undecided"
-    )
+    if exposure.declaration == "none":
+        return "exposure_on_ground"
+    if exposure.points is None and exposure.buildings is None:
+        return "no_exposure_places"
+    has_unknown = any(counts["unknown"] for counts in exposure.counts.values())
+    return "exposure_undecided" if has_unknown else "exposure_conditional"
 
 
 def _missing_facts(filing: FilingSection) -> tuple[str, ...]:

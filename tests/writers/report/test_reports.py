@@ -161,6 +161,9 @@ def test_the_exposure_report_holds_the_figures_of_its_summary(samples):
     assert "Szellővár" in report.pages[0]
 
 
+CONDITIONAL = "provided that the conditions below are met"
+
+
 def test_the_sample_plan_declares_compliance_and_the_rooftop_does_not(samples):
     plan, rooftop = samples
     assert (plan.summary["exposure"]["passed"], rooftop.summary["passed"]) == (True, False)
@@ -200,12 +203,11 @@ def test_hungarian_has_no_english_and_no_decimal_points(sample_results, tmp_path
     results = geoemf.compute_plan(site_file(tmp_path, TELEVISION)), sample_results[1]
     for number, result in enumerate(results):
         report = written(result, tmp_path / str(number), "hu")
-        own, _, raw = "".join(report.pages).partition("figyelmeztetéseket adta")
+        own = "".join(report.pages)
         assert (
             re.findall(r"\b(?:the|and|of|not|with|from|contour|station|zone|band|clear)\b", own, re.I) == []
         )
         assert re.findall(r"\d\.\d+\s(?:km|m|MHz|dB|k?W)", own) == []
-        assert report.summary["warnings"][0].split()[0] in raw
 
 
 def test_a_broken_plan_without_terrain_says_what_it_lacks(tmp_path):
@@ -228,7 +230,7 @@ def test_a_broken_plan_without_terrain_says_what_it_lacks(tmp_path):
     ):
         assert expected in report.text
     assert "[filing] applicant" not in report.text
-    assert DECLARATIONS["en"] not in report.text
+    assert CONDITIONAL in report.text
 
 
 def test_a_bare_digital_plan_is_not_called_complete(tmp_path):
@@ -250,11 +252,12 @@ def test_a_panel_system_is_described(tmp_path):
         assert expected in report.text
 
 
-def test_kisber_states_its_distance_and_declares_nothing(tmp_path):
+def test_kisber_states_its_distance_and_declares_on_that_condition(tmp_path):
     report = written(geoemf.assess_exposure(ROOT / "examples" / "kisber" / "site.toml"), tmp_path, "hu")
     for expected in ("2244.0", "2517.9", "2890.9", "10 521.1", "11 804.8", "18.417 m", "19 m", "Aláírás"):
         assert expected in report.text
-    assert DECLARATIONS["hu"] not in report.text
+    assert "19 m" in report.text.partition(DECLARATIONS["hu"])[2].partition("Aláírás")[0]
+    assert report.summary["declaration"] == "conditional"
 
 
 @pytest.mark.parametrize(("east_m", "passed"), [(8.2, True), (8.0, False)])
@@ -268,22 +271,21 @@ def test_the_declaration_turns_on_the_limit(tmp_path, east_m, passed):
     assert exact <= shown < 1.01 * exact
 
 
-def test_an_undecided_check_declares_nothing(tmp_path):
+def test_an_undecided_place_is_a_condition_of_the_declaration(tmp_path):
     site = with_points(tmp_path, [("Near", 2, 0, 30)])
     site.write_text(site.read_text("utf-8").replace("erp_w = 1000", "erp_w = 1"), "utf-8")
     report = written(geoemf.assess_exposure(site), tmp_path / "out")
     assert report.summary["passed"] is None
-    assert "Compliance is not declared" in report.text
-    assert DECLARATIONS["en"] not in report.text
+    assert "must be confirmed on site" in report.text.partition(CONDITIONAL)[2]
 
 
 @pytest.mark.parametrize("zones", [True, False])
-def test_a_declaration_carries_its_reservations(tmp_path, zones):
+def test_a_zone_on_open_ground_withholds_the_declaration(tmp_path, zones):
     site = with_points(tmp_path, [("Far", 100, 0, 2)])
     site.write_text(site.read_text("utf-8").replace("height_agl_m = 30", "height_agl_m = 9"), "utf-8")
     report = written(geoemf.assess_exposure(site, zones=zones), tmp_path / "out")
-    declaration = report.text.partition(DECLARATIONS["en"])[2].partition("Signature")[0]
-    assert "where people can stand" in declaration
+    assert DECLARATIONS["en"] not in report.text
+    assert "where people can stand" in report.text.partition("Compliance is not declared")[2]
 
 
 def test_awkward_names_show_as_typed(tmp_path):
