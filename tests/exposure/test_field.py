@@ -131,9 +131,8 @@ def test_a_patterns_own_tilt_is_applied_once():
 
 
 def test_the_cylindrical_model_of_an_omni_is_the_standards_and_ends_in_the_spherical():
-    omni = antenna(
-        {"frequency_mhz": 900, "height_agl_m": 20, "power_w": 100, "gain_dbi": 11, "length_m": 2.4}
-    )
+    keys = {"frequency_mhz": 900, "height_agl_m": 20, "power_w": 100, "gain_dbi": 11, "length_m": 2.4}
+    omni = antenna(keys, pattern=shared("../cases/exposure/no-length/stack.msi"))
     ranges_m, transition_m = np.array([0.5, 2, 10, 34]), 10**1.1 * 2.4 / 2
     found = findings_at(field_of(omni), [(r, 0, 21) for r in ranges_m] + [(35, 0, 20)])
     peak_wm2 = 100 / (math.pi * ranges_m * 2.4 * np.hypot(1, 2 * ranges_m / transition_m))

@@ -71,7 +71,8 @@ def test_a_cancel_at_any_stage_of_writing_leaves_the_earlier_results(folder):
     later = geoemf.compute_plan(earlier.site.replace(antenna={"erp_w": 10}))
     geoemf.write_results(later, "out", report=False)  # so that no call below is one of compiling
     calls = []
-    geoemf.write_results(earlier, "out", report=False, progress=lambda *call: calls.append(call))
+    geoemf.write_results(later, "out", report=False, progress=lambda *call: calls.append(call))
+    geoemf.write_results(earlier, "out", report=False)
     before = contents(folder / "out")
     for last in range(len(calls)):
         stop, count = threading.Event(), itertools.count()

@@ -99,10 +99,18 @@ def test_power_is_cut_for_exposure(tmp_path):
     points = tmp_path / "points.csv"
     points.write_text("name,east_m,north_m,height_m\nBalcony,4.04,0,30\n", encoding="utf-8")
     optimum = optimise_plan(
-        write_site(tmp_path, data={"points": points}, plan={"assigned": {"erp_dbw": 30, "heff15_m": 150}})
+        write_site(
+            tmp_path,
+            data={"points": points},
+            plan={"assigned": {"erp_dbw": 30, "heff15_m": 150}},
+            exposure={"buildings_complete": True},
+        )
     )
     assert optimum.antenna_keys["erp_dbw"] == pytest.approx(30 - 6.02, abs=0.15)  # half of 1 kW's 8.08 m
     assert findings(optimum.result)["exposure"].verdict == "passed"
+    bays = {"panel": {"model": "dipole"}, "bays": 4, "bay_spacing_m": 2.7}
+    stack = optimum.result.site.replace(antenna={"array": bays, "polarization": "V"})
+    assert findings(optimise_plan(stack).result)["exposure"].verdict == "passed"
 
 
 def test_the_advice_names_the_lowering_and_the_transmitter_power(tmp_path, cli):

@@ -191,7 +191,7 @@ def test_attributes_conditions_and_mapped_columns(read):
 
 def tower_in(crs, is_north_first=False, prefix=0):
     def moved(x, y, z):
-        east, north = transformer(UTM, crs).transform(x, y)
+        east, north = transformer(WGS84, crs).transform(*transformer(UTM, WGS84).transform(x, y))
         return (north, east, z) if is_north_first else (east + prefix, north, z)
 
     return solid(polygon([moved(*point) for point in ring]) for ring in faces(TOWER))

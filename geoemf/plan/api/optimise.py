@@ -18,6 +18,7 @@ from geoemf._core.run.provenance import (
 from geoemf._core.units import FloatArray
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.errors import InputError
+from geoemf.exposure.doubts import MODEL_ERROR, TOO_CLOSE_TO_CALL
 from geoemf.plan.api.plan import PlanResult, compute_plan
 from geoemf.plan.assignment.envelope import envelope_of
 from geoemf.plan.assignment.optimiser import Optimiser, Option, floor_to, target_served
@@ -198,20 +199,32 @@ def _turned(section: AntennaSection, turn_deg: int) -> dict[str, Any]:
 def _within_local_rules(
     site: Site, index: int, antenna_keys: dict[str, Any], plan_keys: dict[str, Any], threads: int | None
 ) -> tuple[dict[str, Any], PlanResult]:
-    """Cut the power if exposure or intermodulation asks for it. If no cut helps, the broken rule is shown."""
-    attempts = []
+    """Cut the power if exposure or intermodulation asks for it, also until places in doubt are proved clear.
+
+    If no cut does that, the least one that breaks no rule is taken; and if there is none, the broken rule is shown.
+    """
+    attempts, unbroken = [], []
     for attempt in range(_MOST_REDUCTIONS + 1):
         with recording_silently():
             result = compute_plan(_changed(site, index, antenna_keys, plan_keys), threads=threads)
         attempts.append((antenna_keys, result))
         broken = [f.margin or 0 for f in result.check.with_verdict("broken") if f.rule in _RULES_OF_POWER]
-        if not broken:
+        unbroken += [] if broken else attempts[-1:]
+        if not (margins_db := broken + _margins_of_doubt_db(result)):
             break
-        cut_db = (
-            0.1 - min(broken)
-        ) * 2**attempt  # other sources add to the level, so it falls ever more slowly
+        # Other sources add to the level, so it falls ever more slowly.
+        cut_db = (0.1 - min(margins_db)) * 2**attempt
         antenna_keys = antenna_keys | {"erp_dbw": floor_to(max(antenna_keys["erp_dbw"] - cut_db, -60), 2)}
-    antenna_keys, result = attempts[0] if broken else attempts[-1]
+    antenna_keys, result = [*unbroken, *attempts][0] if margins_db else attempts[-1]
     for notice in result.notices:
         give(notice)
     return antenna_keys, result
+
+
+def _margins_of_doubt_db(result: PlanResult) -> list[float]:
+    """Of the places that only a measurement or less power can clear. For any other, the missing fact is the cure."""
+    tables = [table for table in (result.exposure.points, result.exposure.buildings) if table is not None]
+    in_doubt = [
+        table["quotient_bound"][table["reason"].isin([MODEL_ERROR, TOO_CLOSE_TO_CALL])] for table in tables
+    ]
+    return [-10 * math.log10(bound) for bounds in in_doubt for bound in bounds if bound > 1]

@@ -17,7 +17,7 @@ def interferers(draft: Draft) -> None:
         make.numbers("edge_azimuth_deg", 0, "°").headed(width=0.9),
         make.numbers("erp_dbw", 1, "dBW").headed(width=0.75),
         make.numbers("heff15_m", 0, "m").headed(width=0.7),
-        make.words("kind", 1.7, lambda kind: say(f"kinds.{kind}")),
+        make.words("kind", 1.95, lambda kind: say(f"kinds.{kind}")),
         make.numbers("protection_ratio_db", 1, "dB").headed(width=1.05),
         make.numbers("discrimination_db", 1, "dB").headed(width=1.15),
         make.numbers("nuisance_dbuvm", 2, FIELD_UNIT).headed(width=1.3),

@@ -161,6 +161,7 @@ def _collect_part(element: Any, is_wanted: Callable[[str], bool], collectors: li
                 for inner in child:
                     name = local_name(inner.tag)
                     if name in _PARTS:
+                        collector.part.has_parts |= name == "BuildingPart"
                         _collect_part(inner, is_wanted, collectors)
                     elif name != "Envelope":
                         collector.note(inner)

@@ -140,6 +140,7 @@ class _Document:
             self._add(geometry, part)
         for child in children[name]:
             if child in left:
+                part.has_parts |= self._objects[child]["type"] == "BuildingPart"
                 self._collect(child, part, children, left, parts)
             elif child not in self._objects:
                 part.lacks_faces = True

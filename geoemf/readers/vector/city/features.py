@@ -186,7 +186,7 @@ def _rows(
         is_placed[0] = joined(footprints[1:][is_placed[1:]]).area < _COVERED_SHARE * whole.area
     attributes.pop(_LEVELS, None)
     for number, part in enumerate(parts):
-        if number or is_placed[0]:
+        if is_placed[number] or (number and not part.has_parts):
             columns = attributes | {key: _plain(value) for key, value in part.attributes.items()}
             columns |= {"id": (number and part.id) or f"{name}/{number}", "parent": name}
             measures = lowest, highest[number], part.stated_height, part.stated_unit_m

@@ -24,6 +24,7 @@ class Part:
     coordinates: "array[float]" = field(default_factory=lambda: array("d"))
     ring_sizes: list[int] = field(default_factory=list)
     ring_flags: list[int] = field(default_factory=list)
+    has_parts: bool = False
     lacks_faces: bool = False  # it links to geometry that the file does not hold
 
 
