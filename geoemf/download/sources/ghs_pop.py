@@ -18,7 +18,7 @@ from geoemf.download.net.faults import NotFoundError, UnsoundError, decoding
 from geoemf.download.net.transfer import cached_file
 from geoemf.download.request import Delivery, Request
 
-SOURCE = DataSource(
+SOURCE: DataSource = DataSource(
     "GHS-POP", "R2023A, epoch 2025", "GHS-POP R2023A, European Commission, Joint Research Centre", "CC BY 4.0"
 )
 NODATA = -200.0

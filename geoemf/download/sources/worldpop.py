@@ -5,7 +5,9 @@ from geoemf.download import rasters
 from geoemf.download.request import Delivery, Request
 from geoemf.download.sources import ghs_pop, natural_earth
 
-SOURCE = DataSource("WorldPop", "R2025A v1, year 2025", "WorldPop, University of Southampton", "CC BY 4.0")
+SOURCE: DataSource = DataSource(
+    "WorldPop", "R2025A v1, year 2025", "WorldPop, University of Southampton", "CC BY 4.0"
+)
 
 _FOLDER = "https://data.worldpop.org/GIS/Population/Global_2015_2030/R2025A/2025"
 
