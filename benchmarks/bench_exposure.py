@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -76,10 +77,14 @@ def run(scratch: Path) -> Iterator[Measurement]:
     site = load_site(path)
     buildings = read_buildings(site.data.buildings)
     case = site_case(site, load_antennas(site), Ground(LocalFrame(LAT, LON), 0.0), threads=1)
-    check_s = best_seconds(lambda: check_buildings(case, buildings))
-    yield Measurement(f"check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=1)
+    # A copy has none of the case's cached fields.
+    check_s = best_seconds(lambda: check_buildings(replace(case), buildings))
+    yield Measurement(
+        f"check {len(buildings):,} buildings, 12 antennas, one thread", check_s, "s", at_most=0.5
+    )
 
-    found, (checked,) = check_buildings(case, buildings)
+    result = check_buildings(case, buildings)
+    found, (checked,) = result.table, result.searched
     # In reach: where the main beams could give a quotient of 0.1, above which the figures must be exact.
     reach_m = approach_distance_m(case.fields["public"]) * 10**0.5
     in_reach = (found.distance(shapely.Point(0, 0)) <= reach_m).to_numpy()
@@ -87,7 +92,7 @@ def run(scratch: Path) -> Iterator[Measurement]:
     for building in found[in_reach].itertuples():
         grid_maximum(case, building.geometry, building.base_m, building.top_m)
     grid_s = time.perf_counter() - start
-    proof_s = best_seconds(lambda: case.prove(checked[in_reach]))
+    proof_s = best_seconds(lambda: case.worst.prove(checked[in_reach]))
     yield Measurement(f"NumPy 0.25 m grid over the {in_reach.sum()} buildings in reach", grid_s, "s")
     yield Measurement(
         "that grid against the proof of the same buildings", grid_s / proof_s, "×", at_least=100

@@ -39,7 +39,7 @@ def reading(
         return heights_m
 
     if source.stored:
-        archives.verify(source.stored.path, source.stored.member)
+        archives.verify(source.stored.whole_path, source.stored.member)
     try:
         with open_raster(source.stored or source.uri) as raster:
             yield read_m

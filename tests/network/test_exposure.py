@@ -16,7 +16,7 @@ from tests.network.tables import PANEL, antenna, at, square, write_layer, write_
 from tests.support import write_terrain
 
 K_M2 = 10_000 / (4 * math.pi * 2)  # the quotient of `antenna` at 1 m
-COMPLETE = "[exposure]\nbuildings_complete = true"
+COVERED = "[exposure]\nbuildings_complete = true\nfenced_radius_m = 20"
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def by_id(result):
 def test_neighbouring_sites_add_up(run):
     """The origin is the corner of four areas, so the two masts and the house lie in different ones."""
     house, rows = [square(0, 0, 0.2)], [antenna("West", -0.025, -0.001), antenna("East", 0.026, 0.001)]
-    alone, both = run(rows[:1], house, settings=COMPLETE), run(rows, house)
+    alone, both = run(rows[:1], house, settings=COVERED), run(rows, house)
     assert (alone.passed, both.passed) == (True, False)
     assert alone.buildings["quotient"][0] == pytest.approx(K_M2 / (24.9**2 + 0.9**2), rel=0.01)
     assert both.buildings["quotient"][0] == pytest.approx(K_M2 / 626 + K_M2 / 677, rel=0.01)
@@ -54,15 +54,15 @@ def test_neighbouring_sites_add_up(run):
 
 def test_a_site_that_the_buildings_do_not_cover_is_no_pass(run):
     house, own = [square(10.1, 10, 10)], antenna("Own", 10, 10)
-    outside = run([own, antenna("Edge", 12, 10)], house, settings=COMPLETE)
-    astray = run([own, antenna("Astray", 400, 10)], settings=COMPLETE)
+    outside = run([own, antenna("Edge", 12, 10)], house, settings=COVERED)
+    astray = run([own, antenna("Astray", 400, 10)], settings=COVERED)
     assert (outside.passed, astray.passed) == (True, None)
     assert any("within 500 m of Edge." in text for text in outside.provenance.warnings)
 
 
 def test_a_zone_must_stay_within_the_layer_and_off_the_ground(run):
     ring = [square(10 + east, 10 + north, 10) for east in (-0.1, 0.1) for north in (-0.1, 0.1)]
-    own, gaps = antenna("Own", 10, 10), ["reaches_ground", "beyond_layer"]
+    own, gaps = antenna("Own", 10, 10, height_agl_m=30), ["reaches_ground", "beyond_layer"]
     for result, expected in (
         (run([own], ring), [False, False]),
         (run([own | {"height_agl_m": 15}], ring), [True, False]),
@@ -81,7 +81,7 @@ def test_what_distant_sites_could_add_keeps_clear_a_proof(run):
     house, own = [square(10 + math.sqrt(K_M2 / 0.995) / 1000 + 0.0005, 10, 1)], antenna("Own", 10, 10)
     # Each adds 0.0004, and under 0.001 anywhere in the area, so none is computed. But together they pass the limit.
     ring = [antenna(f"Far {n}", 10 + 90 * math.sin(n), 10 + 90 * math.cos(n), eirp_w=8e7) for n in range(20)]
-    assert run([own], house, settings=COMPLETE).passed
+    assert run([own], house, settings=COVERED).passed
     found = run([own, *ring]).buildings.iloc[0]
     assert found["quotient"] == pytest.approx(0.995, abs=0.002)
     assert found["quotient_bound"] >= 0.995 + 20 * K_M2 * 8000 / 90e3**2

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from rasterio.io import MemoryFile
@@ -34,18 +34,22 @@ class RasterFile:
     member: str | None
     must_open: bool
     is_point_list: bool = False
+    working_folder: Path = field(default_factory=Path.cwd)  # a cluster's workers have another
+
+    @property
+    def whole_path(self) -> Path:
+        return self.working_folder / self.path
 
     @property
     def uri(self) -> str:
-        return archives.gdal_uri(self.path, self.member)
+        return archives.gdal_uri(self.whole_path, self.member)
 
     @contextmanager
     def readable(self) -> Iterator[str]:
         """What GDAL is to open: the file itself, or a copy in memory of one that GDAL cannot read as it is."""
         if self.is_point_list or (self.member is None and self.path.suffix.lower() in (".bz2", ".xz")):
-            copy = _copy_in_memory(
-                self, archives.version_of(self.path)
-            )  # held, so that it outlasts the cache
+            # It is held here, so that it outlasts the cache.
+            copy = _copy_in_memory(self, archives.version_of(self.whole_path))
             yield copy.name
         else:
             yield self.uri
@@ -68,7 +72,7 @@ class _Copy(MemoryFile):
 
 @functools.lru_cache(maxsize=_COPIES_IN_MEMORY)
 def _copy_in_memory(file: RasterFile, version: object) -> MemoryFile:
-    with archives.unpacking(file.path, file.member) as stream:
+    with archives.unpacking(file.whole_path, file.member, file.path) as stream:
         content = b"".join(archives.chunks_of(stream, file.path))
     if file.is_point_list:
         return _Copy(xyz.as_geotiff(content, file.path), filename="points.tif")
