@@ -171,6 +171,16 @@ def _least_in(
 ) -> float:
     """A bilinear surface has its least at a corner of the window, or where that meets the lines of nodes."""
     least = math.inf
+    if rows[0] == int(rows[0]) and rows[1] == int(rows[1]):  # as a pyramid's blocks are
+        first, last = int(columns[0]), int(columns[1])
+        for row in range(int(rows[0]), int(rows[1]) + 1):
+            at = np.uint64(start + row * stride)
+            for x, column in ((columns[0], first), (columns[1], last)):
+                left = np.float64(tables[at + np.uint64(column)])
+                least = min(least, left + (x - column) * (tables[at + np.uint64(column + 1)] - left))
+            for column in range(first + 1, last + 1):
+                least = min(least, np.float64(tables[at + np.uint64(column)]))
+        return least
     y = rows[0]
     while True:
         x = columns[0]

@@ -48,26 +48,33 @@ def _greatest_gain(
 
 
 @kernel(inline=True, refcounts=False)
-def _cylinder_peak(source: Record, tables: NDArray[np.float32], view: View) -> float:
-    """The spatial peak of IEC 62232's cylindrical model, but never above the spherical figure."""
+def _cylinder_spread(source: Record, view: View) -> float:
+    """The spatial peak of IEC 62232's cylindrical model on the main azimuth, but never above the spherical figure."""
     range_m = max(view.inner_m, NEAREST_M) * source.slant
     x = 2 * range_m / source.transition_m
-    around = _greatest_gain(source, tables, view, (-math.pi / 2, math.pi / 2))
-    return around / range_m**2 * min(source.near_factor * x / math.sqrt(1 + x * x), 1.0)
+    return min(source.near_factor * x / math.sqrt(1 + x * x), 1.0) / range_m**2
+
+
+@kernel(refcounts=False)
+def _gain_around(source: Record, tables: NDArray[np.float32], view: View) -> float:
+    return _greatest_gain(source, tables, view, (-math.pi / 2, math.pi / 2))
 
 
 @kernel(inline=True, refcounts=False)
-def _cylinder(source: Record, tables: NDArray[np.float32], view: View, spherical: float) -> float:
-    """The cylindrical model's peak, in a beam as tall as the panel."""
-    least, most = source.beam_slopes[0], source.beam_slopes[1]
-    upper_drops = (least * view.inner_m, least * view.outer_m)
-    lower_drops = (most * view.inner_m, most * view.outer_m)
+def _cylinder(source: Record, tables: NDArray[np.float32], view: View, least: float) -> tuple[float, bool]:
+    """The model's peak in a beam as tall as the panel, but at least `least`; and whether that beam holds the box."""
+    first, last = source.beam_slopes[0], source.beam_slopes[1]
+    upper_drops = (first * view.inner_m, first * view.outer_m)
+    lower_drops = (last * view.inner_m, last * view.outer_m)
     least_off_m = max(view.low_m + min(upper_drops), -view.high_m - max(lower_drops))
     most_off_m = max(view.high_m + max(upper_drops), -view.low_m - min(lower_drops))
-    range_m, density = max(view.inner_m, NEAREST_M) * source.slant, _cylinder_peak(source, tables, view)
+    range_m = max(view.inner_m, NEAREST_M) * source.slant
     # The taper grows with range, but more slowly than the density falls, so the nearest range bounds both.
-    density *= _edge_taper(max(least_off_m - source.half_size_m, 0.0), range_m, source.wavelength_m)
-    return density if most_off_m <= source.half_size_m else max(density, spherical)
+    taper = _edge_taper(max(least_off_m - source.half_size_m, 0.0), range_m, source.wavelength_m)
+    density = _cylinder_spread(source, view) * taper
+    if density > least:
+        density *= _gain_around(source, tables, view)
+    return max(density, least), most_off_m <= source.half_size_m
 
 
 @kernel(inline=True, refcounts=False)
@@ -86,16 +93,27 @@ def _aperture(source: Record, cell: Cell, view: View) -> float:
 
 
 @kernel(refcounts=False)
-def _from_whole_body(source: Record, tables: NDArray[np.float32], view: View) -> float:
+def _from_whole_body(source: Record, tables: NDArray[np.float32], view: View) -> tuple[float, bool]:
     """A bound of the near field: the whole pattern may start from any part of the antenna's body.
 
-    The body shrinks to a point toward the far field. Nothing passes the model's own peak, with its error.
+    The body shrinks to a point toward the far field. Nothing passes the model's own peak, with its error. Unless
+    the bound is cut to that, which the second value tells, it is at least the spherical figure.
     """
     share = 1 - view.nearest_m / source.near_field_m
     wide = from_any_part(view, share * source.extent_m[0], share**2 * source.extent_m[1])
-    density = _greatest_gain(source, tables, wide, elevations_rad(wide)) / max(wide.nearest_m, NEAREST_M) ** 2
-    peak = source.near_factor if source.model == APERTURE else _cylinder_peak(source, tables, wide)
-    return min(density + source.radial_m2 / max(wide.nearest_m, NEAREST_M) ** 4, peak * source.model_error)
+    gain, per_m2 = (
+        _greatest_gain(source, tables, wide, elevations_rad(wide)),
+        max(wide.nearest_m, NEAREST_M) ** -2,
+    )
+    density = (gain + source.radial_m2 * per_m2) * per_m2
+    peak = source.near_factor * source.model_error
+    if source.model != APERTURE:
+        peak = _cylinder_spread(source, wide) * source.model_error
+        if (
+            peak * gain < density
+        ):  # the gain at any elevation is no less, so it is looked up only if it may matter
+            peak *= _gain_around(source, tables, wide)
+    return min(density, peak), peak < density
 
 
 @kernel(inline=True, refcounts=False)
@@ -142,8 +160,8 @@ def _element_sum(
             most_db = -least_attenuation_db(element, tables, element.negated_table, view, elevations)
             low = math.exp(_LOG_PER_DB / 2 * most_db) / max(view.farthest_m, NEAREST_M)
         if view.nearest_m < element.near_field_m:  # in a panel's own near field its phase is not known
-            near = max(_cylinder(element, tables, view, high**2), _from_whole_body(element, tables, view))
-            high = math.sqrt(near)
+            near, is_in_beam = _cylinder(element, tables, view, _from_whole_body(element, tables, view)[0])
+            high = math.sqrt(near if is_in_beam else max(near, high**2))
             low = -high
         difference_m, change_m = _path_difference_m(source, element, cell, (view.nearest_m, nearest_m))
         middle, phase = (high + low) / 2, -wavenumber * difference_m
@@ -165,18 +183,24 @@ def density_bound_wm2(
     source: Record, field: SourceField, cell: Cell, view: View, elevations: tuple[float, float]
 ) -> float:
     """The most that one source causes in a box, given the source's view of it."""
-    spherical = _greatest_gain(source, field.tables, view, elevations) / max(view.nearest_m, NEAREST_M) ** 2
-    near = spherical
-    if view.nearest_m < source.near_field_m:
-        if source.model == CYLINDER:
-            near = _cylinder(source, field.tables, view, spherical)
-        elif source.model == ELEMENTS:
-            near = _element_sum(source, field.elements, field.tables, cell, view.nearest_m)
-        elif source.model == APERTURE:
-            near = max(min(spherical, source.near_factor), _aperture(source, cell, view))
-        if source.model_error:
-            near = max(near, _from_whole_body(source, field.tables, view))
-    return source.strength_w * (near if view.farthest_m < source.near_field_m else max(near, spherical))
+    is_near, near, needs_spherical = view.nearest_m < source.near_field_m, 0.0, True
+    if is_near and source.model_error:
+        near, needs_spherical = _from_whole_body(source, field.tables, view)
+    is_replaced = False  # the spherical figure, by the model
+    if is_near and source.model == CYLINDER:
+        near, is_replaced = _cylinder(source, field.tables, view, near)
+    elif is_near and source.model == ELEMENTS:
+        near, is_replaced = _element_sum(source, field.elements, field.tables, cell, view.nearest_m), True
+    is_whole_near = view.farthest_m < source.near_field_m
+    spherical = 0.0
+    if needs_spherical and not (is_replaced and is_whole_near):
+        spherical = (
+            _greatest_gain(source, field.tables, view, elevations) / max(view.nearest_m, NEAREST_M) ** 2
+        )
+    if is_near and source.model == APERTURE:
+        near = max(near, _aperture(source, cell, view))
+        spherical = min(spherical, source.near_factor) if is_whole_near else spherical
+    return source.strength_w * max(near, spherical)
 
 
 @kernel(inline=True, refcounts=False)

@@ -49,7 +49,9 @@ class Probe:
     @property
     def cost(self) -> int:
         """The work of one bound, in units of a plain source. It weighs more for a zone that matters less."""
-        return (len(self.field.sources) + 2 * len(self.field.elements)) * (4 if self.is_secondary else 1)
+        sources, elements = self.field.sources, self.field.elements
+        count = len(sources) + np.count_nonzero(sources["model_error"]) + 2 * len(elements)
+        return int(count) * (4 if self.is_secondary else 1)
 
     @property
     def is_costly(self) -> bool:
