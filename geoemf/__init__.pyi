@@ -19,8 +19,10 @@ from .network.api.coverage import compute_network as compute_network
 from .network.api.exposure import assess_network_exposure as assess_network_exposure
 from .plan.api.optimise import optimise_plan as optimise_plan
 from .plan.api.plan import compute_plan as compute_plan
+from .preview import preview_results as preview_results
 from .results import write_results as write_results
 from .site.model import Site as Site
+from .site.saving import save_site as save_site
 from .site.schema import site_schema as site_schema
 from .site.site_file import load_site as load_site
 from .terrain.api.dtm import build_dtm as build_dtm

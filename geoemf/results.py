@@ -85,10 +85,10 @@ def write_results(
     if site := getattr(result.result if isinstance(result, Optimum) else result, "site", None):
         options = options.for_site(site)
     with running(progress, cancel):
-        return write_bundle(_bundle(result, options.language), out, options)
+        return write_bundle(bundle_of(result, options.language), out, options)
 
 
-def _bundle(result: Result, language: str) -> Bundle:
+def bundle_of(result: Result, language: str) -> Bundle:
     match result:
         case PlanResult():
             return plan_bundle(result)

@@ -10,7 +10,7 @@ from geoemf.cli.help import lay_out_help
 
 # In the order of --help.
 _COMMANDS = (
-    *("demo", "init", "schema"),
+    *("demo", "init", "schema", "serve", "qgis_plugin"),
     *("plan", "check", "optimise", "heff", "coverage", "profile"),
     *("exposure", "distance", "limits"),
     *("pattern", "network", "network_exposure", "data", "dtm"),

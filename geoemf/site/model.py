@@ -42,6 +42,7 @@ class Origin:
     path: Path | None = None
     notices: tuple[Notice, ...] = ()
     is_as_read: bool = False
+    file_checksum: str = ""
 
 
 @dataclass(frozen=True)

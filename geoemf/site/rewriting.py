@@ -52,7 +52,7 @@ def rewrite_site(
             f"{source} cannot be rewritten ({error}). Put the printed keys in by hand."
         ) from error
     as_typed = dict(zip(mended, typed, strict=True))
-    _save([as_typed.get(line, line) for line in lines], source, target)
+    save_lines([as_typed.get(line, line) for line in lines], source, target)
 
 
 def _is_same_file(first: Path, second: Path) -> bool:
@@ -105,7 +105,7 @@ def _seen_from(folder: Path, path: Path) -> str:
         return whole.as_posix()
 
 
-def _save(lines: list[str], source: Path, target: Path) -> None:
+def save_lines(lines: list[str], source: Path, target: Path) -> None:
     """With the line ends and the byte-order mark of the source."""
     try:
         original = source.read_bytes()

@@ -1,8 +1,9 @@
 """Reading the site file."""
 
+import os
 from pathlib import Path
 
-from geoemf._core.run.provenance import recording
+from geoemf._core.run.provenance import checksum, recording
 from geoemf._core.text_files import require_file
 from geoemf.site.fetched import with_fetched_data
 from geoemf.site.model import Origin, Site
@@ -29,9 +30,12 @@ def load_site(path: str | Path) -> Site:
     path = Path(path)
     require_file(path, "site file")
     with recording() as journal:
+        # Before the reading, so that no later change goes unseen. A file that cannot be read gets its error there.
+        file_checksum = checksum(path) if os.access(path, os.R_OK) else ""
         tables, lines = read_tables(path)
         site = validated(Site, tables, path.parent, str(path), lines)
-    site._origin = Origin(path.parent, tables, path, tuple(journal.warnings.values()), is_as_read=True)
+    notices = tuple(journal.warnings.values())
+    site._origin = Origin(path.parent, tables, path, notices, is_as_read=True, file_checksum=file_checksum)
     return site
 
 

@@ -60,7 +60,7 @@ def _leaflet(file_name: str) -> str:
     return re.sub(r"//# sourceMappingURL=\S+|background-image: url\(images/[^)]*\);", "", text)
 
 
-def _content(bundle: Bundle, shade: Raster | None, options: OutputOptions) -> dict[str, Any]:
+def map_content(bundle: Bundle, shade: Raster | None, options: OutputOptions) -> dict[str, Any]:
     frame = placement.centre(bundle)
     west, south, east, north = placement.bounds_near(placement.view_bounds_m(bundle), frame.crs, frame.lon)
     step_deg = 1e-7 if north - south < 0.1 else 1e-6 if north - south < 2 else 1e-5
@@ -90,7 +90,7 @@ def write_map(path: Path, bundle: Bundle, shade: Raster | None, options: OutputO
     styles = page.head(_leaflet("leaflet.css"), page.asset("page.css", "map.css"))
     figure.header.add_child(_Verbatim(f"{styles}<script>{_leaflet('leaflet.js')}</script>"))
     figure.html.add_child(
-        _Verbatim(page.data_element(bundle, options.language, _content(bundle, shade, options)))
+        _Verbatim(page.data_element(bundle, options.language, map_content(bundle, shade, options)))
     )
     scripts = page.asset("page.js", "map_cells.js", "map_features.js", "map_readout.js", "map.js")
     figure.script.add_child(_Verbatim(scripts))

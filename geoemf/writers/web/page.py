@@ -84,9 +84,9 @@ def described(layer: VectorLayer, language: str) -> dict[str, Any]:
     }
 
 
-def data_element(bundle: Bundle, language: str, content: dict[str, Any]) -> str:
-    """The page's data, with the heading and the words of its controls."""
-    data = {
+def heading_data(bundle: Bundle, language: str) -> dict[str, Any]:
+    """What heads a page, and the words of its controls."""
+    return {
         "title": bundle.title,
         "subtitle": bundle.subtitle,
         "verdict": bundle.verdict and asdict(bundle.verdict),
@@ -97,8 +97,12 @@ def data_element(bundle: Bundle, language: str, content: dict[str, Any]) -> str:
         "language": language,
         "decimalMark": decimal_mark(language),
         "words": {word: catalogue(language)[f"label.{word}"] for word in WORDS},
-        **content,
     }
+
+
+def data_element(bundle: Bundle, language: str, content: dict[str, Any]) -> str:
+    """The page's data, with its heading."""
+    data = heading_data(bundle, language) | content
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     return '<script type="application/json" id="data">' + text.replace("<", "\\u003c") + "</script>"
 

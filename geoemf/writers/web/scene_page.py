@@ -103,6 +103,10 @@ def _buildings(
 
 
 def write_scene(path: Path, bundle: Bundle, scene: Scene, language: str) -> None:
+    path.write_text(scene_html(bundle, scene, language), encoding="utf-8", errors="replace")
+
+
+def scene_html(bundle: Bundle, scene: Scene, language: str) -> str:
     frame = placement.centre(bundle)
     content = {
         "radius": scene.radius_m,
@@ -121,12 +125,10 @@ def write_scene(path: Path, bundle: Bundle, scene: Scene, language: str) -> None
         encoding="utf-8"
     )
     scripts = page.asset("page.js", "scene_traces.js", "scene_picking.js", "scene_camera.js", "scene.js")
-    path.write_text(
+    return (
         '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{html.escape(bundle.title)}</title>{page.head(page.asset('page.css', 'scene.css'))}</head>"
         f'<body><div id="scene"></div><div id="gestures"></div>{page.data_element(bundle, language, content)}'
-        f"<script>{plotly}</script><script>{scripts}</script></body></html>\n",
-        encoding="utf-8",
-        errors="replace",
+        f"<script>{plotly}</script><script>{scripts}</script></body></html>\n"
     )
