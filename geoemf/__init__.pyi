@@ -1,4 +1,5 @@
 from ._core.run.notices import Notice as Notice
+from ._core.run.reuse import InputCache as InputCache
 from .antenna.api import inspect_antenna as inspect_antenna
 from .antenna.api import inspect_pattern as inspect_pattern
 from .coverage.api.profile import study_path as study_path
@@ -17,6 +18,7 @@ from .exposure.api.distance import compute_distance as compute_distance
 from .exposure.api.limits import judge_readings as judge_readings
 from .network.api.coverage import compute_network as compute_network
 from .network.api.exposure import assess_network_exposure as assess_network_exposure
+from .plan.api.contours import compute_contours as compute_contours
 from .plan.api.optimise import optimise_plan as optimise_plan
 from .plan.api.plan import compute_plan as compute_plan
 from .preview import preview_results as preview_results

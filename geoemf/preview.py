@@ -11,8 +11,10 @@ from geoemf._core.plain import plain
 from geoemf._core.run.job import running
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.plan.api.contours import ContourResult
 from geoemf.plan.api.plan import PlanResult
 from geoemf.plan.filing.check import Finding
+from geoemf.plan.outputs.layers import contour_layer
 from geoemf.results import bundle_of
 from geoemf.writers import hillshade
 from geoemf.writers.bundle import Bundle, VectorLayer
@@ -22,11 +24,14 @@ from geoemf.writers.web.map_page import map_content
 from geoemf.writers.web.page import heading_data
 from geoemf.writers.web.scene_page import scene_html
 
+Result = PlanResult | ContourResult | CoverageResult | ExposureAssessment
+
 _MOST_CLEAR_BUILDINGS = 600
+_UNDER_THE_RASTER = ("settlements", "areas")
 
 
 def preview_results(
-    result: PlanResult | CoverageResult | ExposureAssessment,
+    result: Result,
     *,
     language: str | None = None,
     relief: bool = False,
@@ -37,7 +42,7 @@ def preview_results(
     Parameters
     ----------
     result
-        What `compute_plan`, `compute_coverage` or `assess_exposure` returned.
+        What `compute_plan`, `compute_contours`, `compute_coverage` or `assess_exposure` returned.
     language : str, optional
         ``"en"`` or ``"hu"``. The default is the site's ``language``.
     relief : bool, default False
@@ -60,9 +65,11 @@ def preview_results(
     """
     options = OutputOptions.chosen(None, language, (), False, False, False).for_site(result.site)
     with running():
-        bundle = translated(bundle_of(result, options.language), options.language)
+        bundle = translated(_bundle(result, options.language), options.language)
         heading = heading_data(bundle, options.language)
-        preview = {key: plain(heading.pop(key)) for key in ("title", "verdict", "facts", "warnings", "credits")}
+        preview = {
+            key: plain(heading.pop(key)) for key in ("title", "verdict", "facts", "warnings", "credits")
+        }
         heights = hillshade.background_heights(bundle) if relief else None
         shade = hillshade.hillshade(heights) if heights else None
         preview["map"] = heading | map_content(_with_fewer_buildings(bundle), shade, options)
@@ -71,6 +78,21 @@ def preview_results(
         if scene and bundle.scene:
             preview["scene"] = scene_html(bundle, bundle.scene, options.language)
         return preview
+
+
+def _bundle(result: Result, language: str) -> Bundle:
+    """Without the layers that take longer to outline than the result to calculate."""
+    if isinstance(result, ContourResult):
+        layers = (contour_layer(result.contours, result.frame),)
+        return Bundle(
+            "plan", result.site.location.name, {}, result.provenance, layers=layers, site=result.frame
+        )
+    if isinstance(result, PlanResult):
+        return bundle_of(replace(result, plan=replace(result.plan, shadow=None)), language)
+    bundle = bundle_of(result, language)
+    return replace(
+        bundle, layers=tuple(layer for layer in bundle.layers if layer.name not in _UNDER_THE_RASTER)
+    )
 
 
 def _with_fewer_buildings(bundle: Bundle) -> Bundle:
@@ -92,7 +114,9 @@ def _rule(finding: Finding, language: str) -> dict[str, str]:
     """Margins have the decimals to which they are judged."""
     layout = f"{{:z.{ {'m': 0, 'MHz': 3}.get(finding.unit, 2) }f}} {{}}"
     details = [
-        "" if finding.margin is None else in_language(figures(layout, finding.margin, finding.unit), language),
+        ""
+        if finding.margin is None
+        else in_language(figures(layout, finding.margin, finding.unit), language),
         finding.name,
         "" if finding.azimuth_deg is None else f"{finding.azimuth_deg:.0f}°",
     ]

@@ -36,17 +36,22 @@ def _preview(result: Any, question: Question, control: Control, scene: bool = Fa
     return geoemf.preview_results(result, language=question.language, relief=question.relief, scene=scene)
 
 
-def plan(site: geoemf.Site, question: Question, control: Control) -> dict[str, Any]:
-    result = geoemf.compute_plan(site, **control)
-    contours, target = result.plan.contours, result.plan.target_share
+def contours(site: geoemf.Site, question: Question, control: Control) -> dict[str, Any]:
+    result = geoemf.compute_contours(site, **control)
     figures = [
         figure
         for name in ("service", "emin")
         for figure in (
-            _figure(f"{name}_people", contours[name].population),
-            _figure(f"{name}_area", contours[name].area_km2, "km²", 1),
+            _figure(f"{name}_people", result.contours[name].population),
+            _figure(f"{name}_area", result.contours[name].area_km2, "km²", 1),
         )
     ]
+    return _preview(result, question, control) | {"figures": figures}
+
+
+def plan(site: geoemf.Site, question: Question, control: Control) -> dict[str, Any]:
+    result = geoemf.compute_plan(site, **control)
+    figures, target = [], result.plan.target_share
     if target and target.people_share is not None:
         figures.append(_figure("target_people", 100 * target.people_share, "%", 1))
     elif target:
@@ -119,5 +124,5 @@ def path(site: geoemf.Site, question: Question, control: Control) -> dict[str, A
 
 
 ANSWERS: dict[str, Callable[[geoemf.Site, Question, Control], dict[str, Any]]] = {
-    answer.__name__: answer for answer in (plan, coverage, exposure, zones, path)
+    answer.__name__: answer for answer in (contours, plan, coverage, exposure, zones, path)
 }

@@ -166,7 +166,9 @@ class Api:
             path,
             filename=path.name,
             content_disposition_type="inline" if is_page or path.suffix == ".pdf" else "attachment",
-            headers={"Content-Security-Policy": f"sandbox allow-scripts; {_PAGE_POLICY}"} if is_page else None,
+            headers={"Content-Security-Policy": f"sandbox allow-scripts; {_PAGE_POLICY}"}
+            if is_page
+            else None,
         )
 
 

@@ -32,7 +32,9 @@ def asset_routes(token: str) -> list[Route]:
 
     async def script(_: Request) -> Response:
         texts = {path.stem: json.loads(path.read_bytes()) for path in sorted(_OWN.glob("texts/*.json"))}
-        return Response(f"const TEXTS = {json.dumps(texts)};\n{_joined(_SCRIPTS)}", media_type="text/javascript")
+        return Response(
+            f"const TEXTS = {json.dumps(texts)};\n{_joined(_SCRIPTS)}", media_type="text/javascript"
+        )
 
     async def styles(_: Request) -> Response:
         return Response(_joined(_STYLES), media_type="text/css")

@@ -8,6 +8,7 @@ import shapely
 
 from geoemf._core.geo import shapes
 from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.run.progress import check_cancel
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.plan.assignment.assigned import Assignment, assignment_of
@@ -119,15 +120,29 @@ def spectrum_for(inputs: PlanInputs, station: Station, assignment: Assignment | 
     return Spectrum.of(others, own, inputs.planning, inputs.terrain, inputs.model)
 
 
-def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
+@dataclass(frozen=True)
+class Reach:
+    """The first half of a plan: how far the station serves, and whom. `covering` has the heights for coverage."""
+
+    station: Station
+    frame: LocalFrame
+    service: Service
+    assignment: Assignment | None
+    spectrum: Spectrum
+    heights: Heights
+    covering: Station
+    served: ServiceArea
+    without_image: ServiceArea | None
+    window: shapes.Bounds
+    population: Population | None
+    contours: dict[str, Contour]
+
+
+def find_reach(inputs: PlanInputs) -> Reach:
     station = planned_station(inputs)
     frame = LocalFrame(station.lat, station.lon)
     service = inputs.planning.service(inputs.planning.choices.service, station.frequency_mhz)
     assignment = assignment_for(inputs, station)
-    test_points = tabulate_points(
-        station, assignment.station if assignment else None, inputs.border, inputs.model
-    )
-
     spectrum = spectrum_for(inputs, station, assignment)
     ratios = spectrum.ratios(station)
     trial = service_area(station, spectrum, ratios)
@@ -137,32 +152,54 @@ def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
     without_image = _service_without_image(covering, spectrum, ratios)
     edges = _edges(inputs, covering, service, {"service": served, "service_without_image": without_image})
     window = window_around(frame, max(km.max() for _, km in edges.values()), heights.target)
+    check_cancel()
     population = inputs.population_in(window)
-    census = population.in_crs(frame.crs) if population else None
-    contours = _counted(edges, census)
+    contours = _counted(edges, population.in_crs(frame.crs) if population else None)
+    return Reach(
+        station,
+        frame,
+        service,
+        assignment,
+        spectrum,
+        heights,
+        covering,
+        served,
+        without_image,
+        window,
+        population,
+        contours,
+    )
+
+
+def calculate(inputs: PlanInputs, threads: int | None = None) -> Plan:
+    reach = find_reach(inputs)
+    station, covering, spectrum, contours = reach.station, reach.covering, reach.spectrum, reach.contours
+    assigned = reach.assignment.station if reach.assignment else None
+    test_points = tabulate_points(station, assigned, inputs.border, inputs.model)
+    census = reach.population.in_crs(reach.frame.crs) if reach.population else None
     emin, terrain = contours["emin"], inputs.terrain
     shadow = find_shadow(terrain, station, emin.polygon, threads) if terrain else None
     carriers = site_carriers(inputs, station, spectrum.stations[: spectrum.others])
-    target = target_polygon(inputs, frame)
+    target = target_polygon(inputs, reach.frame)
     survey = Survey(covering, emin, contours["service"], target, inputs.border, inputs.model, terrain)
     return Plan(
         inputs=inputs,
-        service=service,
+        service=reach.service,
         station=station,
-        heights=heights,
-        assignment=assignment,
+        heights=reach.heights,
+        assignment=reach.assignment,
         test_points=test_points,
         contours=contours,
-        service_area=served,
-        service_area_without_image=without_image,
-        interferers=counting_interferers(covering, spectrum, served.edges_km),
+        service_area=reach.served,
+        service_area_without_image=reach.without_image,
+        interferers=counting_interferers(covering, spectrum, reach.served.edges_km),
         affected=affected_stations(spectrum, threads) if spectrum.others else None,
         intermodulation=find_products(carriers, inputs.planning),
-        population=population,
+        population=reach.population,
         target_share=target_share(contours["service"].polygon, target, census),
         shadow=shadow,
-        reference_points=_reference_points(inputs, survey, shadow, window),
-        value_groups=value_groups(spectrum, service, has_products=len(carriers) > 1),
+        reference_points=_reference_points(inputs, survey, shadow, reach.window),
+        value_groups=value_groups(spectrum, reach.service, has_products=len(carriers) > 1),
         unrated=unrated_pairs(spectrum),
     )
 

@@ -97,7 +97,7 @@ class CellCensus:
         if len(polygons):
             # Handing over the vertices is the slow part, and few of them matter at a cell's size.
             outlines = shapely.simplify(polygons, self.grid.resolution_m / 50)
-            rasterize(zip(outlines, values.tolist(), strict=True), out=burnt, transform=self.grid.transform)
+            rasterize(_as_geojson(outlines, values), out=burnt, transform=self.grid.transform)
         return burnt.ravel()
 
     def _over_land(self, owner: NDArray[np.int32], spread: FloatArray | None) -> _Entries:
@@ -137,3 +137,16 @@ class CellCensus:
         row = np.clip((grid.north_m - y) // grid.resolution_m, 0, grid.rows - 1)
         column = np.clip((x - grid.west_m) // grid.resolution_m, 0, grid.columns - 1)
         return (row * grid.columns + column).astype(np.int32)
+
+
+def _as_geojson(outlines: Geometries, values: NDArray[np.integer]) -> list[tuple[dict[str, Any], int]]:
+    """Each polygon with its value. Made in bulk, this is many times quicker than Shapely's own mapping."""
+    parts, owners = shapely.get_parts(outlines, return_index=True)
+    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    corners = np.split(shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))[:-1])
+    polygons: dict[int, list[Any]] = {}
+    for part, ring in zip(part_of_ring.tolist(), corners, strict=False):
+        polygons.setdefault(part, []).append(ring.tolist())
+    return [
+        ({"type": "Polygon", "coordinates": own}, int(values[owners[part]])) for part, own in polygons.items()
+    ]

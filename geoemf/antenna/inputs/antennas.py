@@ -1,11 +1,13 @@
 """From [[antenna]] sections to antennas, with their pattern files read."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf._core.run.provenance import notify
+from geoemf._core.run.reuse import reused
 from geoemf._core.units import EIRP_PER_ERP, from_db
 from geoemf.antenna.analytic import model_pattern
 from geoemf.antenna.array import Panel, synthesise
@@ -49,7 +51,8 @@ class PatternLibrary:
         if path := source.pattern:
             stated = Conventions(source.vertical_convention, source.horizontal_convention)
             if (path, stated) not in self._files:
-                self._files[path, stated] = read_pattern_file(path, stated, self._encoding)
+                read = functools.partial(read_pattern_file, path, stated, self._encoding)
+                self._files[path, stated] = reused(("pattern", path, stated, self._encoding), [path], read)
             pattern = self._files[path, stated].nearest(frequency_mhz)
             check_frequency(pattern, frequency_mhz, path)
             check_gain(pattern, _gain_dbi(source, pattern), path)

@@ -5,14 +5,15 @@ const PINNED_COLOUR = "#7a2e8e";
 const KEY_STEP_PX = 10;
 // Which layers each answer gives to the map, and how high they lie.
 const DRAWN = {
-  plan: { zIndex: 480, takes: (name) => !["site", "radials"].includes(name) },
+  contours: { zIndex: 490, takes: () => true },
+  plan: { zIndex: 480, takes: (name) => !["site", "radials", "contours"].includes(name) },
   coverage: { zIndex: 420, takes: (name) => ["edge", "no_result"].includes(name) },
   zones: { zIndex: 480, takes: (name) => ["zones", "slices"].includes(name) },
   exposure: { zIndex: 460, takes: (name) => !["zones", "slices"].includes(name) },
   pinned: { zIndex: 495, takes: () => true },
 };
 const drawings = {};
-const switches = new Map([["raster", true], ["streets", false], ["shadow", false]]);
+const switches = new Map([["raster", true], ["streets", false]]);
 const isOn = (layer) => switches.get(layer.switch) ?? !layer.hidden;
 const streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
   attribution: "© OpenStreetMap contributors",
@@ -107,7 +108,7 @@ const toggle = (layer, isShown) => (isShown ? layer.addTo(map) : layer.remove())
 
 function showMap() {
   const shown = shownLanes();
-  frame(shown[0]?.answer?.map);
+  frame((view.mode === "plan" ? lanes.contours : lanes.exposure).answer?.map);
   const contents = { pinned: pins[view.mode]?.outlines, ...Object.fromEntries(shown.map((lane) => [lane.name, lane.answer?.map])) };
   const isNew = Object.keys(DRAWN).filter((name) => draw(name, contents[name])).length > 0;
   const before = DATA.layers.length;

@@ -37,7 +37,7 @@ function figureRow(entry, isCurrent, pin) {
 }
 
 function showFigures(shown, pin) {
-  const rows = shown.flatMap((lane) => (lane.answer?.figures ?? []).map((entry) => figureRow(entry, isFinal(lane), pin)));
+  const rows = [shown[1], shown[0], ...shown.slice(2)].flatMap((lane) => (lane.answer?.figures ?? []).map((entry) => figureRow(entry, isFinal(lane), pin)));
   const [main] = shown;
   if (pin && main.answer) {
     const mark = (verdict, name) => element("td", { class: name, title: verdict.headline }, { good: "✓", bad: "✕", doubt: "!" }[verdict.tone]);
@@ -62,7 +62,7 @@ function pinVariant() {
     tables: structuredClone(draft.tables),
     figures: shown.flatMap((lane) => lane.current?.figures ?? []),
     verdict: verdictOf(shown)[0],
-    outlines: (view.mode === "plan" ? lanes.plan : lanes.zones).current && pinnedOutlines((view.mode === "plan" ? lanes.plan : lanes.zones).answer.map),
+    outlines: shown[1].current && pinnedOutlines(shown[1].answer.map),
     spot: L.circleMarker(draft.position, { radius: 6, color: "#fff", fillColor: PINNED_COLOUR, fillOpacity: 1, interactive: false, pane: "shadowPane" }),
   };
   update();

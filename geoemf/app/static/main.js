@@ -5,8 +5,8 @@ const LEAST_MOBILE_MHZ = 700;
 const view = { mode: null, is3d: false, receiver: null, building: null, task: null, exported: null, progress: "" };
 
 const asked = (isWanted, more = {}) => (isWanted ? { tables: draft.tables, language: DATA.language, ...more } : null);
-const mainLane = (name) =>
-  new Channel(name, { question: () => asked(view.mode === name), hints: () => ({ relief: !isInRelief() && !draft.isMoving }), onAnswer: takeRelief });
+const withRelief = { hints: () => ({ relief: !isInRelief() && !draft.isMoving }), onAnswer: takeRelief };
+const afterContours = () => lanes.contours.isPending && !draft.isMoving;
 
 function takePosition({ answer, isCurrent }) {
   if (!answer || !isCurrent) return;
@@ -17,16 +17,20 @@ function takePosition({ answer, isCurrent }) {
 
 const lanes = {
   check: new Channel("check", { question: () => asked(true), path: "/api/check", onAnswer: takePosition }),
-  plan: mainLane("plan"),
-  coverage: new Channel("coverage", { question: () => asked(view.mode === "plan" && switches.get("raster"), { is_rough: draft.isMoving }) }),
-  exposure: mainLane("exposure"),
-  // The zones take longest, so they wait for the verdicts.
-  zones: new Channel("zones", { question: () => asked(view.mode === "exposure" && lanes.exposure.isCurrent && !draft.isMoving) }),
+  contours: new Channel("contours", { question: () => asked(view.mode === "plan") }),
+  plan: new Channel("plan", { question: () => asked(view.mode === "plan"), waits: afterContours, ...withRelief }),
+  coverage: new Channel("coverage", {
+    question: () => asked(view.mode === "plan" && switches.get("raster"), { is_rough: draft.isMoving }),
+    waits: afterContours,
+  }),
+  exposure: new Channel("exposure", { question: () => asked(view.mode === "exposure"), ...withRelief }),
+  zones: new Channel("zones", { question: () => asked(view.mode === "exposure"), waits: () => lanes.exposure.isPending }),
   path: new Channel("path", { question: () => asked(view.receiver, view.receiver) }),
 };
 
+// The first has the verdict, and the second the outlines.
 function shownLanes() {
-  if (view.mode === "plan") return [lanes.plan, ...(switches.get("raster") ? [lanes.coverage] : [])];
+  if (view.mode === "plan") return [lanes.plan, lanes.contours, ...(switches.get("raster") ? [lanes.coverage] : [])];
   return view.mode ? [lanes.exposure, lanes.zones] : [];
 }
 

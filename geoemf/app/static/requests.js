@@ -3,7 +3,7 @@
 const TOKEN = new URLSearchParams(location.search).get("token");
 const withToken = (path) => `${path}?token=${encodeURIComponent(TOKEN)}`;
 // While the mast moves, a job gets this long to finish. If each step cancelled it, nothing would ever be shown.
-const GRACE_MS = 1000;
+const GRACE_MS = 2000;
 const SUPERSEDED = 409;
 
 async function request(path, body, method = body ? "POST" : "GET") {
@@ -23,8 +23,9 @@ const cancelJob = (lane) => request(`/api/cancel/${lane}`, {}).catch(() => {});
 
 class Channel {
   // `question` gives what to ask now, or null if nothing is wanted. `hints` change no figure.
-  constructor(name, { question, hints = () => ({}), onAnswer = () => {}, path = `/api/answer/${name}` }) {
-    Object.assign(this, { name, question, hints, onAnswer, path });
+  // While it `waits`, a quicker answer has the processor.
+  constructor(name, { question, hints = () => ({}), waits = () => false, onAnswer = () => {}, path = `/api/answer/${name}` }) {
+    Object.assign(this, { name, question, hints, waits, onAnswer, path });
     this.answer = this.error = this.wanted = this.shown = this.flight = null;
   }
 
@@ -44,7 +45,7 @@ class Channel {
     clearTimeout(this.timer);
     const question = this.question();
     this.wanted = question && JSON.stringify(question);
-    if (!this.isPending) {
+    if (!this.isPending || (this.flight?.key !== this.wanted && this.waits())) {
       if (this.flight && this.path.includes("/answer/")) cancelJob(this.name);
       this.flight = null;
     } else if (this.flight?.key !== this.wanted) {

@@ -2,7 +2,7 @@
 
 const POWER_KEYS = { erp_w: 0, erp_kw: 30, erp_dbw: 0, eirp_w: 0, power_w: 0, power_dbm: -30 }; // with the step to dBW
 const roundTo = (value, decimals) => Number(value.toFixed(decimals));
-const asNumber = (value, key) => Number(typeof value === "string" ? typedNumber(value, key) : value);
+const asNumber = (value, key = "") => Number(typeof value === "string" ? typedNumber(value, key) : value);
 const isInDecibels = (key) => key.includes("_db");
 const shifted = (value, step) => roundTo(value + step, 3);
 
@@ -31,11 +31,33 @@ const sliderKey = (slider, antenna) => slider.keys.find((key) => key in antenna)
 const chosenIndices = () => byId("scope").value.split(",").map(Number).filter((index) => antennaTables()[index]);
 const levelOf = (slider, value, key) => (slider.level ?? Number)(asNumber([value ?? slider.unset].flat()[0], key), key);
 
+// A listed pattern counts from true north, so it is turned by moving its values along. It points where its power does.
+const RADIAL_STEP_DEG = 10;
+const isListed = (slider, antenna) => slider === SLIDERS.azimuth && Array.isArray(antenna.attenuation_db);
+
+function listedBearing(losses) {
+  const sum = (along) => losses.reduce((total, loss, at) => total + 10 ** (-asNumber(loss) / 10) * along((at * Math.PI) / 18), 0);
+  return (RADIAL_STEP_DEG * Math.round((Math.atan2(sum(Math.sin), sum(Math.cos)) * 18) / Math.PI) + 360) % 360;
+}
+
+function turnListed(antenna, start, turn) {
+  const steps = Math.round(turn / RADIAL_STEP_DEG);
+  if (!Number.isFinite(steps)) return;
+  antenna.attenuation_db = start.attenuation_db.map((_, at, losses) => losses.at((at - steps) % losses.length));
+  if (typeof start.azimuth_deg === "number" && start.downtilt_deg) antenna.azimuth_deg = SLIDERS.azimuth.moved(start.azimuth_deg, steps * RADIAL_STEP_DEG);
+}
+
+const sliderValue = (slider, antenna) => (isListed(slider, antenna) ? listedBearing(antenna.attenuation_db) : (antenna[sliderKey(slider, antenna)] ?? slider.unset));
+
 // From the values at the gesture's start, so that rounding does not add up.
 function slide(slider, level, start) {
   const firstKey = sliderKey(slider, start[chosenIndices()[0]]);
-  const step = level - levelOf(slider, start[chosenIndices()[0]][firstKey], firstKey);
+  const step = level - levelOf(slider, sliderValue(slider, start[chosenIndices()[0]]), firstKey);
   for (const index of chosenIndices()) {
+    if (isListed(slider, start[index])) {
+      turnListed(antennaTables()[index], start[index], step);
+      continue;
+    }
     const key = sliderKey(slider, start[index]);
     const move = (value) => (slider.moved ?? shifted)(asNumber(value, key), step, key);
     const value = start[index][key] ?? slider.unset;
@@ -59,7 +81,8 @@ function sliderRow(name, slider) {
     const value = readValue(box.value.trim(), key, schema.$defs.AntennaSection.properties[key]);
     edit(() => {
       slide(slider, levelOf(slider, value, key), structuredClone(antennaTables()));
-      setValue([...antennaPath(first), key], value);
+      if (!isListed(slider, antennaTables()[first])) setValue([...antennaPath(first), key], value);
+      delete box.dataset.shown;
     });
   });
   return element("div", { class: "slider field" }, element("label", { id: `${name}-label`, for: box.id }), box, range, faultLine([]));
@@ -95,12 +118,13 @@ function showSliders() {
   for (const [name, slider] of first === undefined ? [] : Object.entries(SLIDERS)) {
     const antenna = antennaTables()[first];
     const key = sliderKey(slider, antenna);
-    const [range, level] = [byId(`${name}-slider`), levelOf(slider, antenna[key], key)];
+    const [range, level] = [byId(`${name}-slider`), levelOf(slider, sliderValue(slider, antenna), key)];
+    range.step = isListed(slider, antenna) ? RADIAL_STEP_DEG : slider.step;
     const { unit } = schema.$defs.AntennaSection.properties[key];
     fill(byId(`${name}-label`), say(key), element("span", { class: "unit" }, ` ${unit}`));
-    showIn(byId(`${name}-value`), shownValue(antenna[key] ?? slider.unset));
+    showIn(byId(`${name}-value`), shownValue(sliderValue(slider, antenna)));
     range.nextSibling.dataset.fault = pathKey([...antennaPath(first), key]);
-    range.setAttribute("aria-valuetext", `${shownValue(antenna[key] ?? slider.unset)} ${unit}`);
+    range.setAttribute("aria-valuetext", `${shownValue(sliderValue(slider, antenna))} ${unit}`);
     range.disabled = !Number.isFinite(level);
     if (range.disabled || draft.isMoving) continue;
     if (range !== document.activeElement || level > range.max || level < range.min) [range.min, range.max] = slider.range(level);

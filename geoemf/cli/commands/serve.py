@@ -13,7 +13,9 @@ def serve(
     site: Annotated[
         Path | None, typer.Argument(metavar="[SITE]", help="The site file. With none, start a new site here.")
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port. Default: 0, which takes a free one.")] = 0,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port. Default: 0, which takes a free one.")
+    ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """The workbench: drag the mast in a browser, and see the answer."""

@@ -11,10 +11,11 @@ from geopandas import GeoDataFrame
 from rasterio import features
 
 from geoemf._core.geo import shapes
-from geoemf._core.geo.geodesy import WGS84
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf.plan.assignment.comparison_points import RING_KM
 from geoemf.plan.calculation import Plan
+from geoemf.plan.contours.contour import Contour
 from geoemf.plan.contours.shadow import Shadow
 from geoemf.plan.outputs.point_layers import (
     FIELD_UNIT,
@@ -49,7 +50,7 @@ def plan_layers(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorL
         reference_layer(tables["reference_points"]) if plan.reference_points else None,
         stations_layer(plan),
         comparison_layer(tables["test_points"]),
-        _contours(plan),
+        contour_layer(plan.contours, plan.frame),
         _radials(plan, tables["radials"]),
         None if plan.inputs.target_area is None else _target_area(plan),
         None if plan.inputs.border is None else _border(plan),
@@ -59,18 +60,16 @@ def plan_layers(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorL
     return tuple(layer for layer in layers if layer)
 
 
-def _contours(plan: Plan) -> VectorLayer:
+def contour_layer(by_name: Mapping[str, Contour], frame: LocalFrame) -> VectorLayer:
     """The largest first, so that a click finds the smallest; the thin Emin line lies on an equal service contour."""
-    contours = dict(sorted(plan.contours.items(), key=lambda pair: (-pair[1].area_km2, pair[0] == "emin")))
+    contours = dict(sorted(by_name.items(), key=lambda pair: (-pair[1].area_km2, pair[0] == "emin")))
     columns = {
         "contour": list(contours),
         "threshold_dbuvm": [contour.threshold_dbuvm for contour in contours.values()],
         "area_km2": [round(contour.area_km2, 2) for contour in contours.values()],
         "population": pd.array([contour.population for contour in contours.values()], "Int64"),
     }
-    table = GeoDataFrame(
-        columns, geometry=[contour.polygon for contour in contours.values()], crs=plan.frame.crs
-    )
+    table = GeoDataFrame(columns, geometry=[contour.polygon for contour in contours.values()], crs=frame.crs)
     classes = tuple(
         Category(
             name,

@@ -1,5 +1,6 @@
 """The one way in for vector layers: any GDAL format, tiles, archives, city models and OpenStreetMap extracts."""
 
+import functools
 import unicodedata
 from contextlib import closing
 from pathlib import Path
@@ -24,6 +25,7 @@ from geoemf._core.geo.shapes import (
 )
 from geoemf._core.locale.catalogue import some_of
 from geoemf._core.run.provenance import notify
+from geoemf._core.run.reuse import reused, reused_around
 from geoemf.errors import InputError
 from geoemf.readers.vector import files, formats, frames, gdal, geojson_lines, tiles
 from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, match_columns
@@ -85,6 +87,13 @@ def read_area(source: Source, bounds_deg: Bounds | None = None, what: str = "are
     touch it are taken, and the result may be empty. `what` is "border", "target area", "sea" or the like.
     """
     source = as_source(source)
+    read = functools.partial(_read_area, source, bounds_deg, what)
+    if source.features or bounds_deg:
+        return read()
+    return reused(("area", repr(source), what), source.paths, read)
+
+
+def _read_area(source: LayerSource, bounds_deg: Bounds | None, what: str) -> Any:
     # An extract holds boundaries of every level, so it gives an area only with a condition that picks one.
     kind = LayerKind(what, hints=_AREA_HINTS.get(what, (what,)), osm=OSM_BOUNDARIES if source.where else None)
     layer = read_layer(source, bounds_deg, kind)
@@ -142,7 +151,10 @@ def _read_features(tile: files.Tile, kind: LayerKind, bounds_deg: Bounds | None)
     path, source, opening = tile.path, tile.source, formats.opening_of(tile.path)
     match file_format := formats.format_of(opening, path.suffix.lower()):
         case None:
-            return gdal.read_features(path, source, kind, bounds_deg)
+            read = functools.partial(gdal.read_features, path, source, kind)
+            if tile.archive_depth:  # unpacked anew for each job
+                return read(bounds_deg)
+            return reused_around(("features", path, repr(source), repr(kind)), [path], bounds_deg, read)
         case "geojson-lines":
             return geojson_lines.read_features(path, source, bounds_deg)
         case "citygml" | "cityjson":

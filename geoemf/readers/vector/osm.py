@@ -4,13 +4,14 @@ GDAL's driver passes over ways and relations that an extract has cut, and rings 
 are kept with what remains of them, and marked as partial.
 """
 
+import functools
 import platform
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from geoemf._core.geo.geodesy import WGS84
 from geoemf._core.geo.shapes import Bounds, may_touch, polygons_of
 from geoemf._core.run import size_limits
 from geoemf._core.run.progress import check_cancel
+from geoemf._core.run.reuse import reused_around
 from geoemf.errors import InputError
 from geoemf.readers.vector.conditions import names_in, rows_where
 from geoemf.readers.vector.kind import Features, LayerKind, OsmSelection, TagFilter, wanted_names
@@ -53,10 +55,33 @@ def read_features(
         )
     keys = [name for names in wanted_names(source, kind).values() for name in names]
     keys = list({key.lower(): key for key in names_in(source.where) + keys}.values())
+    read = functools.partial(_objects, path, file_format, source, kind.osm, keys)
+    found = reused_around(("osm", source.path, path, repr(kind.osm), *keys), [path], bounds_deg, read)
+    found = list(
+        compress(found, _is_kept(np.array([item.geometry for item in found], dtype=object), bounds_deg))
+    )
+    table = pd.DataFrame([item.tags for item in found], [item.id for item in found], keys, dtype=object)
+    rows = rows_where(table.assign(osm_id=table.index), source)
+    found = [found[row] for row in rows]
+    # Tags that nothing carries count as columns that the file lacks.
+    table = table.iloc[rows].loc[:, table.notna().any().to_numpy() | table.empty]
+    geometries = np.array([item.geometry for item in found], dtype=object)
+    is_partial = np.array([item.is_partial for item in found], dtype=bool)
+    return Features(table, geometries, WGS84, np.zeros(len(found), dtype=bool), is_partial)
+
+
+def _objects(
+    path: Path,
+    file_format: str,
+    source: LayerSource,
+    selection: OsmSelection,
+    keys: list[str],
+    bounds_deg: Bounds | None,
+) -> list[_Found]:
     found: list[_Found] = []
     try:
-        with _cut_if_large(path, file_format, kind.osm, bounds_deg) as extract:
-            for batch in _batches(_Extract(extract, file_format, kind.osm, keys).objects()):
+        with _cut_if_large(path, file_format, selection, bounds_deg) as extract:
+            for batch in _batches(_Extract(extract, file_format, selection, keys).objects()):
                 found += _in_window(batch, bounds_deg)
                 size_limits.VECTOR_FEATURES.check(len(found), source.path)
                 check_cancel()
@@ -73,14 +98,11 @@ def read_features(
         raise InputError(
             f"{source.path}: not a readable OpenStreetMap extract ({error}). Download or export it anew."
         ) from error
-    table = pd.DataFrame([item.tags for item in found], [item.id for item in found], keys, dtype=object)
-    rows = rows_where(table.assign(osm_id=table.index), source)
-    found = [found[row] for row in rows]
-    # Tags that nothing carries count as columns that the file lacks.
-    table = table.iloc[rows].loc[:, table.notna().any().to_numpy() | table.empty]
-    geometries = np.array([item.geometry for item in found], dtype=object)
-    is_partial = np.array([item.is_partial for item in found], dtype=bool)
-    return Features(table, geometries, WGS84, np.zeros(len(found), dtype=bool), is_partial)
+    return found
+
+
+def _is_kept(geometries: Any, bounds_deg: Bounds | None) -> Any:
+    return shapely.is_missing(geometries) | (bounds_deg is None or may_touch(geometries, bounds_deg))
 
 
 @contextmanager
@@ -259,7 +281,7 @@ def _in_window(batch: list[_Found], bounds_deg: Bounds | None) -> list[_Found]:
     if is_ring.any():
         corners, rings = shapely.get_coordinates(geometries[is_ring], return_index=True)
         geometries[is_ring] = shapely.polygons(shapely.linearrings(corners, indices=rings))
-    is_kept = shapely.is_missing(geometries) | (bounds_deg is None or may_touch(geometries, bounds_deg))
+    is_kept = _is_kept(geometries, bounds_deg)
     for row in np.flatnonzero(is_kept):
         batch[row].geometry = geometries[row]
     return [batch[row] for row in np.flatnonzero(is_kept)]

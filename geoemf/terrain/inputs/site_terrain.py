@@ -1,10 +1,10 @@
 """The terrain that a site file names."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from geoemf._core.run.reuse import reused
 from geoemf.errors import InputError
 from geoemf.site.model import Site
 from geoemf.terrain.mosaic import Terrain
@@ -22,14 +22,13 @@ def site_terrain(site: Site) -> Terrain | None:
         sea_area = read_area(data.sea)
     if isinstance(data.dtm, Terrain):
         return data.dtm.with_sea(data.sea_tiles, sea_area)
-    terrain = Terrain.open(
-        cast(Sequence[Path], data.dtm),
-        crs=data.dtm_crs,
-        unit=data.dtm_unit,
-        geoid_m=data.dtm_geoid_m,
-        sea_tiles=data.sea_tiles,
-        sea_area=sea_area,
-    )
+    paths = cast(tuple[Path, ...], data.dtm)
+    terrain = reused(
+        ("terrain", paths, data.dtm_crs, data.dtm_unit, data.dtm_geoid_m),
+        paths,
+        lambda: Terrain.open(paths, crs=data.dtm_crs, unit=data.dtm_unit, geoid_m=data.dtm_geoid_m),
+        is_shared=True,
+    ).with_sea(data.sea_tiles, sea_area)
     return replace(terrain, fetched_for=site.source) if site.is_fetched("terrain") else terrain
 
 
