@@ -114,6 +114,7 @@ def path(site: geoemf.Site, question: Question, control: Control) -> dict[str, A
     }
     return {
         "point": [study.lat, study.lon],
+        "antenna": study.antenna.name,
         "fields_dbuvm": study.fields_dbuvm,
         "azimuth_deg": study.azimuth_deg,
         "rx_height_m": study.settings.rx_height_m,

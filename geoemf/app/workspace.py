@@ -26,8 +26,8 @@ class Workspace:
     """`version` changes with the file's content, so that a page which is behind cannot save."""
 
     def __init__(self, path: Path | None) -> None:
-        self.path = path.absolute() if path else None
-        self.folder = self.path.parent if self.path else Path.cwd()
+        self.path = path  # as it was typed, since results name their inputs by it
+        self.folder = path.absolute().parent if path else Path.cwd()
         self.version = ""
         self._site: geoemf.Site | None = None
         self._tables: dict[str, Any] = {}
@@ -64,7 +64,7 @@ class Workspace:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, encoding="utf-8")
         if done.returncode:
             raise geoemf.InputError(done.stderr.strip().removeprefix("Error: "))
-        self.path = self.folder / name
+        self.path = Path(name)
         self.reload()
 
     def draft(self, tables: Mapping[str, Any]) -> geoemf.Site:
@@ -74,7 +74,7 @@ class Workspace:
             raise geoemf.InputError("the site: unknown key 'self'. Remove it.")
         site = self.site.replace(**changes) if changes else self.site
         for key, path in _paths(site):
-            if not any(map(_real(path).is_relative_to, self._allowed)):
+            if not self._may_read(path):
                 raise OutsideFolderError(
                     f"the site: {key}: {path} is outside the site's folder. Copy it into {self.folder}, or name "
                     "it in the site file with an editor."
@@ -100,6 +100,12 @@ class Workspace:
         if not _real(out).is_relative_to(_real(self.folder)):
             raise OutsideFolderError(f"{out} leads outside the site's folder. Remove that link.")
         return out
+
+    def _may_read(self, path: Path) -> bool:
+        """GDAL takes a relative name with a colon for the address of a service."""
+        if ":" in str(path) and not path.is_absolute() and _real(path) not in self._allowed:
+            return False
+        return any(map(_real(path).is_relative_to, self._allowed))
 
     def _require_version(self, version: str) -> None:
         if version != self.version or not self.path:

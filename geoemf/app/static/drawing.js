@@ -63,7 +63,7 @@ function takeRelief({ answer }) {
 function frame(content) {
   if (!content || framedMode === view.mode) return;
   framedMode = view.mode;
-  const around = L.latLng(content.site).toBounds(view.mode === "exposure" ? 300 : 0);
+  const around = L.latLng(content.site).toBounds(view.mode === "exposure" ? 200 : 0);
   map.fitBounds(around.extend(content.view), { padding: [20, 20], animate: false });
 }
 
@@ -134,7 +134,7 @@ function placeMast({ lat, lng }, isMoving) {
 }
 
 function showMast(position) {
-  if (!mastHandle.dragging?.moving() && !draft.isMoving) mastHandle.setLatLng(position);
+  if (!draft.isMoving) mastHandle.setLatLng(position);
   mastHandle.addTo(map).getElement().setAttribute("aria-label", say("mast_hint"));
 }
 

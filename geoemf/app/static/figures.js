@@ -20,8 +20,7 @@ function figureText(entry) {
 }
 
 function figureRow(entry, isCurrent, pin) {
-  const threshold = entry.threshold == null ? say("in_sight") : `≥ ${numeral(entry.threshold, 1)} dB(µV/m)`;
-  const label = say(entry.key, { threshold }) + (entry.unit ? `, ${entry.unit}` : "");
+  const label = say(entry.key) + (entry.unit ? `, ${entry.unit}` : "");
   const state = isCurrent ? "" : " stale";
   const cells = [element("td", { class: `now${state}` }, figureText(entry))];
   if (pin) {
@@ -36,9 +35,15 @@ function figureRow(entry, isCurrent, pin) {
   return element("tr", { "data-figure": entry.key }, element("th", { scope: "row" }, label), ...cells);
 }
 
+function rasterHeading({ threshold }) {
+  const area = threshold === null ? say("in_sight") : `≥ ${numeral(threshold, 1)} dB(µV/m)`;
+  return element("tr", {}, element("th", { colspan: 4 }, `${say("coverage")}, ${area}`));
+}
+
 function showFigures(shown, pin) {
-  const rows = [shown[1], shown[0], ...shown.slice(2)].flatMap((lane) => (lane.answer?.figures ?? []).map((entry) => figureRow(entry, isFinal(lane), pin)));
-  const [main] = shown;
+  const [main, outlines, raster] = shown;
+  const rowsOf = (lane) => (lane.answer?.figures ?? []).map((entry) => figureRow(entry, isFinal(lane), pin));
+  const rows = [...rowsOf(outlines), ...rowsOf(main), ...(raster?.answer ? [rasterHeading(raster.answer.figures[0]), ...rowsOf(raster)] : [])];
   if (pin && main.answer) {
     const mark = (verdict, name) => element("td", { class: name, title: verdict.headline }, { good: "✓", bad: "✕", doubt: "!" }[verdict.tone]);
     const [verdict, isSettled] = verdictOf(shown);
@@ -77,7 +82,7 @@ function showPin(shown, pin) {
   byId("pin").disabled = !shown[0].current || shown.some((lane) => !isFinal(lane));
   byId("restore").hidden = byId("unpin").hidden = !pin;
   const changed = pin ? differences(pin.tables, draft.tables) : [];
-  const brief = (value) => (value === undefined ? "–" : shownValue(value).slice(0, 30));
+  const brief = (value) => (value === undefined ? "–" : shownValue(value).replace(/^(.{16}).{4,}/s, "$1…"));
   const line = ([path, before, now]) => element("div", {}, `${path.map((key) => (typeof key === "number" ? key + 1 : key)).join(" ")}: ${brief(before)} → ${brief(now)}`);
   fill(byId("differences"), ...changed.slice(0, 6).map(line), changed.length > 6 && say("and_more", { count: changed.length - 6 }));
 }

@@ -33,19 +33,20 @@ function pathFigures(answer) {
   const field = ([model, value]) => [MODEL_NAMES[model] ?? say(model), value === null ? "–" : figure(value, 1, "dB(µV/m)")];
   const rows = [
     ...Object.entries(answer.fields_dbuvm).reverse().map(field),
+    [say("scope"), answer.antenna],
     [say("line_of_sight"), say(answer.is_line_of_sight ? "yes" : "no")],
     [say("bearing"), bearingText(answer.azimuth_deg)],
     [say("rx_height"), figure(answer.rx_height_m, 1, "m")],
   ];
   const title = answer.point.map((degrees) => degrees.toFixed(5)).join(", ");
-  return element("div", {}, readout(title, rows), ...answer.warnings.map((text) => element("p", { class: "soft" }, text)));
+  return element("div", {}, view.mode === "exposure" && element("p", { class: "caution" }, say("path_is_no_exposure")), readout(title, rows), ...answer.warnings.map((text) => element("p", { class: "soft" }, text)));
 }
 
 function showPath() {
   const { answer, error, isCurrent } = lanes.path;
   const holder = byId("probe");
   holder.hidden = !view.receiver;
-  showOnce(holder, [answer, error], () => [
+  showOnce(holder, [answer, error, view.mode], () => [
     answer ? pathFigures(answer) : element("div", { class: error ? "problem" : "", style: "flex: 1; margin-top: 26px" }, error?.message),
     answer && profileChart(answer.profile),
     actionButton(say("close"), () => probeAt()),

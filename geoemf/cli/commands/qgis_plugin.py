@@ -10,10 +10,9 @@ def qgis_plugin(
     out: Annotated[Path, typer.Option("--out", metavar="ZIP", help="The file to write, such as geoemf.zip.")],
 ) -> None:
     """Write a QGIS plug-in that runs this installation of geoemf."""
-    from geoemf.qgis.package import plugin_zip, require_replaceable
+    from geoemf.qgis.package import plugin_zip
     from geoemf.writers.staging import staged_file
 
-    require_replaceable(out)
     with staged_file(out) as unfinished:
         unfinished.write_bytes(plugin_zip())
     typer.echo(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
