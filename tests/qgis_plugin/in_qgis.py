@@ -153,6 +153,16 @@ found = {
     "cancelled": run("cancelled", "coverage", cancels=True, RADIUS_KM=30, RESOLUTION_M=15, **station),
     "refused": run("refused", "plan", **station | {"ERP_W": -1}),
 }
+buildings.selectByExpression("id = 'B003'")
+exposure, context = (
+    QgsApplication.processingRegistry().createAlgorithmById("geoemf:exposure"),
+    QgsProcessingContext(),
+)
+context.setProject(project)
+copy = exposure.layer(
+    {"BUILDINGS": QgsProcessingFeatureSourceDefinition(buildings.id(), True)}, context, "buildings"
+)
+found["numbers"] = QgsVectorLayer(copy["path"]).allFeatureIds()
 qgis.utils.unloadPlugin(plugin)
 is_unloaded = QgsApplication.processingRegistry().providerById("geoemf") is None
 print(

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pyogrio
 import pytest
 
 import geoemf
@@ -67,9 +68,9 @@ def test_it_needs_none_of_our_packages_and_unloads(found):
     ("name", "layer", "renderer"),
     [
         ("heff", "Effective heights", "graduatedSymbol"),
-        ("plan", "Contours", "categorizedSymbol"),
+        ("plan", "Contours", "RuleRenderer"),
         ("coverage", "Field strength", "singlebandpseudocolor"),
-        ("exposure", "Buildings", "categorizedSymbol"),
+        ("exposure", "Buildings", "RuleRenderer"),
     ],
 )
 def test_each_algorithm_loads_valid_and_styled_layers(found, name, layer, renderer):
@@ -109,6 +110,13 @@ def test_a_selection_and_unsaved_edits_are_what_is_checked(found):
     verdicts = {row["id"]: row["verdict"] for row in found["exposure"]["layers"]["Buildings"]["rows"]}
     assert verdicts == {"B001": "clear", "B002": "clear", "B003": "unknown"}
     assert "1 unknown" in found["exposure"]["results"]["VERDICT"]
+
+
+def test_features_keep_their_numbers(found):
+    original = pyogrio.read_dataframe(
+        found["sample"] / "places.gpkg", layer="town_buildings", fid_as_index=True
+    )
+    assert found["numbers"] == original.index[original["id"] == "B003"].tolist() != [1]
 
 
 def test_a_cancelled_job_leaves_nothing(found):

@@ -8,14 +8,18 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
+    QgsField,
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingParameterNumber,
     QgsProcessingUtils,
     QgsVectorFileWriter,
 )
+from qgis.PyQt.QtCore import QVariant
 
 WGS84 = "EPSG:4326"
+
+_NUMBER_COLUMN = "number_in_qgis"
 
 
 def number_parameter(name: str, label: str, default: float | None = None) -> Any:
@@ -91,14 +95,19 @@ class Algorithm(QgsProcessingAlgorithm):
         path = QgsProcessingUtils.generateTempFilename(f"{key}.gpkg")
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = "GPKG"
-        # A column fid stays the feature's id only if it is sure to be unique, so that copies never clash.
-        options.layerOptions = [] if _has_own_ids(source) else ["FID=row_in_qgis"]
+        # Features keep their numbers, which are the ids of buildings that have no others.
+        options.layerOptions, fields = [f"FID={_NUMBER_COLUMN}"], source.fields()
+        fields.append(QgsField(_NUMBER_COLUMN, QVariant.LongLong))
         writer = QgsVectorFileWriter.create(
-            path, source.fields(), source.wkbType(), source.sourceCrs(), context.transformContext(), options
+            path, fields, source.wkbType(), source.sourceCrs(), context.transformContext(), options
         )
         # A building with a broken outline must still reach geoemf, which mends it or leaves it unknown.
         features = source.getFeatures(QgsFeatureRequest(), source.FlagSkipGeometryValidityChecks)
-        is_whole = not writer.hasError() and all(map(writer.addFeature, features)) and writer.flushBuffer()
+        is_whole = (
+            not writer.hasError()
+            and all(map(writer.addFeature, map(_numbered, features)))
+            and writer.flushBuffer()
+        )
         message = writer.errorMessage()
         del writer  # which closes the file
         if not is_whole:
@@ -106,9 +115,6 @@ class Algorithm(QgsProcessingAlgorithm):
         return {"path": path, "crs": _crs_text(source.sourceCrs())}
 
 
-def _has_own_ids(source: Any) -> bool:
-    index = source.fields().lookupField("fid")
-    if index < 0:
-        return True
-    ids = source.uniqueValues(index)
-    return len(ids) == source.featureCount() and all(isinstance(each, int) for each in ids)
+def _numbered(feature: Any) -> Any:
+    feature.setAttributes([*feature.attributes(), feature.id()])
+    return feature
