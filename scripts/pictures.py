@@ -7,8 +7,10 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image, ImageOps
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
+from benchmarks.workbench_client import workbench
+from tests.app import browsing
 from tests.support import ROOT
 from tests.writers.viewers import chromium, opened
 
@@ -50,6 +52,17 @@ def report_pages(out: str) -> Image.Image:
     return picture
 
 
+def workbench_picture(browser: Browser) -> Image.Image:
+    """The sample's mast on another spot, beside the pinned original."""
+    with workbench(SAMPLE / "plan.toml") as server, browsing.opened(browser, server, **SCREEN) as page:
+        browsing.settled(page)
+        page.click("#pin")
+        browsing.drag_mast(page, 14, 6)
+        browsing.click_at(page, 46.97, -32.96)
+        browsing.settled(page)
+        return screenshot(page)
+
+
 def run(arguments: list, out: str) -> None:
     subprocess.run([sys.executable, "-m", "geoemf", *map(str, arguments), "--out", out], check=True)
 
@@ -66,6 +79,7 @@ def main() -> None:
             run(arguments, out)
             with opened(browser, Path(out, page_name), SCREEN) as page:
                 save_small(screenshot(page), ROOT / "maps" / picture)
+        save_small(workbench_picture(browser), ROOT / "maps" / "workbench.png")
         save_small(report_pages(out), ROOT / "maps" / "report.png")
 
 

@@ -1,5 +1,6 @@
 """What the server refuses, and what it leaves alone. Each test talks only to a server that it has started."""
 
+import ast
 import asyncio
 import copy
 import json
@@ -190,6 +191,19 @@ def test_a_port_in_use_is_named(cli, folder):
         run = cli("serve", folder / "plan.toml", "--port", taken.getsockname()[1], "--no-browser")
     assert (run.status, run.out) == (2, "")
     assert "Choose another port" in run.err
+
+
+def test_the_front_ends_use_only_public_names():
+    used = set()
+    for path in [*ROOT.glob("geoemf/app/*.py"), *ROOT.glob("geoemf/qgis/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "geoemf":
+                used.add(node.attr)
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", alias.name) for alias in node.names]
+                used |= {name.split(".")[1] for name in names if name.startswith("geoemf.")}
+    assert "compute_plan" in used
+    assert used <= {*dir(geoemf), "app", "__version__"}
 
 
 def test_each_language_has_the_words_of_english_and_help_only_for_keys_that_exist():
