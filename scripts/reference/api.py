@@ -19,6 +19,7 @@ this page from the docstrings.
 _METHODS = {
     "Site": ("from_dict", "replace", "to_toml"),
     "Terrain": ("open", "heights_m"),
+    "InputCache": ("in_use",),
     "Notice": ("text",),
 }
 _HEADING = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)

@@ -109,7 +109,7 @@ def test_after_200_rapid_changes_the_last_is_shown_and_memory_has_not_grown(brow
     process, sizes = psutil.Process(server.process.pid), []
     with opened(browser, server) as page:
         settled(page)
-        for height_m in (10, 11):
+        for height_m in (30, 29):
             assert page.evaluate(BURST, height_m) == 0
             shown = settled(page)
             sizes.append(
@@ -120,7 +120,7 @@ def test_after_200_rapid_changes_the_last_is_shown_and_memory_has_not_grown(brow
                     ),
                 )
             )
-    site = geoemf.load_site(plan_file).replace(antenna={"height_agl_m": 11})
+    site = geoemf.load_site(plan_file).replace(antenna={"height_agl_m": 29})
     assert shown["service_people"] == [f"{geoemf.compute_plan(site).plan.contours['service'].population:,}"]
     assert sizes[1][0] - sizes[0][0] < 40e6
     assert sizes[1][1] == sizes[0][1]

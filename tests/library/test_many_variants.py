@@ -27,7 +27,7 @@ def test_a_plan_from_kept_inputs_and_its_contours_alone_are_the_plain_plan(tmp_p
     plain = geoemf.compute_plan(moved(site, 1e-4))
     with cache.in_use():
         geoemf.compute_plan(site)
-        monkeypatch.setattr(gdal, "read_features", None)
+        monkeypatch.setattr(gdal, "read_features", lambda *_: pytest.fail("A layer was read again."))
         monkeypatch.setattr(geoemf.Terrain, "open", None)
         kept, alone = geoemf.compute_plan(moved(site, 1e-4)), geoemf.compute_contours(moved(site, 1e-4))
     assert people(kept.plan.contours) == people(alone.contours) == people(plain.plan.contours)
