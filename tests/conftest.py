@@ -38,3 +38,19 @@ def case(tmp_path, monkeypatch):
         return folder
 
     return enter
+
+
+@pytest.fixture
+def mirror(monkeypatch, tmp_path):
+    """Every publisher on loopback, with an empty cache."""
+    from geoemf.download.net import http
+    from tests.download.mirror import Mirror
+    from tests.loopback import serving
+
+    with serving(Mirror()) as server:
+        server.software = "Apache"  # whose tags are no checksums, so damage must show in the content
+        monkeypatch.setenv("GEOEMF_MIRROR", server.url)
+        monkeypatch.setenv("GEOEMF_DOWNLOAD_DIR", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(http, "RETRY_WAITS_SECONDS", (0, 0, 0))
+        yield server

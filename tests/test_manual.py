@@ -118,7 +118,12 @@ REFERENCE_PAGES = [page for page in PAGES if BLOCK.search(text_of(page)) and "tu
 
 
 @pytest.mark.parametrize("page", REFERENCE_PAGES, ids=lambda page: page.name)
-def test_what_a_page_shows_runs(page, folder, cli):
+def test_what_a_page_shows_runs(page, folder, cli, request, monkeypatch):
+    if "site.toml --fetch" in text_of(page):  # such a page starts from nothing
+        (folder / "site.toml").unlink()
+        shutil.rmtree(folder / "terrain")
+        monkeypatch.delenv("GEOEMF_DTM_URL")
+        request.getfixturevalue("mirror")
     follow(page, folder, cli)
 
 
