@@ -26,6 +26,7 @@ from geoemf.site.tables.exposure import ExposureSection
 ANY_HEIGHT_M = (-20_000.0, 20_000.0)
 
 _TALLEST_MAST_M = 350.0  # of a listed station whose height is not given
+_SAME_PLACE_M = 0.1
 
 
 def field_options(options: ExposureSection) -> FieldOptions:
@@ -94,8 +95,17 @@ class ExposureCase:
         """The doubts about antennas that apply here, in the order in which they are tried."""
         found = {doubt for antenna in self.sources.antennas for doubt in worst_case.doubts_of(antenna)}
         found |= {doubts.MAST_GROUND} if self.mast_levels and self.mast_levels.offsets_m.any() else set()
+        found |= {doubts.STATION_PLACE} if self._to_shared_masts_m.any() else set()
         found |= {doubts.DISTANT_STATIONS} if self.distant_vm else set()
         return tuple(doubt for doubt in doubts.OF_ANTENNAS if doubt in found)
+
+    @cached_property
+    def _to_shared_masts_m(self) -> FloatArray:
+        """East and north from each listed station that may be on the site's mast, to the site; 0 for any other."""
+        antennas = self.sources.antennas
+        offsets_m = -np.array([(antenna.east_m, antenna.north_m) for antenna in antennas])
+        may_share = np.array([antenna.is_listed and not antenna.is_on_own_mast for antenna in antennas])
+        return offsets_m * (may_share & (np.hypot(*offsets_m.T) > _SAME_PLACE_M))[:, None]
 
     @cached_property
     def worst(self) -> "ExposureCase":
@@ -104,15 +114,17 @@ class ExposureCase:
 
     def allowing(self, allowed: Collection[str]) -> "ExposureCase":
         """The worst case of just these doubts."""
-        stated, offsets_m = self.sources, np.zeros((len(self.sources.antennas), 2))
+        stated, offsets_m = self.sources, np.zeros((len(self.sources.antennas), 3, 2))
         if self.mast_levels and doubts.MAST_GROUND in allowed:
-            offsets_m += self.mast_levels.offsets_m
+            offsets_m[:, 2] += self.mast_levels.offsets_m
+        if doubts.STATION_PLACE in allowed:
+            offsets_m[:, :2, 1] += self._to_shared_masts_m
         for index, antenna in enumerate(stated.antennas):
             if doubts.STATION_HEIGHT in allowed and "height_agl_m" in antenna.assumed_keys:
-                offsets_m[index] += -antenna.height_agl_m, max(_TALLEST_MAST_M - antenna.height_agl_m, 0)
+                offsets_m[index, 2] += -antenna.height_agl_m, max(_TALLEST_MAST_M - antenna.height_agl_m, 0)
         options = field_options(self.options)
         sources = Sources.place(stated.antennas, stated.positions_m, options, stated.north_deg, allowed)
-        return replace(self, sources=sources.at_heights(offsets_m), allowed=frozenset(allowed))
+        return replace(self, sources=sources.anywhere(offsets_m), allowed=frozenset(allowed))
 
     @cached_property
     def governing(self) -> str:

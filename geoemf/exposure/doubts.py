@@ -8,6 +8,7 @@ verdicts/judge.py calls a place clear only if the widest solid is clear in the w
 # Doubts about antennas.
 MODEL_ERROR = "near-field-model"
 STATION_HEIGHT = "station-height-unknown"
+STATION_PLACE = "station-position"
 GENERIC_PATTERN = "generic-pattern"
 GAIN_ASSUMED = "gain-assumed"
 SIZE_UNKNOWN = "antenna-size-unknown"
@@ -20,6 +21,7 @@ OF_ANTENNAS = (
     DISTANT_STATIONS,
     MODEL_ERROR,
     STATION_HEIGHT,
+    STATION_PLACE,
     AZIMUTH_ASSUMED,
     MAST_GROUND,
     SIZE_UNKNOWN,
@@ -48,6 +50,7 @@ NEEDS = {
     DISTANT_STATIONS: "[[antenna]]",
     MODEL_ERROR: MEASUREMENT,
     STATION_HEIGHT: "[data] stations: height_agl_m",
+    STATION_PLACE: "[data] stations: lat, lon",
     AZIMUTH_ASSUMED: "[[antenna]] azimuth_deg",
     MAST_GROUND: "ground_asl_m, [data] dtm",
     SIZE_UNKNOWN: "[[antenna]] length_m",

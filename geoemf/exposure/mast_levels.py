@@ -8,9 +8,11 @@ import numpy as np
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.exposure.ground import Ground
+from geoemf.terrain.siting import may_be_above_sea_level
 
 _SAME_MAST_M = 5.0
 _SAME_LEVEL_M = 0.05
+_USUAL_MAST_M = 60.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ def mast_levels(ground: Ground, antennas: Sequence[Antenna], is_site_level_state
     own_m -= feet_m[:, None]
     at_site_m = _dtm_levels_m(ground, np.zeros((1, 2)), np.array([is_site_level_stated])) - ground.site_m
     site_m = np.append(_span_m(at_site_m), 0.0)
+    own_m = np.column_stack([own_m, _sea_levels_m(antennas, feet_m, is_stated)])
     return MastLevels(
         _span_m(np.column_stack([own_m, np.where(is_on_site[:, None], site_m, np.nan)])),
         _span_m((own_m[:, :, None] - site_m).reshape(len(antennas), -1)),
@@ -53,8 +56,19 @@ def own_mast_levels(ground: Ground, antennas: Sequence[Antenna], positions_m: Fl
     """Of a network, in which each antenna has its own mast."""
     is_stated = np.array([antenna.ground_asl_m is not None for antenna in antennas])
     feet_m = positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
-    offsets_m = _span_m(_dtm_levels_m(ground, positions_m[:, :2], is_stated) - feet_m[:, None])
+    levels_m = _dtm_levels_m(ground, positions_m[:, :2], is_stated) - feet_m[:, None]
+    offsets_m = _span_m(np.column_stack([levels_m, _sea_levels_m(antennas, feet_m, is_stated)]))
     return MastLevels(offsets_m, offsets_m)
+
+
+def _sea_levels_m(antennas: Sequence[Antenna], feet_m: FloatArray, is_stated: np.ndarray) -> FloatArray:
+    """Sea level, from the foot of each mast whose height may have been typed from there. NaN for any other."""
+    may_be = [
+        may_be_above_sea_level(antenna.height_agl_m, foot_m)
+        and antenna.height_agl_m - foot_m <= _USUAL_MAST_M
+        for antenna, foot_m in zip(antennas, feet_m, strict=True)
+    ]
+    return np.where(may_be & ~is_stated, -feet_m, np.nan)
 
 
 def _dtm_levels_m(ground: Ground, places_m: FloatArray, is_stated: np.ndarray) -> FloatArray:

@@ -53,7 +53,9 @@ def level_notes(case: ExposureCase) -> Iterator[Note]:
         yield warning("ground-above-dtm", excess_m=up(lift_m, 1))
     if higher_m > _DOUBTFUL_LEVEL_M:
         yield warning("ground-below-dtm", depth_m=up(higher_m, 1))
-    if lower_m > lift_m + _DOUBTFUL_LEVEL_M:
+    if case.mast_levels and np.isclose(case.mast_levels.offsets_m[:, 0], -feet_m)[feet_m > 0].any():
+        yield warning("height-from-sea-level")
+    elif lower_m > lift_m + _DOUBTFUL_LEVEL_M:
         yield warning("ground-may-be-roof", depth_m=up(lower_m, 1))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from geoemf._core.geo.geodesy import bearing_and_distance
 from geoemf._core.run.notices import Notice
 from geoemf._core.run.provenance import give, notify
+from geoemf._core.units import FloatArray
 from geoemf.plan.assignment.comparison_points import RING_KM
 from geoemf.plan.calculation import Plan
 from geoemf.plan.contours.contour_kernels import RANGE_KM
@@ -66,12 +67,16 @@ def _notify_of_heights(plan: Plan) -> None:
         notify("heffd-beyond-15-km", distance_km=reach_km)
     steps = find_height_steps(plan.station, plan.heights, plan.inputs, plan.service.emin_dbuvm)
     if len(steps.into_hills_deg):
-        higher, lower = (
-            [f"{deg:g}°" for deg in side] for side in (steps.into_hills_deg, steps.down_valley_deg)
-        )
+        higher, lower = _as_sectors(steps.into_hills_deg), _as_sectors(steps.down_valley_deg)
         notify("heffd-favours-hills", higher=higher, lower=lower)
     if steps.between_deg:
         notify("heffd-steps", pairs=[f"{first:g}°–{second:g}°" for first, second in steps.between_deg])
+
+
+def _as_sectors(azimuths_deg: FloatArray) -> list[str]:
+    """Neighbouring radials are named together."""
+    runs = np.split(azimuths_deg, np.flatnonzero(np.diff(azimuths_deg) > 10) + 1)
+    return [f"{run[0]:g}°" + (f"–{run[-1]:g}°" if len(run) > 1 else "") for run in runs if len(run)]
 
 
 def _notify_of_people(plan: Plan) -> None:

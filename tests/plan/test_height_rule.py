@@ -98,7 +98,7 @@ def test_a_valley_site_that_reaches_farther_into_the_hills_names_the_radials(tmp
     assert edges_km[0] > edges_km[9]
     named = notices(result)["heffd-favours-hills"].values
     assert named["lower"] == ["90°", "270°"]
-    assert {"0°", "180°"} <= set(named["higher"])
+    assert named["higher"] == ["0°–80°", "100°–260°", "280°–350°"]
     assert "heffd-favours-hills" not in notices(planned(tmp_path, dtm, 15))
 
 

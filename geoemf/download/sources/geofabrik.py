@@ -29,6 +29,7 @@ _WHAT = "an OpenStreetMap extract"
 _TAGS = (
     *("name", "building", "building:part", "building:use", "amenity"),
     *("height", "building:levels", "roof:levels", "roof:height"),
+    *("min_height", "building:min_level", "man_made"),
 )
 _BUILDINGS = LayerKind(
     "buildings",

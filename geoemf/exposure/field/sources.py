@@ -102,14 +102,15 @@ class Sources:
     def positions_m(self) -> FloatArray:
         return self.radiators["position_m"]
 
-    def at_heights(self, offsets_m: FloatArray) -> "Sources":
-        """Each may be anywhere from the first to the second of its offsets above where it is."""
+    def anywhere(self, offsets_m: FloatArray) -> "Sources":
+        """Each may be anywhere between its two offsets. They are [source, east north or up, least or most]."""
         radiators, elements = self.radiators.copy(), self.elements.copy()
-        middles_m, halves_m = offsets_m.mean(axis=1), np.ptp(offsets_m, axis=1) / 2
-        radiators["position_m"][:, 2] += middles_m
-        radiators["height_doubt_m"] = halves_m
-        radiators["body_half_height_m"] += halves_m
-        elements["position_m"][:, 2] += np.repeat(middles_m, np.ptp(radiators["elements"], axis=1))
+        middles_m, halves_m = offsets_m.mean(axis=2), np.ptp(offsets_m, axis=2) / 2
+        radiators["position_m"] += middles_m
+        radiators["place_doubt_m"] = halves_m
+        radiators["body_radius_m"] += np.hypot(halves_m[:, 0], halves_m[:, 1])
+        radiators["body_half_height_m"] += halves_m[:, 2]
+        elements["position_m"] += np.repeat(middles_m, np.ptp(radiators["elements"], axis=1), axis=0)
         return replace(self, radiators=radiators, elements=elements)
 
     def under(
@@ -189,7 +190,7 @@ def reach_m(field: SourceField) -> FloatArray:
     """For each source a range, such that the zone lies within that range of one of them."""
     sources = field.sources
     near_m = sources["near_field_m"] * (sources["model"] > POINT_SOURCE)
-    return np.maximum(approach_distance_m(field), near_m) + sources["height_doubt_m"]
+    return np.maximum(approach_distance_m(field), near_m) + np.linalg.norm(sources["place_doubt_m"], axis=1)
 
 
 def body_reach_m(field: SourceField, extra: float = 0.0) -> FloatArray:

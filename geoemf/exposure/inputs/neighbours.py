@@ -16,6 +16,7 @@ from geoemf.exposure.classes import PUBLIC
 from geoemf.exposure.field.sources import approach_distance_m
 from geoemf.exposure.limits.far_field import MeasuredBackground
 from geoemf.services.inputs.stations import read_stations
+from geoemf.services.registry import in_band
 from geoemf.services.station import Station
 from geoemf.site.model import Site
 
@@ -23,14 +24,12 @@ ALWAYS_WITHIN_M = 200.0
 RELEVANT_QUOTIENT = 0.05  # as in ITU-T K.100, here for all the stations that are left out together
 
 _NEGLIGIBLE_QUOTIENT = 0.001
-_OWN_ENTRY_WITHIN_M = 1000.0
+_OWN_ENTRY_WITHIN_M = 500.0
 _SAME_MAST_M = 30.0  # lists give positions to the second
 _SAME_FREQUENCY_MHZ = 0.02
-_CARRIER_OFFSETS_MHZ = (
-    0.0,
-    2.25,
-    2.75,
-)  # a television channel is listed by its centre or by its vision carrier
+_SAME_POWER_DB = 0.5
+# A television channel is listed by its centre or by its vision carrier.
+_CARRIER_OFFSETS_MHZ = (0.0, 2.25, 2.75)
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def read_neighbours(site: Site, alone: ExposureCase) -> Neighbours:
     frame, own = alone.ground.frame, alone.sources.antennas
     places_m = np.column_stack(frame.to_local(*np.transpose([(s.lat, s.lon) for s in stations])))
     gaps_m = np.linalg.norm(places_m[:, None] - alone.sources.positions_m[:, :2], axis=2)
-    own_rows = _own_entries(own, stations, gaps_m)
+    own_rows = _own_entries(site, own, stations, gaps_m)
     options, gap_m = field_options(site.exposure), gaps_m.min(axis=1)
     at_1_m = np.array([from_db(station.erp_dbw) for station in stations]) * EIRP_PER_ERP / (4 * math.pi)
     at_1_m *= options.reflection_factor * from_db(options.uncertainty_db)
@@ -70,15 +69,23 @@ def read_neighbours(site: Site, alone: ExposureCase) -> Neighbours:
     )
 
 
-def _own_entries(antennas: Sequence[Antenna], stations: Sequence[Station], gaps_m: np.ndarray) -> list[int]:
-    """For each antenna at most one: the nearest station on its frequency."""
+def _own_entries(
+    site: Site, antennas: Sequence[Antenna], stations: Sequence[Station], gaps_m: np.ndarray
+) -> list[int]:
+    """For each antenna at most one: the nearest station on its frequency.
+
+    Only a broadcaster has a frequency to itself, so any other antenna's entry must also have its place and power.
+    """
     frequencies_mhz, rows = np.array([station.frequency_mhz for station in stations]), list[int]()
+    erps_dbw = np.array([station.erp_dbw for station in stations])
     for antenna, gap_m in zip(antennas, gaps_m.T, strict=True):
         is_fm = 87 < antenna.frequency_mhz < 109 or antenna.frequency_mhz < 47
         apart_mhz = (
             abs(frequencies_mhz - antenna.frequency_mhz)[:, None] - _CARRIER_OFFSETS_MHZ[: 1 if is_fm else 3]
         )
         is_same = (abs(apart_mhz) < _SAME_FREQUENCY_MHZ).any(axis=1) & (gap_m <= _OWN_ENTRY_WITHIN_M)
+        if not in_band(site.plan.service, antenna.frequency_mhz):
+            is_same &= (gap_m <= _SAME_MAST_M) & (abs(erps_dbw - antenna.erp_dbw) <= _SAME_POWER_DB)
         is_same[rows] = False
         if is_same.any():
             rows.append(int(np.argmin(np.where(is_same, gap_m, np.inf))))

@@ -122,9 +122,10 @@ def from_any_part(view: View, radius_m: float, half_length_m: float) -> View:
 
 
 @kernel(inline=True, refcounts=False)
-def at_any_height(cell: Cell, source: Record) -> Cell:
-    """To move the source up and down by its doubt is to stretch the box by as much."""
-    return cell[0], cell[1], cell[2], cell[3], cell[4], cell[5] + source.height_doubt_m
+def from_any_place(cell: Cell, source: Record) -> Cell:
+    """To move the source about by its doubt is to stretch the box by as much."""
+    doubt_m = source.place_doubt_m
+    return cell[0], cell[1], cell[2], cell[3] + doubt_m[0], cell[4] + doubt_m[1], cell[5] + doubt_m[2]
 
 
 @kernel(inline=True, refcounts=False)

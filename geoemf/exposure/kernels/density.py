@@ -9,9 +9,9 @@ from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.exposure.kernels.angles import (
     View,
-    at_any_height,
     elevations_rad,
     from_any_part,
+    from_any_place,
     half_extent_m,
     least_attenuation_db,
     view_of,
@@ -206,11 +206,10 @@ def density_bound_wm2(
 @kernel(inline=True, refcounts=False)
 def _is_mounted_alike(first: Record, second: Record) -> bool:
     """As the bands of one panel are. The forward and up axes settle the third."""
-    if first.height_doubt_m != second.height_doubt_m:
-        return False
     for axis in range(3):
         if (
             first.position_m[axis] != second.position_m[axis]
+            or first.place_doubt_m[axis] != second.place_doubt_m[axis]
             or first.rotation[1, axis] != second.rotation[1, axis]
             or first.rotation[2, axis] != second.rotation[2, axis]
         ):
@@ -225,7 +224,7 @@ def quotient_bound(field: SourceField, cell: Cell) -> float:
     view, elevations = View(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), (0.0, 0.0)
     for index in range(field.sources.size):
         source = field.sources[index]
-        box = at_any_height(cell, source)
+        box = from_any_place(cell, source)
         if index == 0 or not _is_mounted_alike(source, field.sources[index - 1]):
             view = view_of(source, box)
             elevations = elevations_rad(view)

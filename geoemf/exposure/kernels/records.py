@@ -42,7 +42,7 @@ RADIATOR = np.dtype(
         ("near_factor", "f8"),  # cylinder: 4π/12 for a sector; aperture: the tube's density over strength_w
         ("elements", "i8", 2),  # their range in SourceField.elements
         # What the doubts about it allow. All are 0 for a source as it is stated.
-        ("height_doubt_m", "f8"),  # it may be this much higher or lower
+        ("place_doubt_m", "f8", 3),  # it may be this far off either way: east, north and up
         ("pattern_share", "f8"),  # the attenuation may be less by this share, and by the margin
         ("pattern_margin_db", "f8"),
         ("extent_m", "f8", 2),  # the radius and half length within which it radiates, in its own frame

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.exposure.kernels.angles import at_any_height, elevations_rad, squared_gap_m2, view_of
+from geoemf.exposure.kernels.angles import elevations_rad, from_any_place, squared_gap_m2, view_of
 from geoemf.exposure.kernels.density import cell_at, density_bound_wm2
 from geoemf.exposure.kernels.records import (
     FAR_FIELD,
@@ -103,7 +103,7 @@ def _gather(
     finding.is_reactive = False
     for index in range(field.sources.size):
         source = field.sources[index]
-        gap_m2 = max(squared_gap_m2(source, at_any_height(box, source), -1.0), NEAREST_M**2)
+        gap_m2 = max(squared_gap_m2(source, from_any_place(box, source), -1.0), NEAREST_M**2)
         if gap_m2 < (source.wavelength_m + source.body_radius_m + source.body_half_height_m) ** 2:
             finding.is_reactive |= _is_reactive(source, box, outline)
         density_wm2 = source.strength_w / gap_m2
@@ -136,7 +136,7 @@ def _describe(
     shares[:] = 0.0
     for index in range(field.sources.size):
         source = field.sources[index]
-        cell = at_any_height((point[0], point[1], point[2], 0.0, 0.0, 0.0), source)
+        cell = from_any_place((point[0], point[1], point[2], 0.0, 0.0, 0.0), source)
         view = view_of(source, cell)
         density_wm2 = density_bound_wm2(source, field, cell, view, elevations_rad(view))
         total_wm2 += density_wm2

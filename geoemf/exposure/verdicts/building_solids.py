@@ -22,6 +22,7 @@ STOREY_M = 3.0
 _LOWEST_STOREY_M = 2.5
 _GROUND_SAMPLE_M = 5.0
 _CLOSE_IN_REACHES = 4
+_ON_A_WALL_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: Floa
         doubts.FOOTPRINT_ASSUMED: (buildings["footprint"] == "assumed").to_numpy(),
     }
     height_m = np.nan_to_num(stated_m, nan=options.default_height_m)
-    ceiling_m = np.maximum(height_m, options.height_ceiling_m)
+    ceiling_m = np.maximum(np.maximum(height_m, options.height_ceiling_m), _carried_m(case, footprints))
     tallest_m = np.where(np.isnan(stated_m), height_m, np.where(np.isinf(tallest_m), ceiling_m, tallest_m))
     classes, strictest = case.classes_for(buildings["use"].tolist())
     solids = replace(
@@ -74,6 +75,16 @@ def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: Floa
         gaps=gaps,
     )
     return BuildingSolids(whole, places, footprints, ground_m, ground_m + height_m)
+
+
+def _carried_m(case: ExposureCase, footprints: NDArray[np.object_]) -> FloatArray:
+    """The height of the highest antenna over each footprint, up to which a tower may rise; 0 if there is none."""
+    heights_m = np.zeros(len(footprints))
+    for antenna, (east_m, north_m, _) in zip(case.sources.antennas, case.sources.positions_m, strict=True):
+        if antenna.height_agl_m > case.options.height_ceiling_m:
+            is_host = shapely.dwithin(footprints, shapely.Point(east_m, north_m), _ON_A_WALL_M)
+            heights_m = np.maximum(heights_m, is_host * antenna.height_agl_m)
+    return heights_m
 
 
 def _ground_levels_m(

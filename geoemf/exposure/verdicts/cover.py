@@ -46,7 +46,7 @@ class Masts:
         np.maximum.at(reach_m, owners.ravel(), own_m)
         radiators, lowest_m = worst.sources.radiators[rows], np.full(len(places_m), np.inf)
         np.minimum.at(
-            lowest_m, owners.ravel(), radiators["position_m"][:, 2] - radiators["height_doubt_m"] - own_m
+            lowest_m, owners.ravel(), radiators["position_m"][:, 2] - radiators["place_doubt_m"][:, 2] - own_m
         )
         return cls(places_m, reach_m, lowest_m, owners.ravel())
 

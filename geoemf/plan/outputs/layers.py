@@ -60,8 +60,8 @@ def plan_layers(plan: Plan, tables: Mapping[str, pd.DataFrame]) -> tuple[VectorL
 
 
 def _contours(plan: Plan) -> VectorLayer:
-    """The largest first, so that a click finds the smallest; the thin Emin line lies on an equal service contour."""
-    contours = dict(sorted(plan.contours.items(), key=lambda pair: (-pair[1].area_km2, pair[0] == "emin")))
+    """The largest first, so that a click finds the smallest. A service contour covers an equal Emin contour."""
+    contours = dict(sorted(plan.contours.items(), key=lambda pair: (-pair[1].area_km2, pair[0] != "emin")))
     columns = {
         "contour": list(contours),
         "threshold_dbuvm": [contour.threshold_dbuvm for contour in contours.values()],

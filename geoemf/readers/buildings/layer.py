@@ -39,6 +39,9 @@ _BUILDINGS = LayerKind(
         "levels": ("building:levels", "levels", "floors", "num_floors", "storeys", "szintek", "szintszám"),
         "roof_levels": ("roof:levels",),
         "roof_height": ("roof:height",),
+        "min_level": ("building:min_level",),
+        "min_height": ("min_height",),
+        "structure": ("man_made",),
         "use": ("building", "use", "usage", "function", "class", "funkció", "rendeltetés", "típus", "type"),
         "present_use": ("building:use",),
         "amenity": ("amenity",),
@@ -47,7 +50,7 @@ _BUILDINGS = LayerKind(
     },
     ("building", "epulet", "footprint"),
     OsmSelection(points={"building": ()}, areas={"building": (), "building:part": ()}),
-    lengths=("height", "roof_height"),
+    lengths=("height", "roof_height", "min_height"),
 )
 
 
@@ -136,11 +139,19 @@ def _heights(
         if len(unread := unread[unread != ""]):
             examples = [repr(text[:20]) for text in unread.unique()]
             notify("building-values-unread", file=place, count=len(unread), column=column, examples=examples)
+    # A height or a count includes the roof and what is skipped below. One that cannot do so was meant without.
+    skipped = _numbers(layer, "min_level", heights.parse_levels, heights.MOST_LEVELS)
+    levels = np.where(levels <= skipped, levels + skipped, levels)
+    for part_m in (roof_m, _numbers(layer, "min_height", heights.parse_height_m, heights.TALLEST_M)):
+        stated_m = np.where(stated_m < part_m, stated_m + part_m, stated_m)
     is_too_low = (levels > 1) & (stated_m < levels * _LEAST_LEVEL_HEIGHT_M)
     if is_too_low.any():
         notify("height-below-levels", file=place, count=is_too_low.sum())
     is_stated = ~np.isnan(stated_m) & ~is_too_low
     likely_m, tallest_m = heights.from_levels_m(levels, attics, roof_m, uses)
+    tallest_m[(texts(layer, "structure") != "").to_numpy()] = (
+        np.inf
+    )  # a tower's levels say nothing of its height
     return {
         "height_m": np.where(is_stated, stated_m, likely_m),
         "tallest_m": np.where(is_stated, stated_m, tallest_m),
