@@ -9,7 +9,8 @@ import osmium
 from benchmarks.harness import Measurement, run_process
 
 _READ_BUILDINGS = """
-import sys
+import gc, sys
+gc.set_threshold(1_000_000)  # as the command does
 from geoemf.readers.buildings.layer import read_buildings
 window = tuple(map(float, sys.argv[3:])) or None
 assert read_buildings(sys.argv[1], window)["id"].nunique() >= int(sys.argv[2])

@@ -11,8 +11,7 @@ from shapely import LineString, Point, box
 from geoemf._core.geo.geodesy import GEOD
 from geoemf._core.run.provenance import recording
 from geoemf.readers.buildings.layer import read_buildings
-from geoemf.readers.buildings.stated import ids_found
-from geoemf.site.tables.building import BuildingSection
+from geoemf.site.tables.building import BuildingSection, ids_found
 from geoemf.site.tables.layer import LayerSource
 from tests.layers import write_layer, write_osm
 from tests.support import shared
