@@ -85,9 +85,11 @@ def _pairs(
     shapes = buildings.geometry.to_numpy()
     pairs = shapely.STRtree(shapes[wholes]).query(shapes[parts], predicate="intersects")
     part, whole = parts[pairs[0]], wholes[pairs[1]]
-    overlap = shapely.area(shapely.intersection(shapes[part], shapes[whole]))
-    is_inside = (overlap > 0.98 * shapely.area(shapes[part])) | (
+    # An overlay is costly, and most parts lie wholly inside.
+    is_inside = shapely.covers(shapes[whole], shapes[part]) | (
         buildings["use"].to_numpy()[part] == "entrance"
     )
+    inner, outer = shapes[part[~is_inside]], shapes[whole[~is_inside]]
+    is_inside[~is_inside] = shapely.area(shapely.intersection(inner, outer)) > 0.98 * shapely.area(inner)
     is_its_own = is_inside & ((parents[part] == "") | (parents[part] == buildings["id"].to_numpy()[whole]))
     return part[is_its_own], whole[is_its_own]
