@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
@@ -105,10 +105,12 @@ class Api:
     async def _answer(self, request: Request) -> Response:
         name = request.path_params["lane"]
         answer, question = _entry(ANSWERS, name), Question.model_validate_json(await request.body())
+        self.lanes[name].cancel()  # also if the new draft is refused
+        site = self._workspace.draft(question.tables)
 
         def work(control: Control) -> dict[str, Any]:
             with self._inputs.in_use():
-                return answer(self._workspace.draft(question.tables), question, control)
+                return answer(site, question, control)
 
         found = await self.lanes[name].run(work)
         if "scene" in found:
@@ -191,4 +193,4 @@ async def refusal(_: Request, error: Exception) -> Response:
     return JSONResponse({"error": str(error), "faults": faults_of(str(error))}, status)
 
 
-MENDABLE = (geoemf.GeoemfError, HTTPException, ValidationError, MemoryError, OSError)
+MENDABLE = (geoemf.GeoemfError, HTTPException, ValidationError, MemoryError, OSError, ClientDisconnect)

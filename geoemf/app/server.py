@@ -62,6 +62,7 @@ def serve(site: Path | None, port: int, opens_browser: bool, announce: Callable[
         announce(address)
         if opens_browser:
             _open_browser(address)
+        _ = geoemf.preview_results  # loads the library now, and not in several threads at once
         server.run([listener])
 
 

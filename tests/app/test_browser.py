@@ -130,6 +130,12 @@ def test_forms_in_hungarian_by_keyboard_and_a_change_on_disk(browser, server, pl
     with opened(browser, server, "hu") as page:
         assert page.inner_text("#save") == "Mentés"
         settled(page)
+        page.click("#pin")
+        page.press(".mast-handle", "ArrowUp")
+        page.click("#restore")
+        assert page.is_disabled("#save")
+        page.click("#unpin")
+        settled(page)
         page.press(".mast-handle", "ArrowUp")
         assert float(page.input_value("#lat")) > tables_of(plan_file)["site"]["lat"]
         type_into(page, "#height-value", "-3")

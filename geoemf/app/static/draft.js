@@ -60,6 +60,11 @@ function travel(from, to) {
 const undo = () => travel(draft.past, draft.future);
 const redo = () => travel(draft.future, draft.past);
 
+function replaceTables(tables) {
+  draft.future = [];
+  if (differences(tables, draft.tables).length) travel([JSON.stringify(tables)], draft.past);
+}
+
 function moveMast(lat, lon, isMoving = false) {
   edit(() => {
     for (const key of ["x", "y", "crs"]) delete draft.tables.site[key];

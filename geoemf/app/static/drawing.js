@@ -134,8 +134,7 @@ function placeMast({ lat, lng }, isMoving) {
 }
 
 function showMast(position) {
-  if (!draft.isMoving) mastHandle.setLatLng(position);
-  mastHandle.addTo(map).getElement().setAttribute("aria-label", say("mast_hint"));
+  mastHandle.setLatLng(position).addTo(map).getElement().setAttribute("aria-label", say("mast_hint"));
 }
 
 function nudgeMast({ originalEvent: event }) {

@@ -6,22 +6,29 @@ const view = { mode: null, is3d: false, receiver: null, building: null, task: nu
 
 const asked = (isWanted, more = {}) => (isWanted ? { tables: draft.tables, language: DATA.language, ...more } : null);
 const withRelief = { hints: () => ({ relief: !isInRelief() && !draft.isMoving }), onAnswer: takeRelief };
-const afterContours = () => lanes.contours.isPending && !draft.isMoving;
 
-function takePosition({ answer, isCurrent }) {
-  if (!answer || !isCurrent) return;
-  draft.position = answer.position;
-  showMast(answer.position);
-  if (!draft.isMoving && !map.getBounds().contains(answer.position)) map.panTo(answer.position);
+// The contours come first. During a drag they never rest, so the plan and the raster take turns beside them.
+function waitsItsTurn(own, other) {
+  if (!draft.isMoving) return lanes.contours.isPending;
+  return !own.flight && other.isPending && (other.flight !== null || other.started < own.started);
+}
+
+function takePosition() {
+  const position = lanes.check.current?.position;
+  if (!position || draft.isMoving) return;
+  const hasMoved = String(position) !== String(draft.position);
+  draft.position = position;
+  showMast(position);
+  if (hasMoved && !map.getBounds().contains(position)) map.panTo(position);
 }
 
 const lanes = {
-  check: new Channel("check", { question: () => asked(true), path: "/api/check", onAnswer: takePosition }),
+  check: new Channel("check", { question: () => asked(true), path: "/api/check" }),
   contours: new Channel("contours", { question: () => asked(view.mode === "plan") }),
-  plan: new Channel("plan", { question: () => asked(view.mode === "plan"), waits: afterContours, ...withRelief }),
+  plan: new Channel("plan", { question: () => asked(view.mode === "plan"), waits: () => waitsItsTurn(lanes.plan, lanes.coverage), ...withRelief }),
   coverage: new Channel("coverage", {
     question: () => asked(view.mode === "plan" && switches.get("raster"), { is_rough: draft.isMoving }),
-    waits: afterContours,
+    waits: () => waitsItsTurn(lanes.coverage, lanes.plan),
   }),
   exposure: new Channel("exposure", { question: () => asked(view.mode === "exposure"), ...withRelief }),
   zones: new Channel("zones", { question: () => asked(view.mode === "exposure"), waits: () => lanes.exposure.isPending }),
@@ -63,6 +70,7 @@ const press = (id, isPressed) => byId(id).setAttribute("aria-pressed", isPressed
 
 function update() {
   if (draft.tables) for (const lane of Object.values(lanes)) lane.refresh();
+  takePosition();
   showMap();
   if (draft.tables) {
     const name = draft.tables.site?.name ?? "geoemf";
@@ -109,7 +117,7 @@ function listen() {
     redo,
     pin: pinVariant,
     unpin,
-    restore: () => edit(() => (draft.tables = structuredClone(pins[view.mode].tables))),
+    restore: () => replaceTables(pins[view.mode].tables),
     "mode-plan": () => (view.mode = "plan"),
     "mode-exposure": () => (view.mode = "exposure"),
     "view-map": () => (view.is3d = false),

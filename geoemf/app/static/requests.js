@@ -3,7 +3,7 @@
 const TOKEN = new URLSearchParams(location.search).get("token");
 const withToken = (path) => `${path}?token=${encodeURIComponent(TOKEN)}`;
 // While the mast moves, a job gets this long to finish. If each step cancelled it, nothing would ever be shown.
-const GRACE_MS = 2000;
+const GRACE_MS = 3000;
 const SUPERSEDED = 409;
 
 async function request(path, body, method = body ? "POST" : "GET") {
@@ -27,6 +27,7 @@ class Channel {
   constructor(name, { question, hints = () => ({}), waits = () => false, onAnswer = () => {}, path = `/api/answer/${name}` }) {
     Object.assign(this, { name, question, hints, waits, onAnswer, path });
     this.answer = this.error = this.wanted = this.shown = this.flight = null;
+    this.started = 0;
   }
 
   get isCurrent() {
@@ -49,7 +50,7 @@ class Channel {
       if (this.flight && this.path.includes("/answer/")) cancelJob(this.name);
       this.flight = null;
     } else if (this.flight?.key !== this.wanted) {
-      const graceLeft = this.flight && draft.isMoving ? this.flight.started + GRACE_MS - performance.now() : 0;
+      const graceLeft = this.flight && draft.isMoving ? this.started + GRACE_MS - performance.now() : 0;
       if (graceLeft > 0) this.timer = setTimeout(() => this.refresh(), graceLeft);
       else this.ask(question);
     }
@@ -61,7 +62,8 @@ class Channel {
   }
 
   async ask(question) {
-    const flight = (this.flight = { key: this.wanted, started: performance.now() });
+    const flight = (this.flight = { key: this.wanted });
+    this.started = performance.now();
     let [answer, error] = [null, null];
     try {
       answer = await request(this.path, { ...question, ...this.hints() });

@@ -5,10 +5,14 @@ const READY_POLL_MS = 100;
 function adoptScene(frame) {
   const page = frame.contentDocument;
   if (!frame.isConnected) return;
-  if (!page?.body?.dataset.ready && page?.querySelector(".heading .notice:last-child")?.textContent !== DATA.words.no_webgl) {
-    if (page?.querySelector("#scene") || page?.readyState !== "complete") setTimeout(() => adoptScene(frame), READY_POLL_MS);
-    return;
+  if (!page?.querySelector("#scene")) {
+    // The server keeps only its newest view, which may be that of a draft that was undone.
+    frame.remove();
+    lanes.zones.forget();
+    return update();
   }
+  const lacksWebGl = page.querySelector(".heading .notice:last-child")?.textContent === DATA.words.no_webgl;
+  if (!page.body.dataset.ready && !lacksWebGl) return setTimeout(() => adoptScene(frame), READY_POLL_MS);
   const earlier = byId("scene").querySelector("iframe:not(.loading)");
   if (page.body.dataset.ready) {
     page.querySelector(".heading").hidden = true;
