@@ -67,7 +67,7 @@ def coverage(site: geoemf.Site, question: Question, control: Control) -> dict[st
     is_rough = question.is_rough and rough_m > resolution_m
     result = geoemf.compute_coverage(site, resolution_m=rough_m if is_rough else None, **control)
     area = result.areas[0]
-    more = {"threshold": area.threshold_dbuvm, "is_least": bool(area.is_cut_off)}
+    more: dict[str, Any] = {"threshold": area.threshold_dbuvm, "is_least": bool(area.is_cut_off)}
     figures = [
         _figure("raster_people", area.headcount.people if area.headcount else None, **more),
         _figure("raster_area", area.area_km2, "km²", 1, **more),

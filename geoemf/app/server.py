@@ -15,9 +15,9 @@ import uvicorn
 from starlette.applications import Starlette
 
 import geoemf
-from geoemf.app.api import MENDABLE, Api, refusal
 from geoemf.app.assets import asset_routes
 from geoemf.app.guard import Guard
+from geoemf.app.routes import MENDABLE, Api, refusal
 from geoemf.app.workspace import Workspace
 
 _LOOPBACK = "127.0.0.1"

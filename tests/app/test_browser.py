@@ -122,6 +122,7 @@ def test_after_200_rapid_changes_the_last_is_shown_and_memory_has_not_grown(brow
             )
     site = geoemf.load_site(plan_file).replace(antenna={"height_agl_m": 29})
     assert shown["service_people"] == [f"{geoemf.compute_plan(site).plan.contours['service'].population:,}"]
+    print(sizes)
     assert sizes[1][0] - sizes[0][0] < 40e6
     assert sizes[1][1] == sizes[0][1]
 

@@ -2,8 +2,6 @@
 
 const TOKEN = new URLSearchParams(location.search).get("token");
 const withToken = (path) => `${path}?token=${encodeURIComponent(TOKEN)}`;
-// While the mast moves, a job gets this long to finish. If each step cancelled it, nothing would ever be shown.
-const GRACE_MS = 3000;
 const SUPERSEDED = 409;
 
 async function request(path, body, method = body ? "POST" : "GET") {
@@ -50,9 +48,8 @@ class Channel {
       if (this.flight && this.path.includes("/answer/")) cancelJob(this.name);
       this.flight = null;
     } else if (this.flight?.key !== this.wanted) {
-      const graceLeft = this.flight && draft.isMoving ? this.started + GRACE_MS - performance.now() : 0;
-      if (graceLeft > 0) this.timer = setTimeout(() => this.refresh(), graceLeft);
-      else this.ask(question);
+      // A job that began within a drag may finish while it lasts. If each step cancelled it, nothing would be shown.
+      if (!(this.flight?.isOfDrag && draft.isMoving)) this.ask(question);
     }
   }
 
@@ -62,7 +59,7 @@ class Channel {
   }
 
   async ask(question) {
-    const flight = (this.flight = { key: this.wanted });
+    const flight = (this.flight = { key: this.wanted, isOfDrag: draft.isMoving });
     this.started = performance.now();
     let [answer, error] = [null, null];
     try {

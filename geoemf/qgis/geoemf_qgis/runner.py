@@ -71,7 +71,8 @@ def _pass_on(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
 def _follow(process: subprocess.Popen[bytes], feedback: Any) -> dict[str, Any] | None:
     lines: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_pass_on, args=(process.stdout, lines), daemon=True).start()
-    stray, step = [], None
+    stray: list[str] = []
+    step = None
     while not feedback.isCanceled():
         if lines.empty():
             time.sleep(_POLL_SECONDS)
