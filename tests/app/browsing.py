@@ -1,5 +1,6 @@
 """Using the workbench in Chromium."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -26,7 +27,7 @@ def opened(browser, server, locale="en-GB", viewport=LAPTOP):
             faults.append(message.text)
 
     context = browser.new_context(viewport=viewport, locale=locale)
-    context.route(lambda url: not url.startswith(server.origin + "/"), refuse)
+    context.route(re.compile(f"^(?!{re.escape(server.origin)}/)"), refuse)
     page = context.new_page()
     page.set_default_timeout(300_000)  # a first run compiles
     page.on("pageerror", lambda error: faults.append(error.stack))

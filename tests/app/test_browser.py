@@ -99,7 +99,7 @@ BURST = """async (last) => {
     for (let step = 199; step >= 0; step--) {
         edit(() => (draft.tables.antenna[0].height_agl_m = last + step / 8));
         unmarked += Boolean(document.querySelector('#figures .now:not(.stale), #verdict:not(.stale)'));
-        await new Promise((done) => setTimeout(done, 5));
+        if (step % 10 === 0) await new Promise((done) => setTimeout(done, 20));
     }
     return unmarked;
 }"""
@@ -109,7 +109,7 @@ def test_after_200_rapid_changes_the_last_is_shown_and_memory_has_not_grown(brow
     process, sizes = psutil.Process(server.process.pid), []
     with opened(browser, server) as page:
         settled(page)
-        for height_m in (30, 29):
+        for height_m in (30, 60):
             assert page.evaluate(BURST, height_m) == 0
             shown = settled(page)
             sizes.append(
@@ -120,9 +120,8 @@ def test_after_200_rapid_changes_the_last_is_shown_and_memory_has_not_grown(brow
                     ),
                 )
             )
-    site = geoemf.load_site(plan_file).replace(antenna={"height_agl_m": 29})
+    site = geoemf.load_site(plan_file).replace(antenna={"height_agl_m": 60})
     assert shown["service_people"] == [f"{geoemf.compute_plan(site).plan.contours['service'].population:,}"]
-    print(sizes)
     assert sizes[1][0] - sizes[0][0] < 40e6
     assert sizes[1][1] == sizes[0][1]
 

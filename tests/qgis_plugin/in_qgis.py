@@ -127,7 +127,8 @@ terrain = project.addMapLayer(QgsRasterLayer(str(SAMPLE / "dtm.tif"), "terrain")
 towns, buildings = opened("settlements"), opened("town_buildings")
 buildings.startEditing()  # an edit that is not saved: the tall block becomes a low one
 block = next(buildings.getFeatures("id = 'B002'"))
-buildings.changeAttributeValue(block.id(), buildings.fields().lookupField("height"), 6)
+for column, value in (("height", 6), ("building:levels", 2)):
+    buildings.changeAttributeValue(block.id(), buildings.fields().lookupField(column), value)
 buildings.selectByExpression("id IN ('B001', 'B002', 'B003')")
 station = {"DTM": terrain.id(), "MAST": HILL, "FREQUENCY_MHZ": 98.4, "HEIGHT_AGL_M": 28, "ERP_W": 160}
 radials = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)

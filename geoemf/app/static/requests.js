@@ -2,6 +2,7 @@
 
 const TOKEN = new URLSearchParams(location.search).get("token");
 const withToken = (path) => `${path}?token=${encodeURIComponent(TOKEN)}`;
+const LEAST_INTERVAL_MS = 150; // so that a held key cannot queue up requests in the browser
 const SUPERSEDED = 409;
 
 async function request(path, body, method = body ? "POST" : "GET") {
@@ -25,7 +26,7 @@ class Channel {
   constructor(name, { question, hints = () => ({}), waits = () => false, onAnswer = () => {}, path = `/api/answer/${name}` }) {
     Object.assign(this, { name, question, hints, waits, onAnswer, path });
     this.answer = this.error = this.wanted = this.shown = this.flight = null;
-    this.started = 0;
+    this.started = -Infinity;
   }
 
   get isCurrent() {
@@ -47,10 +48,13 @@ class Channel {
     if (!this.isPending || (this.flight?.key !== this.wanted && this.waits())) {
       if (this.flight && this.path.includes("/answer/")) cancelJob(this.name);
       this.flight = null;
-    } else if (this.flight?.key !== this.wanted) {
-      // A job that began within a drag may finish while it lasts. If each step cancelled it, nothing would be shown.
-      if (!(this.flight?.isOfDrag && draft.isMoving)) this.ask(question);
+      return;
     }
+    // A job that began within a drag may finish while it lasts. If each step cancelled it, nothing would be shown.
+    if (this.flight?.key === this.wanted || (this.flight?.isOfDrag && draft.isMoving)) return;
+    const restMs = this.started + LEAST_INTERVAL_MS - performance.now();
+    if (restMs > 0) this.timer = setTimeout(() => this.refresh(), restMs);
+    else this.ask(question);
   }
 
   // For when the data has changed, though the draft has not.
