@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,17 @@ from geoemf.site.tables.antenna import Polarization
 
 _BEAM_SEARCH_DEG = 10.0
 _BEAM_SEARCH_STEP_DEG = 0.1
+
+
+@dataclass(frozen=True)
+class Roof:
+    """The roof that an antenna's height counts from. Its height lies from `least_m` to `tallest_m`."""
+
+    building_id: str
+    footprint: Any  # a polygon in WGS 84
+    height_m: float
+    least_m: float
+    tallest_m: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +67,7 @@ class Antenna:
     diameter_m: float | None = None  # of a dish
     assumed_keys: tuple[str, ...] = ()  # of azimuth_deg, gain_dbi and height_agl_m, those that nobody stated
     is_listed: bool = False  # a neighbour from the list of stations, and no part of the site
+    roof: Roof | None = None  # if its height was given above one
 
     @property
     def eirp_w(self) -> float:

@@ -52,12 +52,19 @@ def check_radius(radius_km: float) -> None:
 
 
 def broadcast_antennas(site: Site) -> list[Antenna]:
-    return [antenna for antenna in load_antennas(site) if in_band(site.plan.service, antenna.frequency_mhz)]
+    return [
+        antenna
+        for antenna in load_antennas(site, needs_height=False)
+        if in_band(site.plan.service, antenna.frequency_mhz)
+    ]
 
 
 def plan_places_km(site: Site) -> float:
     """To the end of the radials of the planned and the assigned station, and of the target area."""
-    assigned, places = site.plan.assigned, [(antenna.lon, antenna.lat) for antenna in load_antennas(site)]
+    assigned, places = (
+        site.plan.assigned,
+        [(antenna.lon, antenna.lat) for antenna in load_antennas(site, needs_height=False)],
+    )
     if assigned and assigned.lat is not None and assigned.lon is not None:
         places.append((assigned.lon, assigned.lat))
     target = read_area(site.data.target_area, what="target area") if site.data.target_area else None
@@ -92,7 +99,7 @@ def _greatest_heff_m(site: Site, antenna: Antenna) -> float:
 
 def buildings_km(site: Site) -> float:
     """To where all antennas together, in free space, fall below the strictest limit: E = √(30 EIRP) / d."""
-    antennas = load_antennas(site)
+    antennas = load_antennas(site, needs_height=False)
     eirp_w = site.exposure.reflection_factor * sum(antenna.eirp_w for antenna in antennas)
     spread_m = max(math.hypot(antenna.east_m, antenna.north_m) for antenna in antennas)
     reach_km = max(math.sqrt(30 * eirp_w) / _STRICTEST_FIELD_VM / 1000, _LEAST_BUILDINGS_KM) + spread_m / 1000

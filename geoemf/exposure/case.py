@@ -1,6 +1,7 @@
 """All that a check needs to know of a site: as it is stated, and at its worst."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +14,13 @@ from geoemf.exposure import doubts
 from geoemf.exposure.bounds import MEASURE, Findings, prove
 from geoemf.exposure.classes import OCCUPATIONAL, LimitClasses
 from geoemf.exposure.field import worst_case
-from geoemf.exposure.field.sources import FieldOptions, Sources, approach_distance_m, reach_m
+from geoemf.exposure.field.sources import (
+    FieldOptions,
+    Sources,
+    approach_distance_m,
+    reach_m,
+    with_sure_heights,
+)
 from geoemf.exposure.ground import Ground
 from geoemf.exposure.kernels.records import FINDING, POINT_SOURCE, Goal, SourceField
 from geoemf.exposure.limits.far_field import DensityLimit, MeasuredBackground
@@ -41,16 +48,24 @@ def background_of(options: ExposureSection) -> list[MeasuredBackground]:
 
 @dataclass(frozen=True)
 class CheckedSolids:
-    """Solids, with the name of each one's class of limits."""
+    """Solids, with the name of each one's class of limits.
+
+    `owners` are the ids of the buildings that they are of. An antenna on a roof keeps its height above its own.
+    """
 
     solids: Solids
     classes: NDArray[np.object_]
+    owners: NDArray[np.object_] | None = None
 
     def __getitem__(self, chosen: NDArray) -> "CheckedSolids":
-        return CheckedSolids(self.solids[chosen], self.classes[chosen])
+        owners = None if self.owners is None else self.owners[chosen]
+        return CheckedSolids(self.solids[chosen], self.classes[chosen], owners)
 
     def between(self, base_m: ArrayLike, top_m: ArrayLike) -> "CheckedSolids":
-        return CheckedSolids(self.solids.between(base_m, top_m), self.classes)
+        return replace(self, solids=self.solids.between(base_m, top_m))
+
+    def under(self, class_name: str) -> "CheckedSolids":
+        return replace(self, classes=np.full(len(self.solids), class_name, object))
 
 
 @dataclass(frozen=True)
@@ -94,10 +109,37 @@ class ExposureCase:
     def doubts(self) -> tuple[str, ...]:
         """The doubts about antennas that apply here, in the order in which they are tried."""
         found = {doubt for antenna in self.sources.antennas for doubt in worst_case.doubts_of(antenna)}
-        found |= {doubts.MAST_GROUND} if self.mast_levels and self.mast_levels.offsets_m.any() else set()
+        found |= {doubt for doubt, offsets_m in self._level_offsets_m.items() if offsets_m.any()}
         found |= {doubts.STATION_PLACE} if self._to_shared_masts_m.any() else set()
         found |= {doubts.DISTANT_STATIONS} if self.distant_vm else set()
         return tuple(doubt for doubt in doubts.OF_ANTENNAS if doubt in found)
+
+    @cached_property
+    def _level_offsets_m(self) -> dict[str, FloatArray]:
+        if not self.mast_levels:
+            return {}
+        offsets_m, is_on_roof = self.mast_levels.offsets_m, (self.hosts != "")[:, None]
+        return {doubts.MAST_GROUND: offsets_m * ~is_on_roof, doubts.ROOF_LEVEL: offsets_m * is_on_roof}
+
+    @cached_property
+    def hosts(self) -> NDArray[np.object_]:
+        """For each antenna the id of the building above whose roof its height was given, or ''."""
+        return np.array([a.roof.building_id if a.roof else "" for a in self.sources.antennas], object)
+
+    def field_for(self, class_name: str, owner: str = "") -> SourceField:
+        """The field at a building. The level of a roof is in doubt for all but that building itself."""
+        field = self.fields[class_name]
+        if not owner or doubts.ROOF_LEVEL not in self.allowed or not (is_own := self.hosts == owner).any():
+            return field
+        return with_sure_heights(field, self._level_offsets_m[doubts.ROOF_LEVEL] * is_own[:, None])
+
+    def groups(self, checked: CheckedSolids) -> Iterator[tuple[NDArray[np.bool_], SourceField]]:
+        """The marks of the solids that share a field, with that field."""
+        hosts = np.full(len(checked.solids), "", object)
+        if checked.owners is not None and doubts.ROOF_LEVEL in self.allowed:
+            hosts = np.where(np.isin(checked.owners, self.hosts), checked.owners, hosts)
+        for name, host in itertools.product(set(checked.classes), set(hosts)):
+            yield (checked.classes == name) & (hosts == host), self.field_for(name, host)
 
     @cached_property
     def _to_shared_masts_m(self) -> FloatArray:
@@ -115,8 +157,7 @@ class ExposureCase:
     def allowing(self, allowed: Collection[str]) -> "ExposureCase":
         """The worst case of just these doubts."""
         stated, offsets_m = self.sources, np.zeros((len(self.sources.antennas), 3, 2))
-        if self.mast_levels and doubts.MAST_GROUND in allowed:
-            offsets_m[:, 2] += self.mast_levels.offsets_m
+        offsets_m[:, 2] += sum(own_m for doubt, own_m in self._level_offsets_m.items() if doubt in allowed)
         if doubts.STATION_PLACE in allowed:
             offsets_m[:, :2, 1] += self._to_shared_masts_m
         for index, antenna in enumerate(stated.antennas):
@@ -168,10 +209,9 @@ class ExposureCase:
         """Each solid under the limits of its own class."""
         count, operators = len(checked.solids), len(self.sources.operators)
         findings = Findings(np.zeros(count, FINDING), np.zeros((count, operators)))
-        for name in set(checked.classes):
-            own = checked.classes == name
+        for own, field in self.groups(checked):
             found = prove(
-                self.fields[name],
+                field,
                 checked.solids[own],
                 goal or self.goal,
                 faint=self.faint,

@@ -14,6 +14,7 @@ GAIN_ASSUMED = "gain-assumed"
 SIZE_UNKNOWN = "antenna-size-unknown"
 AZIMUTH_ASSUMED = "azimuth-assumed"
 MAST_GROUND = "mast-ground"
+ROOF_LEVEL = "roof-level"
 DISTANT_STATIONS = "distant-stations"
 
 # The order in which they are tried, to find the one that keeps a place from being clear.
@@ -24,6 +25,7 @@ OF_ANTENNAS = (
     STATION_PLACE,
     AZIMUTH_ASSUMED,
     MAST_GROUND,
+    ROOF_LEVEL,
     SIZE_UNKNOWN,
     GAIN_ASSUMED,
     GENERIC_PATTERN,
@@ -53,6 +55,7 @@ NEEDS = {
     STATION_PLACE: "[data] stations: lat, lon",
     AZIMUTH_ASSUMED: "[[antenna]] azimuth_deg",
     MAST_GROUND: "ground_asl_m, [data] dtm",
+    ROOF_LEVEL: "[[building]] height_m, [data] dtm",
     SIZE_UNKNOWN: "[[antenna]] length_m",
     GAIN_ASSUMED: "[[antenna]] gain_dbi",
     GENERIC_PATTERN: "[[antenna]] pattern",

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
-from geoemf._core.geo.geodesy import LocalFrame
+from geoemf._core.geo.geodesy import WGS84, LocalFrame
 from geoemf._core.geo.grid import Grid
+from geoemf._core.geo.shapes import reproject
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.terrain.mosaic import Terrain
@@ -15,6 +17,7 @@ from geoemf.terrain.mosaic import Terrain
 HEAD_HEIGHT_M = 2.0
 
 _FINE_RESOLUTION_M = 2.0
+_GROUND_SAMPLE_M = 5.0
 _RADIALS, _ROOF_SEARCH_M = 16, 80.0
 _WALL_SLOPE, _STEEP_SLOPE = 1.0, 0.7  # loose ground does not stand steeper than about 35°
 _BESIDE_M, _LEAST_WALL_M = 10.0, 2.5
@@ -86,6 +89,8 @@ class Ground:
         """The level that the antenna's height counts from."""
         if self.terrain is None:
             return self.site_m  # buildings stand on the same plane, so no mast may be lifted off it
+        if antenna.roof:
+            return self.under_roof_m(antenna)[1]
         if antenna.ground_asl_m is not None:
             return antenna.ground_asl_m
         if not antenna.is_on_own_mast:
@@ -95,5 +100,24 @@ class Ground:
             raise self.terrain.missing_error(f"the mast of {antenna.name}", antenna.lat, antenna.lon)
         return height_m
 
+    def under_roof_m(self, antenna: Antenna) -> tuple[float, float]:
+        """The lowest level that the height of its building may count from, and the highest, from which it does."""
+        assert antenna.roof
+        footprint = reproject(antenna.roof.footprint, WGS84, self.frame.crs)
+        levels_m = self.at_m(*samples_m(footprint).T)
+        if self.terrain and np.isnan(levels_m).any():
+            raise self.terrain.missing_error(f"the building under {antenna.name}", antenna.lat, antenna.lon)
+        street_m = self.street_m(*shapely.get_coordinates(footprint.point_on_surface()).T)
+        return float(min(levels_m.min(), street_m[0])), float(levels_m.max())
+
     def antenna_positions_m(self, antennas: Sequence[Antenna]) -> FloatArray:
         return np.array([(a.east_m, a.north_m, self.under_antenna_m(a) + a.height_agl_m) for a in antennas])
+
+
+def samples_m(footprint: shapely.Geometry) -> FloatArray:
+    """Rows of east and north, at which to take the ground under a footprint."""
+    west_m, south_m, east_m, north_m = footprint.bounds
+    step_m = max(_GROUND_SAMPLE_M, (east_m - west_m) / 200, (north_m - south_m) / 200)
+    lattice_m = np.mgrid[west_m:east_m:step_m, south_m:north_m:step_m].reshape(2, -1)
+    inner_m = lattice_m.T[shapely.contains_xy(footprint, *lattice_m)]
+    return np.concatenate([inner_m, shapely.get_coordinates(footprint.segmentize(step_m))])

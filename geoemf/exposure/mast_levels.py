@@ -27,7 +27,23 @@ class MastLevels:
 
 
 def mast_levels(ground: Ground, antennas: Sequence[Antenna], is_site_level_stated: bool) -> MastLevels:
-    """Of a site. A stated level must hold as well as the DTM's; with none, so must the street beside a roof."""
+    """Of a site. An antenna on a roof moves with that roof, whatever the ground under its own foot is."""
+    levels = _levels_of_feet(ground, antennas, is_site_level_stated)
+    offsets_m, from_site_m = levels.offsets_m.copy(), levels.from_site_m.copy()
+    for row, antenna in enumerate(antennas):
+        if roof := antenna.roof:
+            lowest_m, highest_m = ground.under_roof_m(antenna)
+            range_m = roof.least_m - roof.height_m + lowest_m - highest_m, roof.tallest_m - roof.height_m
+            offsets_m[row] = from_site_m[row] = _span_m(np.array([range_m]))[0]
+            if ground.terrain:  # a place that counts from the site's ground may be meant from the building's
+                from_site_m[row] += _span_m(
+                    np.array([[ground.site_m - lowest_m, ground.site_m - highest_m]])
+                )[0]
+    return MastLevels(offsets_m, from_site_m)
+
+
+def _levels_of_feet(ground: Ground, antennas: Sequence[Antenna], is_site_level_stated: bool) -> MastLevels:
+    """A stated level must hold as well as the DTM's; with none, so must the street beside a roof."""
     stated_m = np.array([antenna.ground_asl_m for antenna in antennas], float)
     if ground.terrain is None:
         # All stand on one plane, but the levels that are stated tell how far that may be off.

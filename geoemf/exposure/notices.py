@@ -45,15 +45,18 @@ def ground_notes(case: ExposureCase) -> Iterator[Note]:
 
 def level_notes(case: ExposureCase) -> Iterator[Note]:
     """Of masts whose foot the data put at more than one level."""
-    ground, antennas = case.ground, case.sources.antennas
-    feet_m = case.sources.positions_m[:, 2] - [antenna.height_agl_m for antenna in antennas]
-    lift_m = np.nanmax([0, *(feet_m - ground.at_m(*case.sources.positions_m[:, :2].T))])
-    lower_m, higher_m = abs(case.mast_levels.offsets_m).max(axis=0) if case.mast_levels else (0.0, 0.0)
+    antennas = case.sources.antennas
+    rows = [row for row, antenna in enumerate(antennas) if not antenna.roof]
+    positions_m = case.sources.positions_m[rows]
+    feet_m = positions_m[:, 2] - [antennas[row].height_agl_m for row in rows]
+    lift_m = np.nanmax([0, *(feet_m - case.ground.at_m(*positions_m[:, :2].T))])
+    offsets_m = case.mast_levels.offsets_m[rows] if case.mast_levels else np.zeros((len(rows), 2))
+    lower_m, higher_m = abs(offsets_m).max(axis=0, initial=0)
     if lift_m > _DOUBTFUL_LEVEL_M:
         yield warning("ground-above-dtm", excess_m=up(lift_m, 1))
     if higher_m > _DOUBTFUL_LEVEL_M:
         yield warning("ground-below-dtm", depth_m=up(higher_m, 1))
-    if case.mast_levels and np.isclose(case.mast_levels.offsets_m[:, 0], -feet_m)[feet_m > 0].any():
+    if np.isclose(offsets_m[:, 0], -feet_m)[feet_m > 0].any():
         yield warning("height-from-sea-level")
     elif lower_m > lift_m + _DOUBTFUL_LEVEL_M:
         yield warning("ground-may-be-roof", depth_m=up(lower_m, 1))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from geoemf._core.geo.grid import Raster
     from geoemf.exposure.ground import Ground
     from geoemf.exposure.mitigation import Cures
+    from geoemf.exposure.survey.survey import Survey
     from geoemf.exposure.zones.section import CrossSection
     from geoemf.exposure.zones.zone import Zone
 
@@ -100,6 +101,9 @@ class ExposureAssessment(JobResult):
         What would remove an excess.
     zones : tuple of Zone
         The governing one first. `buildable_height` is made from it.
+    survey : Survey or None
+        The `surface` raster, `closed_areas`, and the tables `floors`, `sensitive_places`, `workers`, `power_down` and
+        `worksheets`. docs/rooftops.md explains them.
     notes : tuple of Note
         All the assumptions and gaps, with those of `distance`.
     """
@@ -120,6 +124,7 @@ class ExposureAssessment(JobResult):
     buildable_height: Raster | None
     notes: tuple[Note, ...]
     provenance: Provenance
+    survey: Survey | None = None
 
     @property
     def counts(self) -> dict[str, dict[str, int]]:

@@ -79,18 +79,23 @@ class PatternLibrary:
 
 
 def load_antennas(site: Site, *, needs_height: bool = True) -> tuple[Antenna, ...]:
-    """The site's antennas, in the file's order. Where no height is needed, a missing one is taken as 0."""
+    """The site's antennas, in the file's order. Where no height is needed, a missing one is 0, and no roof is sought."""
     frame, library = LocalFrame(site.location.lat, site.location.lon), PatternLibrary(site.data.encoding)
     antennas = []
     for number, section in enumerate(site.antennas, 1):
         try:
-            if needs_height and section.height_agl_m is None:
+            if needs_height and not section.given("height_agl_m", "height_above_roof_m"):
                 raise InputError(
-                    "height_agl_m is missing. Give the height of the antenna's centre above the ground."
+                    "height_agl_m is missing. Give the height of the antenna's centre above the ground, or "
+                    "height_above_roof_m."
                 )
             antennas.append(build_antenna(section, frame, library, default_name=f"Antenna {number}"))
         except InputError as error:
             raise InputError(f"{site.source}, [[antenna]] {section.name or number}: {error}") from error
+    if needs_height and any(section.height_above_roof_m is not None for section in site.antennas):
+        from geoemf.antenna.inputs.roofs import on_roofs  # loads the readers of layers
+
+        return on_roofs(site, antennas, frame)
     return tuple(antennas)
 
 
@@ -108,7 +113,7 @@ def build_antenna(
         operator=section.operator,
         frequency_mhz=section.frequency_mhz,
         erp_w=_erp_w(section, gain_dbi, feed),
-        height_agl_m=section.height_agl_m or 0.0,
+        height_agl_m=section.height_agl_m or section.height_above_roof_m or 0.0,
         pattern=pattern,
         polarization=_polarization(section),
         **_position(section, frame),
@@ -137,7 +142,7 @@ def _assumed_keys(section: AntennaSection, pattern: Pattern) -> tuple[str, ...]:
         "azimuth_deg": section.given("pattern", "model")
         and "azimuth_deg" not in section.model_fields_set
         and pattern.horizontal_beamwidth_deg is not None,
-        "height_agl_m": section.height_agl_m is None,
+        "height_agl_m": not section.given("height_agl_m", "height_above_roof_m"),
         "gain_dbi": section.given("power_w", "power_dbm")
         and source.model in ("f1336", "3gpp", "dish")
         and section.stated_gain_dbi is None

@@ -18,6 +18,7 @@ from geoemf.antenna.model import Antenna
 from geoemf.errors import InputError
 from geoemf.exposure import notices
 from geoemf.exposure.api.distance import site_case
+from geoemf.exposure.bounds import CLEAR
 from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.distance import approach_distance
 from geoemf.exposure.ground import Ground
@@ -25,6 +26,7 @@ from geoemf.exposure.inputs.points import read_points
 from geoemf.exposure.mitigation import find_cures
 from geoemf.exposure.notes import Note, remark, warning
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.exposure.survey.survey import survey
 from geoemf.exposure.verdicts.buildings import check_buildings
 from geoemf.exposure.verdicts.conclusion import Cover, conditions_of, declaration_of, has_passed
 from geoemf.exposure.verdicts.cover import Masts, OpenGround, beyond_layer
@@ -60,7 +62,7 @@ def assess_exposure(
     site : Site, str or Path
         The site, or the path of its file.
     zones : bool, default True
-        If False, there are no meshes, outlines, sections or rasters, which take most of the time. The verdicts
+        If False, there are no meshes, outlines, sections, rasters or survey, which take most of the time. The verdicts
         are the same.
     antennas : sequence of Antenna, optional
         These take the place of the site's own.
@@ -89,7 +91,7 @@ def assess_exposure(
         antennas = antennas or load_antennas(site)
         _refuse_distant_masts(site, antennas)
         case = site_case(site, antennas, _ground(site, antennas), threads)
-        assessment = _check_places(site, case)
+        assessment = _check_places(site, case, with_survey=zones)
         if zones:
             assessment = _with_zones(assessment, case)
         provenance = record.provenance()
@@ -116,16 +118,17 @@ def _ground(site: Site, antennas: Sequence[Antenna]) -> Ground:
     return Ground(frame, site_ground_asl_m(terrain, site.location, tallest_m), terrain)
 
 
-def _check_places(site: Site, case: ExposureCase) -> ExposureAssessment:
+def _check_places(site: Site, case: ExposureCase, *, with_survey: bool) -> ExposureAssessment:
     distance = approach_distance(site, case)
     notes = [*distance.notes, *notices.ground_notes(case), *notices.antenna_notes(case.sources.antennas)]
     masts, searched, uses = Masts.of(case), list[CheckedSolids](), list[str]()
-    points = buildings = None
+    points = buildings = checked_points = checked = None
     is_within_layer = site.exposure.buildings_complete
     with tracking("Places", 4) as advance:
         if site.data.points:
             listed = read_points(site.data.points, case.ground.frame, site.data.encoding)
-            points, searched = check_points(case, listed)
+            checked_points = check_points(case, listed)
+            points, searched = checked_points.table, checked_points.searched
             uses += [point.use for point in listed]
             notes += notices.point_notes(case, points)
         advance(1)
@@ -155,7 +158,8 @@ def _check_places(site: Site, case: ExposureCase) -> ExposureAssessment:
         notes += [*notices.place_notes(tables), *notices.cover_notes(ground, cover, any(map(len, tables)))]
         notes += notices.use_notes(case.limits, case.limits.names_for(uses)) if uses else []
         advance(1)
-        cures = find_cures(case, searched) if any((table["quotient"] > 1).any() for table in tables) else None
+        needs_cure = any(((table["quotient"] > 1) & (table["verdict"] != CLEAR)).any() for table in tables)
+        cures = find_cures(case, searched) if needs_cure else None
         advance(1)
     verdicts = {verdict for table in tables for verdict in table["verdict"].unique()}
     return ExposureAssessment(
@@ -175,6 +179,7 @@ def _check_places(site: Site, case: ExposureCase) -> ExposureAssessment:
         buildable_height=None,
         notes=tuple(notes),
         provenance=distance.provenance,
+        survey=survey(case, checked, checked_points, is_within_layer) if with_survey else None,
     )
 
 

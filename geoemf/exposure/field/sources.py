@@ -159,11 +159,22 @@ def seen_along(field: SourceField, azimuth_deg: float) -> SourceField:
     )
 
 
-def scaled(field: SourceField, power_factor: float) -> SourceField:
-    """The field with the power of every source multiplied."""
+def scaled(field: SourceField, power_factor: ArrayLike) -> SourceField:
+    """The field with the powers multiplied, by one factor or by one for each source."""
     sources = field.sources.copy()
     sources["strength_w"] *= power_factor
     return field._replace(sources=sources)
+
+
+def with_sure_heights(field: SourceField, offsets_m: FloatArray) -> SourceField:
+    """Takes back the least and greatest offset of each source's height that `Sources.anywhere` has allowed."""
+    sources, elements = field.sources.copy(), field.elements.copy()
+    middles_m, halves_m = offsets_m.mean(axis=1), np.ptp(offsets_m, axis=1) / 2
+    sources["position_m"][:, 2] -= middles_m
+    sources["place_doubt_m"][:, 2] -= halves_m
+    sources["body_half_height_m"] -= halves_m
+    elements["position_m"][:, 2] -= np.repeat(middles_m, np.ptp(sources["elements"], axis=1))
+    return field._replace(sources=sources, elements=elements)
 
 
 def main_beam_quotients_m2(field: SourceField) -> FloatArray:

@@ -94,6 +94,11 @@ def site_limit_classes(site: Site, frequencies_mhz: Sequence[float]) -> LimitCla
         return limits
 
     general = read("limits", options.limits)
+    if options.judge_by == "body-average" and not general.allows_body_average:
+        raise InputError(
+            f"{site.source}, [exposure] judge_by: {general.name} is not known to allow the average over a body. "
+            "Remove the key, or give a file of your own with allows_body_average = true."
+        )
     classes = {PUBLIC: LimitClass(PUBLIC, (general,))}
     if sensitive := options.sensitive_limits or general.sensitive:
         classes[SENSITIVE] = LimitClass(

@@ -42,6 +42,7 @@ def completed(limits: LimitSet, name: str) -> LimitSet:
         }
         if not limits.levels:
             update |= {
-                key: getattr(base, key) for key in {"covers_links", "limits_peaks"} - limits.model_fields_set
+                key: getattr(base, key)
+                for key in {"covers_links", "limits_peaks", "allows_body_average"} - limits.model_fields_set
             }
     return limits.model_copy(update=update)

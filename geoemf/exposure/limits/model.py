@@ -153,6 +153,7 @@ class LimitSet(SiteTable):
     `covers_workplaces` tells of a set for sensitive places that offices and workshops are among them.
     `covers_links` is false if microwave links are no part of the installation that the set limits.
     `limits_peaks` is false if it goes by the mean of a pulsed source alone.
+    `allows_body_average` is true if its levels are meant for the average over a person's body.
     """
 
     format: Literal[1] = 1
@@ -168,6 +169,7 @@ class LimitSet(SiteTable):
     counts_background: bool = True
     covers_links: bool = True
     limits_peaks: bool = True
+    allows_body_average: bool = False
     mixed_bands: MixedBands | None = None
     levels: tuple[Level, ...] = Field((), alias="level", max_length=1000)
     sums: tuple[Sum, ...] = Field((), alias="sum", max_length=100)

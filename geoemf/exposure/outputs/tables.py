@@ -32,7 +32,7 @@ def rounded(table: DataFrame) -> DataFrame:
     """A table of points or buildings as the files give it."""
     table = table.copy()
     for name in table.columns:
-        if name in ("quotient", "quotient_bound", "field_vm", "density_wm2"):
+        if name in ("quotient", "quotient_bound", "body_average_bound", "field_vm", "density_wm2"):
             table[name] = up(table[name], _decimals_for(table[name], _DIGITS))
         elif name == "power_factor":
             table[name] = down(table[name], _decimals_for(table[name], 3))
@@ -162,6 +162,7 @@ def exposure_summary(assessment: ExposureAssessment) -> dict[str, Any]:
     return {
         **declaration_summary(assessment),
         **distance_summary(assessment.distance),
+        "judge_by": options.judge_by,
         "pattern_method": options.pattern_method,
         "max_attenuation_db": options.max_attenuation_db,
         "ground": "dtm" if assessment.ground.terrain else "flat",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
@@ -13,6 +14,7 @@ from geoemf._core.units import FloatArray
 from geoemf.exposure import doubts
 from geoemf.exposure.case import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.field.sources import reach_m
+from geoemf.exposure.ground import samples_m
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.verdicts.judge import Places
 
@@ -20,20 +22,31 @@ OUTLINE_DOUBT_M = 50.0
 STOREY_M = 3.0
 
 _LOWEST_STOREY_M = 2.5
-_GROUND_SAMPLE_M = 5.0
 _CLOSE_IN_REACHES = 4
 _ON_A_WALL_M = 5.0
 
 
 @dataclass(frozen=True)
 class BuildingSolids:
-    """Heights count from `ground_m`, the highest under each. `whole` is in the open air, up to above_roof_m."""
+    """Heights count from `ground_m`, the highest under each. `whole` is in the open air, up to above_roof_m.
+
+    A height may be anything from `least_m` to `tallest_m`. `storey_m` is the height of one floor as it is stated.
+    """
 
     whole: CheckedSolids
     places: Places
     footprints: NDArray[np.object_]
     ground_m: FloatArray
     roof_m: FloatArray
+    least_m: FloatArray
+    tallest_m: FloatArray
+    storey_m: FloatArray
+    indoors_m: FloatArray  # above the base, what is surely behind walls
+
+    @property
+    def storeys(self) -> NDArray[np.intp]:
+        """The top one may be cut short by the roof."""
+        return np.maximum(np.ceil((self.roof_m - self.ground_m) / self.storey_m - 0.01), 1).astype(np.intp)
 
 
 def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: FloatArray) -> BuildingSolids:
@@ -55,8 +68,9 @@ def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: Floa
     solids = replace(
         Solids.prisms(footprints, base_m, ground_m + height_m + options.above_roof_m), extra=extra
     )
-    whole = CheckedSolids(solids, classes)
-    possible = CheckedSolids(solids.between(street_m, solids.top_m + tallest_m - height_m), strictest)
+    owners = buildings["id"].to_numpy(object)
+    whole = CheckedSolids(solids, classes, owners)
+    possible = CheckedSolids(solids.between(street_m, solids.top_m + tallest_m - height_m), strictest, owners)
 
     # Only what is surely indoors is shielded: a slope or an estimated height leaves the roof's level in doubt.
     is_measured = buildings["height_source"].isin(["data", "stated"]).to_numpy()
@@ -68,13 +82,20 @@ def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: Floa
         doubts.PLACE_GROUND: street_m < base_m,
     }
     places = Places(
-        stated=_layers(case, whole, indoors_m),
-        possible=_layers(case, possible, np.fmin(indoors_m, least_m)),
+        stated=layers_of(case, whole, indoors_m),
+        possible=layers_of(case, possible, np.fmin(indoors_m, least_m)),
         ranges=ranges,
         largest=_largest(possible, footprints, ground_m + ceiling_m + options.above_roof_m, gaps),
         gaps=gaps,
     )
-    return BuildingSolids(whole, places, footprints, ground_m, ground_m + height_m)
+    is_open = gaps[doubts.HEIGHT_ASSUMED] | gaps[doubts.PART_HEIGHT_ASSUMED]
+    least_m = np.minimum(np.nan_to_num(least_m, nan=_LOWEST_STOREY_M), height_m)
+    whole_m = pd.Series(height_m, buildings.index).groupby(level=0).transform("max").to_numpy()
+    storey_m = np.nan_to_num(whole_m / np.ceil(buildings["levels"].to_numpy(float)), nan=STOREY_M)
+    heights_m = least_m, np.where(is_open, np.maximum(ceiling_m, tallest_m), tallest_m), storey_m
+    return BuildingSolids(
+        whole, places, footprints, ground_m, ground_m + height_m, *heights_m, np.fmin(indoors_m, least_m)
+    )
 
 
 def _carried_m(case: ExposureCase, footprints: NDArray[np.object_]) -> FloatArray:
@@ -102,7 +123,7 @@ def _ground_levels_m(
     rows = np.flatnonzero(
         shapely.dwithin(footprints, shapely.multipoints(case.sources.positions_m[:, :2]), near_m)
     )
-    samples = [_samples_m(footprints[row]) for row in rows]
+    samples = [samples_m(footprints[row]) for row in rows]
     owners = np.concatenate([owners, np.repeat(rows, [len(each) for each in samples])])
     inner_m = ground.at_m(*np.concatenate([np.zeros((0, 2)), *samples]).T)
     heights_m = np.concatenate([ground.at_lat_lon_m(corners[:, 1], corners[:, 0]), inner_m])
@@ -115,15 +136,7 @@ def _ground_levels_m(
     return np.array([street_m, lowest_m, highest_m])
 
 
-def _samples_m(footprint: shapely.Geometry) -> FloatArray:
-    west_m, south_m, east_m, north_m = footprint.bounds
-    step_m = max(_GROUND_SAMPLE_M, (east_m - west_m) / 200, (north_m - south_m) / 200)
-    lattice_m = np.mgrid[west_m:east_m:step_m, south_m:north_m:step_m].reshape(2, -1)
-    inner_m = lattice_m.T[shapely.contains_xy(footprint, *lattice_m)]
-    return np.concatenate([inner_m, shapely.get_coordinates(footprint.segmentize(step_m))])
-
-
-def _layers(case: ExposureCase, whole: CheckedSolids, indoors_m: FloatArray) -> list[CheckedSolids]:
+def layers_of(case: ExposureCase, whole: CheckedSolids, indoors_m: FloatArray) -> list[CheckedSolids]:
     """The whole solids; or with a loss, the insides up to this far above their bases, and the open air above."""
     solids, options = whole.solids, case.options
     if not options.wall_loss_db and not options.roof_loss_db:
@@ -139,7 +152,7 @@ def _layers(case: ExposureCase, whole: CheckedSolids, indoors_m: FloatArray) -> 
         wall_loss_db=has_no_room * options.wall_loss_db,
         roof_loss_db=has_no_room * options.roof_loss_db,
     )
-    return [CheckedSolids(inside, whole.classes), CheckedSolids(above, whole.classes)]
+    return [replace(whole, solids=inside), replace(whole, solids=above)]
 
 
 def _largest(
@@ -156,4 +169,4 @@ def _largest(
         return possible.between(*ends_m)
     footprints = footprints.copy()
     footprints[is_assumed] = shapely.buffer(footprints[is_assumed], OUTLINE_DOUBT_M)
-    return CheckedSolids(replace(Solids.prisms(footprints, *ends_m), extra=solids.extra), possible.classes)
+    return replace(possible, solids=replace(Solids.prisms(footprints, *ends_m), extra=solids.extra))

@@ -18,8 +18,8 @@ from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
 from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.mitigation import power_factors
 from geoemf.exposure.verdicts import columns
-from geoemf.exposure.verdicts.building_solids import STOREY_M, BuildingSolids, building_solids
-from geoemf.exposure.verdicts.judge import judge
+from geoemf.exposure.verdicts.building_solids import BuildingSolids, building_solids
+from geoemf.exposure.verdicts.judge import AVERAGE_COLUMN, judge
 
 LOWEST_HEIGHT_M = 2.5
 
@@ -27,7 +27,17 @@ _ENTRY_TOLERANCE_M = 0.05
 _WORST_FIRST = {EXCEEDS: 0, UNKNOWN: 1, CLEAR: 2}
 _OF_ALL_BODIES = {
     **dict.fromkeys(
-        ("quotient_bound", "height_m", "tallest_m", "roof_m", "top_m", "hosts_mast", "reactive"), "max"
+        (
+            "quotient_bound",
+            AVERAGE_COLUMN,
+            "height_m",
+            "tallest_m",
+            "roof_m",
+            "top_m",
+            "hosts_mast",
+            "reactive",
+        ),
+        "max",
     ),
     **dict.fromkeys(("base_m", "entry_height_m", "power_factor"), "min"),
 }
@@ -41,6 +51,7 @@ class CheckedBuildings:
     table: gpd.GeoDataFrame
     searched: Sequence[CheckedSolids]
     loose_bounds: int
+    solids: BuildingSolids  # a row for each building with a footprint, or for each of its parts
 
 
 def check_buildings(
@@ -80,7 +91,10 @@ def check_buildings(
     table = pd.concat([buildings[["id", "residential"]], results, facts], axis=1)
     is_loose = (findings.bound > 1.01 * findings.quotient) & (findings.quotient > 0.1)
     return CheckedBuildings(
-        gpd.GeoDataFrame(table, geometry=shapes, crs=case.ground.frame.crs), possible, int(is_loose.sum())
+        gpd.GeoDataFrame(table, geometry=shapes, crs=case.ground.frame.crs),
+        possible,
+        int(is_loose.sum()),
+        solids,
     )
 
 
@@ -103,7 +117,9 @@ def _bodies(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def _by_building(results: pd.DataFrame, footprints: NDArray[np.object_]) -> pd.DataFrame:
     """What was found in the worst part of each, with the bound and the size of the whole."""
     worst = results.iloc[np.lexsort((-results["quotient"], results["verdict"].map(_WORST_FIRST)))]
-    whole = results.groupby(level=0, sort=False).agg(_OF_ALL_BODIES)
+    whole = results.groupby(level=0, sort=False).agg(
+        {k: how for k, how in _OF_ALL_BODIES.items() if k in results}
+    )
     return worst[~worst.index.duplicated()].reindex(whole.index).assign(**whole, geometry=footprints)
 
 
@@ -114,9 +130,7 @@ def _surely_exceeds(case: ExposureCase, solids: BuildingSolids, findings: Findin
     in_doubt, loss_db = exceeds & gaps[doubts.HEIGHT_ASSUMED], max(options.wall_loss_db, options.roof_loss_db)
     top_m = solids.ground_m + min(LOWEST_HEIGHT_M, options.default_height_m) + options.above_roof_m
     one_storey = replace(solids.whole.solids, top_m=top_m, wall_loss_db=loss_db, roof_loss_db=loss_db)
-    exceeds[in_doubt] = (
-        case.prove(CheckedSolids(one_storey, solids.whole.classes)[in_doubt], DECIDE).quotient > 1
-    )
+    exceeds[in_doubt] = case.prove(replace(solids.whole, solids=one_storey)[in_doubt], DECIDE).quotient > 1
     return exceeds
 
 
@@ -142,10 +156,7 @@ def _shape_columns(
     case: ExposureCase, solids: BuildingSolids, buildings: gpd.GeoDataFrame, up_m: FloatArray
 ) -> dict[str, Any]:
     height_m, gaps = solids.roof_m - solids.ground_m, solids.places.gaps
-    levels = buildings["levels"].to_numpy(float)
-    storeys = np.where(np.isnan(levels), np.maximum(height_m // STOREY_M, 1), np.ceil(levels))
-    is_from_levels = (buildings["height_source"] == "levels").to_numpy()
-    storey_m = np.where(np.isnan(levels) | is_from_levels, STOREY_M, height_m / storeys)
+    storeys, storey_m = solids.storeys, solids.storey_m
     on_roof = up_m > solids.roof_m + 1e-6
     floor = np.where(on_roof, storeys, np.clip((up_m - solids.ground_m) // storey_m, 0, storeys - 1))
     tallest_m = np.where(gaps[doubts.PART_HEIGHT_ASSUMED], np.inf, buildings["tallest_m"].to_numpy(float))

@@ -40,6 +40,8 @@ def statements(options: ExposureSection, is_flat: bool) -> Iterator[Notice]:
     """What any declaration rests on: the engineer's own statements, and flat ground if that was assumed."""
     if is_flat:
         yield Notice("condition-flat-ground")
+    if options.judge_by == "body-average":
+        yield Notice("condition-body-average")
     if options.fenced_radius_m:
         yield Notice("condition-fenced", {"radius_m": options.fenced_radius_m})
     if options.buildings_complete:

@@ -13,8 +13,11 @@ from geoemf.exposure import doubts
 from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN, Findings
 from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.kernels.records import Goal
+from geoemf.exposure.verdicts import body_average
 
 Marks = NDArray[np.bool_]
+
+AVERAGE_COLUMN = "body_average_bound"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,14 @@ class Places:
     largest: CheckedSolids | None = None
     gaps: Mapping[str, Marks] = field(default_factory=dict)
 
+    def under(self, class_name: str) -> "Places":
+        """The same, all under one class of limits."""
+        stated, possible = (
+            [layer.under(class_name) for layer in layers] for layers in (self.stated, self.possible)
+        )
+        ranges = {reason: marks for reason, marks in self.ranges.items() if reason != doubts.USE_ASSUMED}
+        return Places(stated, possible, ranges, self.largest and self.largest.under(class_name), self.gaps)
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -39,18 +50,21 @@ class Judgement:
     findings: Findings
     bound: FloatArray
     reasons: NDArray[np.object_]
+    average_bound: FloatArray | None = None  # over a body, where the limits allow that
 
     @property
     def is_clear(self) -> Marks:
         return self.reasons == ""
 
     def columns(self, exceeds: Marks) -> dict[str, Any]:
+        exceeds = exceeds & ~self.is_clear  # by the average over a body
         reasons = np.where(exceeds, "", self.reasons)
         needs = np.full(len(reasons), "", object)
         needs[reasons != ""] = [doubts.NEEDS[reason] for reason in reasons[reasons != ""]]
         return {
             "quotient": self.findings.quotient,
             "quotient_bound": np.maximum(self.bound, self.findings.quotient),
+            **({} if self.average_bound is None else {AVERAGE_COLUMN: self.average_bound}),
             "verdict": np.select([exceeds, self.is_clear], [EXCEEDS, CLEAR], UNKNOWN),
             "reason": reasons,
             "needs": needs,
@@ -69,10 +83,18 @@ def judge(case: ExposureCase, places: Places) -> Judgement:
     at_worst = search(case.worst, [layer[in_doubt] for layer in places.possible])
     bound[in_doubt] = np.maximum(bound[in_doubt], at_worst.bound)
     is_clear[in_doubt] &= at_worst.is_clear
+    average = None
+    if case.goal != DECIDE and set(body_average.allowing_classes(case)) & set(places.possible[0].classes):
+        whole = places.possible[0].between(places.possible[0].solids.base_m, places.possible[-1].solids.top_m)
+        average = body_average.body_average_bound(case, whole, bound)
+        if case.options.judge_by == "body-average":
+            is_reactive = findings.is_reactive.copy()
+            is_reactive[in_doubt] |= at_worst.is_reactive
+            is_clear |= (average <= 1) & (bound <= body_average.MOST_PEAK) & ~is_reactive
     if places.largest:
         has_gap = functools.reduce(np.logical_or, places.gaps.values(), no_marks) & is_clear
         is_clear[has_gap] = case.worst.prove(places.largest[has_gap], DECIDE).is_clear
-    return Judgement(findings, bound, _reasons(case, places, findings, is_clear))
+    return Judgement(findings, bound, _reasons(case, places, findings, is_clear), average)
 
 
 def _reasons(case: ExposureCase, places: Places, findings: Findings, is_clear: Marks) -> NDArray[np.object_]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from geoemf._core.units import FloatArray
 from geoemf.exposure import doubts
@@ -12,7 +13,7 @@ from geoemf.exposure.case import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.ground import HEAD_HEIGHT_M
 from geoemf.exposure.solids import Solids
 from geoemf.exposure.verdicts import columns
-from geoemf.exposure.verdicts.judge import Places, judge
+from geoemf.exposure.verdicts.judge import AVERAGE_COLUMN, Places, judge
 
 UNDERGROUND_M = 1.0  # a point that lies deeper below the DTM was likely given from the wrong level
 
@@ -30,9 +31,18 @@ class Point:
     use: str = ""
 
 
-def check_points(case: ExposureCase, points: list[Point]) -> tuple[pd.DataFrame, list[CheckedSolids]]:
-    """The table of results; and all that each point can be, but for those outside the DTM."""
-    tables, searched = [], []
+@dataclass(frozen=True)
+class CheckedPoints:
+    """`searched` is all that each can be, but for those outside the DTM. `places` pairs rows with their places."""
+
+    table: pd.DataFrame
+    searched: list[CheckedSolids]
+    places: list[tuple[list[int], Places]]
+    classes: NDArray[np.object_]
+
+
+def check_points(case: ExposureCase, points: list[Point]) -> CheckedPoints:
+    tables, searched, all_places = [], [], []
     for is_above_own_ground in dict.fromkeys(point.is_above_own_ground for point in points):
         rows = [row for row, point in enumerate(points) if point.is_above_own_ground == is_above_own_ground]
         seen = case
@@ -40,15 +50,15 @@ def check_points(case: ExposureCase, points: list[Point]) -> tuple[pd.DataFrame,
             seen = replace(
                 case, mast_levels=replace(case.mast_levels, offsets_m=case.mast_levels.from_site_m)
             )
-        table, possible = _check(seen, [points[row] for row in rows], is_above_own_ground)
+        table, places = _check(seen, [points[row] for row in rows], is_above_own_ground)
         tables.append(table.set_axis(rows))
-        searched.append(possible)
-    return pd.concat(tables).sort_index().reset_index(drop=True), searched
+        searched.append(places.possible[0][~places.gaps[doubts.OUTSIDE_DTM]])
+        all_places.append((rows, places))
+    classes = case.classes_for([point.use for point in points])[0]
+    return CheckedPoints(pd.concat(tables).sort_index().reset_index(drop=True), searched, all_places, classes)
 
 
-def _check(
-    case: ExposureCase, points: list[Point], is_above_own_ground: bool
-) -> tuple[pd.DataFrame, CheckedSolids]:
+def _check(case: ExposureCase, points: list[Point], is_above_own_ground: bool) -> tuple[pd.DataFrame, Places]:
     east_m, north_m, height_m, loss_db = np.array(
         [(p.east_m, p.north_m, p.height_m, p.loss_db) for p in points]
     ).T
@@ -79,8 +89,10 @@ def _check(
     table = table.assign(**found, height_agl_m=up_m - own_ground_m, up_m=up_m, loss_db=loss_db)
     shares = [name for name in found if name.startswith(columns.SHARE_PREFIX)]
     table.loc[is_lost, ["field_vm", "quotient", "quotient_bound", "density_wm2", *shares]] = np.nan
+    if AVERAGE_COLUMN in table:
+        table.loc[is_lost, AVERAGE_COLUMN] = np.nan
     table.loc[is_lost, ["main_source", "model"]] = ""
-    return table, possible[~is_lost]
+    return table, places
 
 
 def _height_range_m(

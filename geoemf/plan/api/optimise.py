@@ -166,6 +166,7 @@ def _changed(site: Site, index: int, antenna_keys: dict[str, Any], plan_keys: di
     antennas[index] = (
         own_copy(antennas[index]) | antenna_keys | (_NO_POWER if "erp_dbw" in antenna_keys else {})
     )
+    antennas[index] |= {"height_above_roof_m": None} if "height_agl_m" in antenna_keys else {}
     return site.replace(antenna=antennas, **({"plan": plan_keys} if plan_keys else {}))
 
 

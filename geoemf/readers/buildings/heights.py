@@ -10,6 +10,7 @@ from geoemf._core.units import FloatArray
 from geoemf.readers.buildings.uses import is_hall
 
 LEVEL_HEIGHT_M = 3.0
+LOWEST_LEVEL_M = 2.5
 PLINTH_AND_ROOF_M = 2.0
 TALLEST_LEVEL_M = 4.0
 TALLEST_ROOF_M = 6.0

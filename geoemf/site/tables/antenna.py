@@ -104,7 +104,14 @@ class AntennaSection(PatternSource):
         ge=0,
         le=3000,
         description="Height of the antenna's centre above the ground at its mast in m, also on a roof. Every "
-        "command but `distance` needs it.",
+        "command but `distance` needs it, or height_above_roof_m.",
+    )
+    height_above_roof_m: Number | None = Field(
+        None,
+        ge=0,
+        le=1000,
+        description="Height of the antenna's centre in m above the roof of the building under it, in place of "
+        "height_agl_m. The building comes from [data] buildings.",
     )
     east_m: Offset = Field(0.0, description="Distance of the antenna east of its mast in m.")
     north_m: Offset = Field(0.0, description="Distance of the antenna north of its mast in m.")
@@ -228,6 +235,8 @@ class AntennaSection(PatternSource):
     @model_validator(mode="after")
     def _one_pattern_and_one_place(self) -> Self:
         self.refuse_together("pattern", "model", "attenuation_db", "array")
+        self.refuse_together("height_agl_m", "height_above_roof_m")
+        self.refuse_together("ground_asl_m", "height_above_roof_m")
         if len(self.given("lat", "lon")) == 1:
             raise ValueError("give both lat and lon for an antenna on another mast.")
         if self.array and self.electrical_tilt_deg:

@@ -64,6 +64,11 @@ class ExposureSection(SiteTable):
     uncertainty_db: Number = Field(
         0.0, ge=0, le=20, description="An allowance in dB that is added to every antenna before it is judged."
     )
+    judge_by: Literal["peak", "body-average"] = Field(
+        "peak",
+        description="What decides the verdict of a building or point: its worst spot, or the average over a "
+        "person's body, which only some limits allow.",
+    )
     pattern_method: Literal["envelope", "sum"] = Field(
         "envelope",
         description="How two cuts make a 3D pattern. The envelope is the safer one; Swiss data sheets use the sum.",

@@ -1,0 +1,1 @@
+"""The rooftop survey: where people may stand, floor by floor, and what to turn down while they work."""
