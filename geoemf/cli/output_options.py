@@ -24,7 +24,9 @@ Language = Annotated[
 Export = Annotated[
     list[str] | None,
     typer.Option(
-        "--export", metavar="kmz|geojson|shp", help="Also write the layers in this format. Can be repeated."
+        "--export",
+        metavar="kmz|geojson|shp|dxf",
+        help="Also write the layers in this format. Can be repeated.",
     ),
 ]
 OnlineMaps = Annotated[bool, typer.Option("--online-maps", help="Offer online base maps in map.html.")]

@@ -111,6 +111,18 @@ class Mast:
 
 
 @dataclass(frozen=True)
+class Skin:
+    """Triangles that take the place of some buildings' plain walls and roofs, as [triangle, corner, axis].
+
+    `rows` are their buildings' places in the layer, and `values` are coloured by the layer's classes.
+    """
+
+    triangles_m: FloatArray
+    rows: NDArray[Any]
+    values: FloatArray
+
+
+@dataclass(frozen=True)
 class Scene:
     """The 3D view: metres east and north of the bundle's `site`, and heights on the terrain model's datum.
 
@@ -124,6 +136,7 @@ class Scene:
     masts: tuple[Mast, ...] = ()
     zones: tuple[Mesh, ...] = ()
     buildings: VectorLayer | None = None
+    skin: Skin | None = None
 
 
 @dataclass(frozen=True)

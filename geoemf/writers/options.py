@@ -15,7 +15,7 @@ from geoemf.errors import InputError, did_you_mean
 if TYPE_CHECKING:
     from geoemf.site.model import Site
 
-EXPORTS = ("kmz", "geojson", "shp")
+EXPORTS = ("kmz", "geojson", "shp", "dxf")
 
 
 @dataclass(frozen=True)

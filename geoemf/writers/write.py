@@ -111,6 +111,10 @@ def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions
         vector_files.write_geopackage(folder / "layers.gpkg", bundle.layers, crs, meridian)
         if "shp" in options.exports:
             vector_files.write_shapefiles(folder, bundle.layers, crs, meridian)
+        if "dxf" in options.exports:
+            from geoemf.writers.gis.dxf import write_dxf
+
+            write_dxf(folder / "layers.dxf", bundle, crs)
         if "geojson" in options.exports:
             for layer in bundle.layers:
                 vector_files.write_geojson(folder / f"{layer.name}.geojson", layer, meridian)

@@ -79,7 +79,7 @@ class PatternLibrary:
 
 
 def load_antennas(site: Site, *, needs_height: bool = True) -> tuple[Antenna, ...]:
-    """The site's antennas, in the file's order. Where no height is needed, a missing one is 0, and no roof is sought."""
+    """The site's antennas, in the file's order. If no height is needed, none is asked for and no roof is sought."""
     frame, library = LocalFrame(site.location.lat, site.location.lon), PatternLibrary(site.data.encoding)
     antennas = []
     for number, section in enumerate(site.antennas, 1):

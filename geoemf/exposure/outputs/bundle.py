@@ -8,7 +8,7 @@ import pandas as pd
 
 from geoemf._core.locale.catalogue import figures, phrase
 from geoemf._core.rounding import down
-from geoemf.exposure.outputs import layers, tables
+from geoemf.exposure.outputs import layers, survey, tables
 from geoemf.exposure.outputs.verdict import PASSED_LABELS, condition_facts, exposure_verdict
 from geoemf.exposure.outputs.zone_model import write_zone_model
 from geoemf.exposure.results import ExposureAssessment
@@ -28,11 +28,12 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
         "zone_distances": pd.DataFrame(distances) if distances else None,
         "points": points,
         "buildings": None if buildings is None else pd.DataFrame(buildings.drop(columns="geometry")),
+        **(survey.survey_tables(assessment.survey) if assessment.survey else {}),
     }
     return Bundle(
         command="exposure",
         title=site.location.name,
-        summary=tables.exposure_summary(assessment),
+        summary=tables.exposure_summary(assessment) | survey.survey_summary(assessment.survey),
         provenance=assessment.provenance,
         models=_models(assessment),
         subtitle=phrase("label.exposure_check"),
@@ -44,11 +45,15 @@ def exposure_bundle(assessment: ExposureAssessment, language: str = "en") -> Bun
         layers=(
             layers.antenna_layer(assessment),
             *([] if points is None else [layers.point_layer(assessment, points)]),
+            *survey.survey_layers(assessment),
             *([slice_layer] if len(slice_layer.features) else []),
             layers.zone_layer(assessment),
             building_layer,
         ),
-        rasters=layers.buildable_layers(assessment),
+        rasters=(
+            *layers.buildable_layers(assessment),
+            *([survey.surface_layer(assessment.survey)] if assessment.survey else []),
+        ),
         terrain=terrain,
         site=assessment.ground.frame,
         scene=layers.scene(assessment, building_layer),
@@ -90,6 +95,8 @@ def _facts(assessment: ExposureAssessment) -> tuple[tuple[str, str], ...]:
     for kind, table in (("points", assessment.points), ("buildings", assessment.buildings)):
         if table is not None:
             facts.append((phrase(f"label.{kind}"), phrase("label.verdict_counts", **assessment.counts[kind])))
+    if assessment.survey and (verdict := assessment.survey.workers_verdict):
+        facts.append((phrase("label.survey.workers"), layers.VERDICT_LABELS[verdict]))
     return (*facts, *condition_facts(assessment.conditions))
 
 
@@ -99,9 +106,15 @@ def _files(assessment: ExposureAssessment, language: str) -> dict[str, Callable[
 
         sections.write_sections(path, assessment.sections, language, assessment.site.data.notice or "")
 
+    def write_roof_plan(path: Path) -> None:
+        from geoemf.exposure.outputs import roof_plan
+
+        roof_plan.write_roof_plan(path, assessment, language)
+
     files: dict[str, Callable[[Path], object]] = (
         {"sections.png": write_sections} if assessment.sections else {}
     )
+    files |= {"roof_plan.png": write_roof_plan} if assessment.survey else {}
     for zone in assessment.zones:
         if len(zone.mesh.faces):
             colour = layers.zone_look(zone.name)[1]

@@ -18,7 +18,7 @@ from geoemf.exposure.outputs.tables import source_rows
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.exposure.zones.zone import Zone
 from geoemf.writers import palette
-from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, VectorLayer
+from geoemf.writers.bundle import Mast, Mesh, RasterLayer, Scene, Skin, VectorLayer
 from geoemf.writers.style import Band, Category, Extrusion, Ramp, Style, Symbol, TooltipField
 
 VERDICT_COLOURS = {"exceeds": palette.VERMILION, "unknown": palette.YELLOW, "clear": palette.SKY}
@@ -36,13 +36,13 @@ _ZONE_LOOKS = {
 _LEAST_VIEW_M = 80.0
 _VIEW_IN_ZONES = 3.0
 _SCENE_GROUND_CELLS = 60  # from the middle to the edge
-_QUOTIENT_EDGES = (0.01, 0.1, 0.5, 1.0, math.inf)
+QUOTIENT_EDGES = (0.01, 0.1, 0.5, 1.0, math.inf)
 _QUOTIENT_LABELS = (
-    figures("≤ {}", _QUOTIENT_EDGES[0]),
-    *(figures("{} – {}", *span) for span in pairwise(_QUOTIENT_EDGES[:-1])),
+    figures("≤ {}", QUOTIENT_EDGES[0]),
+    *(figures("{} – {}", *span) for span in pairwise(QUOTIENT_EDGES[:-1])),
     "> 1",
 )
-_QUOTIENT_COLOURS = (
+QUOTIENT_COLOURS = (
     "#f1f4f7",
     "#cfe6f5",
     palette.SKY,
@@ -284,7 +284,7 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
     ]
     bands = tuple(
         Band(edge, label, Symbol(fill=colour))
-        for edge, label, colour in zip(_QUOTIENT_EDGES, _QUOTIENT_LABELS, _QUOTIENT_COLOURS, strict=True)
+        for edge, label, colour in zip(QUOTIENT_EDGES, _QUOTIENT_LABELS, QUOTIENT_COLOURS, strict=True)
     )
     features = buildings.features
     # A building that may yet be in the zone must not look harmless.
@@ -305,4 +305,11 @@ def scene(assessment: ExposureAssessment, buildings: VectorLayer) -> Scene:
         buildings=replace(buildings, title=phrase("label.quotient"), features=shown, style=style)
         if len(features)
         else None,
+        skin=_skin(assessment, features),
     )
+
+
+def _skin(assessment: ExposureAssessment, buildings: pd.DataFrame) -> Skin | None:
+    if not assessment.survey or not (facades := assessment.survey.facades):
+        return None
+    return Skin(facades.triangles_m, pd.Index(buildings["id"]).get_indexer(facades.ids), facades.bounds)

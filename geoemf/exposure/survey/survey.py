@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 from geoemf._core.geo.grid import Raster
 from geoemf._core.run.progress import tracking
 from geoemf.exposure import doubts
-from geoemf.exposure.bounds import CLEAR, EXCEEDS, UNKNOWN
+from geoemf.exposure.bounds import CLEAR, DECIDE, EXCEEDS, UNKNOWN
 from geoemf.exposure.case import CheckedSolids, ExposureCase
 from geoemf.exposure.classes import OCCUPATIONAL, PUBLIC
 from geoemf.exposure.field.sources import approach_distance_m, body_reach_m
@@ -60,6 +60,7 @@ class _Workplaces:
 
     kind: str
     names: np.ndarray
+    case: ExposureCase
     places: Places
 
 
@@ -97,9 +98,9 @@ def survey(
             floors, sensitive, skin = _of_buildings(case, buildings.table, solids, radius_m)
         advance(1)
         workplaces = list(_workplaces(case, solids, points))
-        workers = _workers(case, workplaces) if OCCUPATIONAL in case.fields else None
+        workers = _workers(workplaces) if OCCUPATIONAL in case.fields else None
         advance(1)
-        power_down = _power_down(case, workplaces, list(bounds))
+        power_down = _power_down(workplaces, list(bounds))
         advance(1)
     return Survey(
         surface=surface.surface_raster(blocks, roofs, *bounds[PUBLIC]),
@@ -180,23 +181,22 @@ def _workplaces(
         outlines = solids.places.largest.solids.bounds_m
         rows = np.unique(shapely.STRtree(shapely.box(*outlines.T)).query(masts.squares())[1])
         places = _roof_places(case, solids, rows)
-        yield _Workplaces("roof", np.asarray(places.stated[0].owners), places)
+        yield _Workplaces("roof", np.asarray(places.stated[0].owners), case, places)
     if points:
-        for rows, places in points.places:
-            yield _Workplaces("point", points.table["name"].to_numpy(object)[rows], places)
+        for rows, seen, places in points.places:
+            yield _Workplaces("point", points.table["name"].to_numpy(object)[rows], seen, places)
     ground = OpenGround.around(
         replace(case, options=case.options.model_copy(update={"fenced_radius_m": 0})), masts
     )
     patches, gaps = ground.patches, {doubts.OUTSIDE_DTM: ground.lacks_terrain}
-    yield _Workplaces(
-        "ground", np.full(len(patches.solids), "", object), Places([patches], [patches], {}, patches, gaps)
-    )
+    places = Places([patches], [patches], {}, patches, gaps)
+    yield _Workplaces("ground", np.full(len(patches.solids), "", object), case, places)
 
 
-def _workers(case: ExposureCase, workplaces: list[_Workplaces]) -> pd.DataFrame:
+def _workers(workplaces: list[_Workplaces]) -> pd.DataFrame:
     tables = []
     for each in workplaces:
-        table = judged(case, each.places.under(OCCUPATIONAL)).drop(columns=["base_m", "top_m"])
+        table = judged(each.case, each.places.under(OCCUPATIONAL)).drop(columns=["base_m", "top_m"])
         table.insert(0, "place", each.names)
         table.insert(1, "kind", each.kind)
         tables.append(worst_of_parts(table, ["place"]) if each.kind != "point" else table)
@@ -215,23 +215,17 @@ def _verdict(workers: pd.DataFrame, buildings: CheckedBuildings | None, is_withi
     )
 
 
-def _power_down(case: ExposureCase, workplaces: list[_Workplaces], class_names: list[str]) -> pd.DataFrame:
+def _power_down(workplaces: list[_Workplaces], class_names: list[str]) -> pd.DataFrame:
     """For the places that are not clear. One whose level is not known has no such figures."""
-    wanted = []
+    rows = []
     for each in workplaces:
         is_sure = ~np.any([np.zeros(len(each.names), bool), *each.places.gaps.values()], axis=0)
         checked, names = each.places.possible[0][is_sure], each.names[is_sure]
         for class_name in class_names:
-            findings = case.worst.prove(
-                checked.under(class_name), case.goal._replace(settle_below=1, settle_above=1)
-            )
-            for name in dict.fromkeys(names[~findings.is_clear]):
-                wanted.append((name, each.kind, class_name, checked[(names == name) & ~findings.is_clear]))
-    rows = [
-        {"place": name, "kind": kind, **row}
-        for name, kind, class_name, solids in wanted
-        for row in power_down_rows(case, solids, class_name)
-    ]
+            is_open = ~each.case.worst.prove(checked.under(class_name), DECIDE).is_clear
+            for name in dict.fromkeys(names[is_open]):
+                found = power_down_rows(each.case, checked[(names == name) & is_open], class_name)
+                rows += [{"place": name, "kind": each.kind, **row} for row in found]
     columns = [
         "place",
         "kind",

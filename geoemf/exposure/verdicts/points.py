@@ -33,11 +33,14 @@ class Point:
 
 @dataclass(frozen=True)
 class CheckedPoints:
-    """`searched` is all that each can be, but for those outside the DTM. `places` pairs rows with their places."""
+    """`searched` is all that each can be, but for those outside the DTM.
+
+    `places` has groups of rows, with the case and the places by which they were judged.
+    """
 
     table: pd.DataFrame
     searched: list[CheckedSolids]
-    places: list[tuple[list[int], Places]]
+    places: list[tuple[list[int], ExposureCase, Places]]
     classes: NDArray[np.object_]
 
 
@@ -53,7 +56,7 @@ def check_points(case: ExposureCase, points: list[Point]) -> CheckedPoints:
         table, places = _check(seen, [points[row] for row in rows], is_above_own_ground)
         tables.append(table.set_axis(rows))
         searched.append(places.possible[0][~places.gaps[doubts.OUTSIDE_DTM]])
-        all_places.append((rows, places))
+        all_places.append((rows, seen, places))
     classes = case.classes_for([point.use for point in points])[0]
     return CheckedPoints(pd.concat(tables).sort_index().reset_index(drop=True), searched, all_places, classes)
 

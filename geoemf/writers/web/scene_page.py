@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
@@ -17,7 +18,7 @@ from geoemf._core.geo.shapes import Geometries
 from geoemf._core.plain import plain
 from geoemf._core.units import FloatArray
 from geoemf.writers import placement
-from geoemf.writers.bundle import Bundle, Scene, VectorLayer
+from geoemf.writers.bundle import Bundle, Scene, Skin, VectorLayer
 from geoemf.writers.style import ZONE_OPACITY
 from geoemf.writers.web import page
 
@@ -81,7 +82,7 @@ def _prisms(footprints: Geometries, base_m: FloatArray, top_m: FloatArray) -> di
 
 
 def _buildings(
-    layer: VectorLayer, frame: LocalFrame, radius_m: float, language: str
+    layer: VectorLayer, frame: LocalFrame, radius_m: float, language: str, skin: Skin | None
 ) -> dict[str, Any] | None:
     extrusion = layer.style.extrusion
     if extrusion is None or not len(layer.features):
@@ -99,6 +100,19 @@ def _buildings(
     return {
         **page.described(replace(layer, features=layer.features[is_shown]), language),
         **_prisms(footprints, base_m[is_shown], top_m[is_shown]),
+        "skin": skin and _skin(skin, layer, is_shown, radius_m),
+    }
+
+
+def _skin(skin: Skin, layer: VectorLayer, is_shown: NDArray[np.bool_], radius_m: float) -> dict[str, Any]:
+    """Of the buildings that lie wholly in the view. One that is cut keeps its plain faces."""
+    is_cut = (np.abs(skin.triangles_m[..., :2]) > radius_m).any(axis=(1, 2))
+    is_kept = is_shown[skin.rows] & ~np.isin(skin.rows, skin.rows[is_cut])
+    values = pd.DataFrame({layer.style.column: skin.values[is_kept]})
+    return {
+        "corners": _millimetres(skin.triangles_m[is_kept].reshape(-1, 3)),
+        "owners": page.packed((np.cumsum(is_shown) - 1)[skin.rows[is_kept]]),
+        "symbolIndices": page.packed(layer.style.symbol_indices(values)),
     }
 
 
@@ -115,7 +129,8 @@ def write_scene(path: Path, bundle: Bundle, scene: Scene, language: str) -> None
             if len(zone.faces)
         ],
         "zoneOpacity": ZONE_OPACITY,
-        "buildings": scene.buildings and _buildings(scene.buildings, frame, scene.radius_m, language),
+        "buildings": scene.buildings
+        and _buildings(scene.buildings, frame, scene.radius_m, language, scene.skin),
     }
     plotly = (importlib.resources.files("plotly") / "package_data" / "plotly.min.js").read_text(
         encoding="utf-8"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from geoemf.exposure.outputs.report import basis, conclusion, places, zones
+from geoemf.exposure.outputs.report import basis, conclusion, places, survey, zones
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
@@ -34,12 +34,19 @@ def write_exposure_report(
         "distance": basis.approach_distance,
         "zones": lambda document, result: zones.zones(document, result, bundle),
         "places": places.checked_places,
+        **(
+            {"survey": lambda document, result: survey.survey_chapter(document, result, bundle)}
+            if result.survey
+            else {}
+        ),
         "assumptions": conclusion.assumptions,
         "declaration": conclusion.declaration,
     }
     for name, write in parts.items():
         document.chapter(say(f"{name}.heading"))
         write(document, result)
+    if len(sheets := bundle.tables.get("worksheets", ())):
+        survey.worksheets_appendix(document, sheets, len(result.distance.sources))
     missing = [key for key in _FILING_FACTS if not getattr(filing, key)]
     if missing or not document.site_name:
         document.appendix(say("blanks"))

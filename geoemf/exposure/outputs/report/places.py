@@ -66,7 +66,7 @@ def _counts(say: Wording, result: ExposureAssessment) -> ReportTable:
     return ReportTable(say("counts_caption"), columns, rows)
 
 
-def _verdict(say: Wording, verdict: str) -> Text:
+def verdict_word(say: Wording, verdict: str) -> Text:
     return styled(
         "good" if verdict == "clear" else "bad" if verdict == "exceeds" else "doubt",
         say(f"verdict_words.{verdict}"),
@@ -80,8 +80,13 @@ def _findings(make: Columns) -> dict[str, Shown]:
         "quotient": make.custom("quotient", lambda value: quotient(say, value)),
         "height": make.numbers("height_agl_m", 1, "m").headed(width=0.8),
         "source": make.words("main_source", 1.2),
-        "verdict": make.words("verdict", 1.45, lambda verdict: _verdict(say, verdict)),
+        "verdict": make.words("verdict", 1.45, lambda verdict: verdict_word(say, verdict)),
     }
+
+
+def _bounds(make: Columns, table: pd.DataFrame) -> list[Shown]:
+    names = [name for name in ("quotient_bound", "body_average_bound") if name in table]
+    return [make.custom(name, lambda bound: quotient(make.say, bound)) for name in names]
 
 
 def _more(say: Wording, shown: int, count: int, file: str) -> Text:
@@ -100,7 +105,7 @@ def _buildings(document: Document, say: Wording, result: ExposureAssessment) -> 
         make.custom("building", lambda building: _building(say, building), width=2.6).headed(align="left"),
         make.custom("height", lambda building: _height(say, building), "m", 1.1),
         *grouped(say("worst_point"), found["height"], found["field"], found["quotient"]),
-        make.custom("quotient_bound", lambda bound: quotient(say, bound)),
+        *_bounds(make, table),
         found["source"],
         found["verdict"],
     ]
@@ -159,7 +164,7 @@ def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
         make.typed_numbers("loss_db", "dB") if table["loss_db"].any() else None,
         found["field"],
         found["quotient"],
-        make.custom("quotient_bound", lambda bound: quotient(say, bound)),
+        *_bounds(make, table),
         None if table["reason"].any() else found["source"],  # there is no room for both
         found["verdict"],
         *_why_unknown(make, table),

@@ -35,9 +35,14 @@ function addFace(mesh, corners, colour) {
   }
 }
 
-function addWall(mesh, [ax, ay, aTop], [bx, by, bTop], base, colour) {
+function wallColour([ax, ay], [bx, by], colour) {
   const facing = Math.abs((by - ay) * SUN[0] - (bx - ax) * SUN[1]) / (Math.hypot(bx - ax, by - ay) || 1);
-  addFace(mesh, [[ax, ay, base], [bx, by, base], [bx, by, bTop], [ax, ay, aTop]], dimmed(colour, 0.7 + 0.33 * facing));
+  return dimmed(colour, 0.7 + 0.33 * facing);
+}
+
+function addWall(mesh, [ax, ay, aTop], [bx, by, bTop], base, colour) {
+  const corners = [[ax, ay, base], [bx, by, base], [bx, by, bTop], [ax, ay, aTop]];
+  addFace(mesh, corners, wallColour([ax, ay], [bx, by], colour));
 }
 
 function groundHeight(east, north) {
@@ -96,11 +101,17 @@ function gridTrace(spacing) {
 function buildingTraces(layer) {
   const [solids, edges, owners] = [emptyMesh(), emptyLines("#4a5560", 1.5), []];
   const point = ({ x, y, z }, index) => [x[index] / 1000, y[index] / 1000, z[index] / 1000];
-  const colourOf = (owner) => {
-    const symbol = layer.symbols[layer.symbolIndices[owner]];
-    return symbol.fill ?? symbol.colour;
-  };
+  const fillOf = (index) => layer.symbols[index].fill ?? layer.symbols[index].colour;
+  const colourOf = (owner) => fillOf(layer.symbolIndices[owner]);
+  const hasSkin = new Set(layer.skin?.owners);
+  layer.skin?.owners.forEach((owner, face) => {
+    const corners = [0, 1, 2].map((corner) => point(layer.skin.corners, 3 * face + corner));
+    const colour = fillOf(layer.skin.symbolIndices[face]);
+    addFace(solids, corners, corners[0][2] === corners[2][2] ? colour : wallColour(corners[0], corners[1], colour));
+    owners.push(owner);
+  });
   layer.roofOwners.forEach((owner, roof) => {
+    if (hasSkin.has(owner)) return;
     addFace(solids, [0, 1, 2].map((corner) => point(layer.roofs, 3 * roof + corner)), colourOf(owner));
     owners.push(owner);
   });
@@ -108,6 +119,7 @@ function buildingTraces(layer) {
   layer.ringOwners.forEach((owner, ring) => {
     const corners = Array.from({ length: layer.ringLengths[ring] }, () => point(layer.rings, vertex++));
     corners.slice(1).forEach((end, index) => {
+      if (hasSkin.has(owner)) return;
       addWall(solids, corners[index], end, layer.bases[owner] / 1000, colourOf(owner));
       owners.push(owner, owner);
     });
