@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from benchmarks.harness import GEOEMF, SHARED_DATA, Measurement, best_process, best_seconds
+from geoemf import assess_exposure, write_results
 from geoemf._core.geo.geodesy import LocalFrame
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.exposure.api.distance import site_case
@@ -72,6 +73,19 @@ def grid_maximum(case: ExposureCase, footprint: shapely.Geometry, base_m: float,
     return max(grid_quotients(case, points_m).max(initial=0) for points_m in pieces)
 
 
+def _survey_seconds(site: Path, out: Path) -> float:
+    """Its calculation, and the writing of all files with it less that without it."""
+    times = {}
+    result = assess_exposure(
+        site, progress=lambda step, share: times.update({(step, share): time.perf_counter()})
+    )
+    whole_s, plain_s = (
+        best_seconds(lambda each=each: write_results(each, out), repeats=2)
+        for each in (result, replace(result, survey=None))
+    )
+    return times["Survey", 1] - times["Survey", 0] + whole_s - plain_s
+
+
 def run(scratch: Path) -> Iterator[Measurement]:
     path = write_site(scratch)
     site = load_site(path)
@@ -99,6 +113,9 @@ def run(scratch: Path) -> Iterator[Measurement]:
     )
     yield Measurement("that grid against the check of all buildings", grid_s / check_s, "×")
 
+    yield Measurement(
+        "what the survey adds to the command", _survey_seconds(path, scratch / "survey"), "s", at_most=1.5
+    )
     cost = best_process([*GEOEMF, "exposure", path, "--out", scratch / "geneva"], repeats=2)
     yield Measurement("whole command on Geneva", cost.seconds, "s", at_most=10)
     yield Measurement("whole command on Geneva, memory", cost.peak_mb, "MB", at_most=1000)

@@ -67,6 +67,8 @@ def main() -> None:
             with opened(browser, Path(out, page_name), SCREEN) as page:
                 save_small(screenshot(page), ROOT / "maps" / picture)
         save_small(report_pages(out), ROOT / "maps" / "report.png")
+        run(["exposure", ROOT / "examples/rooftop/site.toml", "--no-report"], out)
+        save_small(Image.open(Path(out, "roof_plan.png")).convert("RGB"), ROOT / "maps" / "roof_plan.png")
 
 
 if __name__ == "__main__":

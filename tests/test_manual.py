@@ -150,3 +150,6 @@ def test_the_exposure_tutorial_goes_as_it_says(folder, cli):
     verdicts = pd.read_csv(folder / "before/buildings.csv", index_col="id")["verdict"]
     assert verdicts.to_dict() == {"flats": "exceeds", "house": "clear"}
     assert summary(folder / "after")["passed"] is True
+    floors = pd.read_csv(folder / "roof/floors.csv").query("verdict != 'clear'")
+    assert floors[["id", "floor", "verdict"]].to_numpy().tolist() == [["flats", "roof", "exceeds"]]
+    assert summary(folder / "roof")["closed_areas"][0]["barrier_m"] > 0

@@ -30,6 +30,7 @@ class Roof:
     height_m: float
     least_m: float
     tallest_m: float
+    is_assumed: bool = False  # `height_m` is a mere default
 
 
 @dataclass(frozen=True, kw_only=True)

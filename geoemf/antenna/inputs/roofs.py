@@ -69,7 +69,12 @@ def _roof(site: Site, building: Any, footprint: Any, height_m: float, tallest_m:
     options = site.exposure
     if math.isnan(height_m):
         return Roof(
-            building.id, footprint, options.default_height_m, LOWEST_LEVEL_M, options.height_ceiling_m
+            building.id,
+            footprint,
+            options.default_height_m,
+            LOWEST_LEVEL_M,
+            options.height_ceiling_m,
+            is_assumed=True,
         )
     if math.isinf(tallest_m) or building.has_open_part:
         tallest_m = max(height_m, options.height_ceiling_m)

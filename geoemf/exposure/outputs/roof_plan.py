@@ -26,6 +26,7 @@ from geoemf.writers.language import site_notice
 SIZE_IN = (8.0, 8.6)
 
 _LEAST_HALF_M = 12.0
+_LEAST_LABELLED_M = 2.0
 _MARGIN = 1.12
 _DIGITS_BOX = {"facecolor": palette.WHITE, "edgecolor": "none", "alpha": 0.85, "pad": 1.2}
 
@@ -90,9 +91,9 @@ def _draw_areas(axes: Axes, survey: Survey, language: str) -> None:
             axes.plot(*line.xy, color=colour, linewidth=2.4)
         marker = {"color": SIGN_COLOURS[area.class_name], "markeredgecolor": palette.INK, "markersize": 5.5}
         axes.plot(*shapely.get_coordinates(area.signs).T, "D", **marker)
-        if lines:
-            place = max(lines, key=lambda line: line.length).interpolate(0.3, normalized=True)
-            length = in_language(figures("{:.1f} m", float(up(area.barrier.length, 1))), language)
+        for line in (line for line in lines if line.length > _LEAST_LABELLED_M):
+            place = line.interpolate(0.3, normalized=True)
+            length = in_language(figures("{:.1f} m", float(up(line.length, 1))), language)
             axes.annotate(
                 length, place.coords[0], (5, 5), textcoords="offset points", color=colour, bbox=_DIGITS_BOX
             )

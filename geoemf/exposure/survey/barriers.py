@@ -13,7 +13,7 @@ from geoemf.exposure.survey.surface import Blocks, Roofs
 
 SIGN_SPACING_M = 5.0
 
-_SMOOTHING_CELLS = 0.75
+_FILLET_CELLS, _SMOOTHING_CELLS = 2, 0.75
 _ON_THE_EDGE_M = 0.01
 
 
@@ -61,6 +61,8 @@ def _smoothed(blocks: Blocks, rows: np.ndarray) -> shapely.Geometry:
     """It holds all these blocks, and has no stairs."""
     tolerance_m = _SMOOTHING_CELLS * blocks.grid.resolution_m
     area = shapely.union_all(shapely.box(*blocks.boxes[rows].T), grid_size=1e-6)
+    fillet_m = _FILLET_CELLS * blocks.grid.resolution_m
+    area |= area.buffer(fillet_m).buffer(-fillet_m)  # which also closes gaps that are too narrow to use
     return area.simplify(tolerance_m).buffer(tolerance_m, join_style="mitre", mitre_limit=1.5)
 
 

@@ -101,9 +101,10 @@ def survey(
         workers = _workers(workplaces) if OCCUPATIONAL in case.fields else None
         advance(1)
         power_down = _power_down(workplaces, list(bounds))
+        raster = surface.surface_raster(blocks, roofs, *bounds[PUBLIC])
         advance(1)
     return Survey(
-        surface=surface.surface_raster(blocks, roofs, *bounds[PUBLIC]),
+        surface=raster,
         closed_areas=tuple(areas),
         floors=floors,
         sensitive_places=sensitive,

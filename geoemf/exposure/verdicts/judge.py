@@ -50,6 +50,7 @@ class Judgement:
     findings: Findings
     bound: FloatArray
     reasons: NDArray[np.object_]
+    rests_on_a_default: Marks  # the main source is on a roof whose height is not known
     average_bound: FloatArray | None = None  # over a body, where the limits allow that
 
     @property
@@ -57,7 +58,7 @@ class Judgement:
         return self.reasons == ""
 
     def columns(self, exceeds: Marks) -> dict[str, Any]:
-        exceeds = exceeds & ~self.is_clear  # by the average over a body
+        exceeds = exceeds & ~self.rests_on_a_default & ~self.is_clear  # it may be clear by a body's average
         reasons = np.where(exceeds, "", self.reasons)
         needs = np.full(len(reasons), "", object)
         needs[reasons != ""] = [doubts.NEEDS[reason] for reason in reasons[reasons != ""]]
@@ -94,7 +95,10 @@ def judge(case: ExposureCase, places: Places) -> Judgement:
     if places.largest:
         has_gap = functools.reduce(np.logical_or, places.gaps.values(), no_marks) & is_clear
         is_clear[has_gap] = case.worst.prove(places.largest[has_gap], DECIDE).is_clear
-    return Judgement(findings, bound, _reasons(case, places, findings, is_clear), average)
+    is_default = np.array([*(bool(a.roof and a.roof.is_assumed) for a in case.sources.antennas), False])
+    reasons, rests_on_a_default = _reasons(case, places, findings, is_clear), is_default[findings.main_source]
+    reasons[rests_on_a_default & (reasons == doubts.TOO_CLOSE_TO_CALL)] = doubts.ROOF_LEVEL
+    return Judgement(findings, bound, reasons, rests_on_a_default, average)
 
 
 def _reasons(case: ExposureCase, places: Places, findings: Findings, is_clear: Marks) -> NDArray[np.object_]:

@@ -176,11 +176,11 @@ def worksheets_appendix(document: Document, sheets: pd.DataFrame, sources: int) 
     for first in range(0, min(len(sheets), _MOST_WORKSHEETS * sources), sources):
         sheet = sheets.iloc[first : first + sources]
         losses = ["horizontal_db", "vertical_db", "attenuation_db"]
-        losses += [name for name in ("near_field_db", "loss_db") if sheet[name].any()]
+        losses += ["loss_db"] if sheet["loss_db"].any() else []
         columns = [
             make.words("source", 1.5),
             make.numbers("eirp_w", 1, "W").headed(width=1.1),
-            make.typed_numbers("factor").headed(width=0.8),
+            make.custom("factor", lambda factor: say.significant(factor, 4), width=0.9),
             make.numbers("distance_m", 2, "m").headed(title=say("range")),
             *grouped(
                 say("angles"),
@@ -189,6 +189,7 @@ def worksheets_appendix(document: Document, sheets: pd.DataFrame, sources: int) 
             *grouped(
                 say("attenuations"), *(make.numbers(name, 2, "dB").headed(width=0.85) for name in losses)
             ),
+            make.numbers("near_field_db", 2, "dB") if sheet["near_field_db"].any() else None,
             make.numbers("field_vm", 3, "V/m", "up"),
             make.custom("limit_wm2", say.limit, "W/m²"),
             make.custom("quotient", lambda value: quotient(say, value), width=1.2),
