@@ -89,7 +89,11 @@ def _draw_areas(axes: Axes, survey: Survey, language: str) -> None:
         _add_shapes(axes, [area.outline], fill=False, edgecolor=colour, linewidth=0.9, linestyle="--")
         for line in lines:
             axes.plot(*line.xy, color=colour, linewidth=2.4)
-        marker = {"color": SIGN_COLOURS[area.class_name], "markeredgecolor": palette.INK, "markersize": 5.5}
+        marker: dict[str, Any] = {
+            "color": SIGN_COLOURS[area.class_name],
+            "markeredgecolor": palette.INK,
+            "markersize": 5.5,
+        }
         axes.plot(*shapely.get_coordinates(area.signs).T, "D", **marker)
         for line in (line for line in lines if line.length > _LEAST_LABELLED_M):
             place = line.interpolate(0.3, normalized=True)

@@ -184,8 +184,8 @@ def _workplaces(
         places = _roof_places(case, solids, rows)
         yield _Workplaces("roof", np.asarray(places.stated[0].owners), case, places)
     if points:
-        for rows, seen, places in points.places:
-            yield _Workplaces("point", points.table["name"].to_numpy(object)[rows], seen, places)
+        for own, seen, places in points.places:
+            yield _Workplaces("point", points.table["name"].to_numpy(object)[own], seen, places)
     ground = OpenGround.around(
         replace(case, options=case.options.model_copy(update={"fenced_radius_m": 0})), masts
     )
