@@ -13,7 +13,7 @@ from geoemf.exposure.kernels.search import QUEUE_COLUMNS, farthest, greatest
 def fill_bounds(field: SourceField, cells: FloatArray, splits: int, out: FloatArray) -> None:
     """Each box's bound, after up to `splits` halvings that try to settle whether the quotient passes 1."""
     queue, no_outline = np.empty((splits + 1, QUEUE_COLUMNS)), np.empty((0, 3))
-    goal = Goal(1.0, 1.0, splits, 1.0)
+    goal = Goal(1.0, 1.0, splits, 1.0, 1.0)
     for row in range(len(cells)):
         cell = cell_at(cells, row)
         out[row] = quotient_bound(field, cell)

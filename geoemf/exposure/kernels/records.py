@@ -80,10 +80,11 @@ class SourceField(NamedTuple):
 class Goal(NamedTuple):
     """A search may end once its bound is down to `settle_below`, or it has found over `settle_above`.
 
-    A bound of up to 0.1 need come no nearer to what was found than the factor `slack`.
+    A bound need come no nearer to what was found than a factor: `fine_slack` above 0.1, and `slack` down to 0.01.
     """
 
     settle_below: float
     settle_above: float
     most_splits: int
     slack: float = 1.05
+    fine_slack: float = 1.008

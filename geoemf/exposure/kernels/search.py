@@ -100,7 +100,7 @@ def is_settled(goal: Goal, found: float, bound: float, allowance: float) -> bool
         return True
     if found <= 1 < bound or found <= allowance < bound:
         return False
-    tolerance = 1.008 if bound > 0.1 else goal.slack if bound > 0.01 else 1.5
+    tolerance = goal.fine_slack if bound > 0.1 else goal.slack if bound > 0.01 else 1.5
     return bound <= max(goal.settle_below, found * tolerance)
 
 

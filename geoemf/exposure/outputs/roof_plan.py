@@ -89,7 +89,7 @@ def _draw_areas(axes: Axes, survey: Survey, language: str) -> None:
         _add_shapes(axes, [area.outline], fill=False, edgecolor=colour, linewidth=0.9, linestyle="--")
         for line in lines:
             axes.plot(*line.xy, color=colour, linewidth=2.4)
-        marker: dict[str, Any] = {
+        marker: Any = {
             "color": SIGN_COLOURS[area.class_name],
             "markeredgecolor": palette.INK,
             "markersize": 5.5,

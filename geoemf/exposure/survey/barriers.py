@@ -60,7 +60,7 @@ def closed_areas(
 def _smoothed(blocks: Blocks, rows: np.ndarray) -> shapely.Geometry:
     """It holds all these blocks, and has no stairs."""
     tolerance_m = _SMOOTHING_CELLS * blocks.grid.resolution_m
-    area = shapely.union_all(shapely.box(*blocks.boxes[rows].T), grid_size=1e-6)
+    area = shapely.union_all(shapely.box(*blocks.boxes[rows].round(6).T))
     fillet_m = _FILLET_CELLS * blocks.grid.resolution_m
     area |= area.buffer(fillet_m).buffer(-fillet_m)  # which also closes gaps that are too narrow to use
     return area.simplify(tolerance_m).buffer(tolerance_m, join_style="mitre", mitre_limit=1.5)

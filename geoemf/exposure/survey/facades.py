@@ -67,7 +67,11 @@ def _roof(footprint: shapely.Geometry, roof_m: float, step_m: float) -> FloatArr
     west_m, south_m, east_m, north_m = footprint.bounds
     x_m, y_m = np.mgrid[west_m:east_m:step_m, south_m:north_m:step_m].reshape(2, -1)
     tiles = shapely.box(x_m, y_m, x_m + step_m, y_m + step_m)
-    parts = shapely.get_parts(shapely.intersection(tiles[shapely.intersects(footprint, tiles)], footprint))
+    shapely.prepare(footprint)
+    tiles = tiles[shapely.intersects(footprint, tiles)]
+    is_cut = ~shapely.covers(footprint, tiles)
+    tiles[is_cut] = shapely.intersection(tiles[is_cut], footprint)
+    parts = shapely.get_parts(tiles)
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(parts[shapely.area(parts) > 0]))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     return np.concatenate([corners, np.full((len(corners), 3, 1), roof_m)], axis=2)

@@ -15,7 +15,7 @@ from geoemf.exposure.kernels.records import Goal, SourceField
 from geoemf.exposure.solids import Solids
 
 _TOLERANCE_DB = 0.1
-_ALONE = Goal(0.01, math.inf, 200, 1.3)
+_ALONE = Goal(0.01, math.inf, 200, 1.3, 1.1)
 _TOGETHER = DECIDE._replace(most_splits=600)
 
 

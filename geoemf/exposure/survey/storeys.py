@@ -15,6 +15,7 @@ from geoemf.exposure.verdicts.judge import Places, judge
 ROOF = "roof"
 
 _GOAL = MEASURE._replace(slack=1.3)
+_WORST_GOAL = _GOAL._replace(fine_slack=1.15)
 _WORST_FIRST = {"exceeds": 0, "unknown": 1, "clear": 2}
 
 Rows = NDArray[np.intp]
@@ -58,7 +59,7 @@ def _shielded(case: ExposureCase, checked: CheckedSolids, is_indoors: NDArray[np
 
 def judged(case: ExposureCase, places: Places) -> pd.DataFrame:
     """A row for each place. Nothing exceeds where the place itself is a guess, and off the DTM it has no figures."""
-    judgement, solids = judge(replace(case, goal=_GOAL), places), places.stated[0].solids
+    judgement, solids = judge(replace(case, goal=_GOAL), places, _WORST_GOAL), places.stated[0].solids
     is_guessed = np.any([np.zeros(len(solids), bool), *places.gaps.values()], axis=0)
     table = pd.DataFrame(judgement.columns((judgement.findings.quotient > 1) & ~is_guessed))
     names = np.array([*(antenna.name for antenna in case.sources.antennas), ""], object)

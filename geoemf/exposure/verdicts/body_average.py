@@ -12,7 +12,7 @@ MOST_PEAK = 4.0  # ICNIRP 2020's local levels are at least this many times those
 
 _SLICES = 5  # in a body
 _WORTH_AVERAGING = 0.5  # below this, the peak's own bound serves
-_GOAL = Goal(0.05, np.inf, 300)
+_GOAL = Goal(0.05, np.inf, 300, 1.3, 1.03)
 
 
 def allowing_classes(case: ExposureCase) -> list[str]:

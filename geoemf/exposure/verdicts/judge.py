@@ -76,12 +76,13 @@ def search(case: ExposureCase, layers: Sequence[CheckedSolids], goal: Goal | Non
     return functools.reduce(Findings.joined, (case.prove(layer, goal) for layer in layers))
 
 
-def judge(case: ExposureCase, places: Places) -> Judgement:
+def judge(case: ExposureCase, places: Places, worst_goal: Goal | None = None) -> Judgement:
+    """`worst_goal` is for the search of the worst case, where a looser bound than the case's own may serve."""
     findings = search(case, places.stated)
     bound, is_clear = findings.bound.copy(), findings.is_clear
     no_marks = np.zeros(len(bound), bool)
     in_doubt = functools.reduce(np.logical_or, places.ranges.values(), no_marks) | bool(case.doubts)
-    at_worst = search(case.worst, [layer[in_doubt] for layer in places.possible])
+    at_worst = search(case.worst, [layer[in_doubt] for layer in places.possible], worst_goal)
     bound[in_doubt] = np.maximum(bound[in_doubt], at_worst.bound)
     is_clear[in_doubt] &= at_worst.is_clear
     average = None
