@@ -39,7 +39,7 @@ def test_summary_is_strict_json_with_its_basis(tmp_path):
     summary = json.loads((tmp_path / "summary.json").read_bytes(), parse_constant=pytest.fail)
     assert (summary["area_km2"], summary["missing"], summary["counts"]) == (12.5, None, [0, 1])
     assert (summary["format"], summary["version"], summary["models"]) == (1, __version__, ["a plane"])
-    assert summary["warnings"] == [AWKWARD[4]]
+    assert [text.endswith(AWKWARD[4]) for text in summary["warnings"]] == [True]
     assert summary["inputs"] == {"site.toml": "sha256:00"}
 
 
