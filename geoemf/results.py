@@ -36,6 +36,7 @@ def write_results(
     online_maps: bool = False,
     report: bool = True,
     filing: bool = False,
+    only: Sequence[str] = (),
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> list[Path]:
@@ -59,6 +60,8 @@ def write_results(
         Write report.pdf.
     filing : bool, default False
         Write a plan's report as the document to hand in, with an editable report.docx.
+    only : sequence of str, default ()
+        The names of the files to write beside summary.json. By default all are written.
     progress : callable, optional
         Called with the name of a step and the share of it that is done, from 0 to 1.
     cancel : threading.Event, optional
@@ -77,7 +80,9 @@ def write_results(
         If the folder cannot be written. Earlier results are intact.
     """
     formats = (export,) if isinstance(export, str) else tuple(export)
-    options = OutputOptions.chosen(crs, language, formats, online_maps, report, filing)
+    options = OutputOptions.chosen(
+        crs, language, formats, online_maps, report, filing, (only,) if isinstance(only, str) else tuple(only)
+    )
     if filing and not isinstance(result, PlanResult | Optimum):
         raise InputError(
             "filing=True is for a broadcast plan: give the result of compute_plan or optimise_plan."

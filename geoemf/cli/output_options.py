@@ -30,6 +30,12 @@ Export = Annotated[
     ),
 ]
 OnlineMaps = Annotated[bool, typer.Option("--online-maps", help="Offer online base maps in map.html.")]
+Only = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--only", metavar="FILE", help="Write just this result file, and summary.json. Can be repeated."
+    ),
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.pdf.")]
 Filing = Annotated[
     bool,
@@ -44,11 +50,23 @@ def output_options(
     online_maps: bool,
     no_report: bool = False,
     filing: bool = False,
+    only: list[str] | None = None,
 ) -> "OutputOptions":
     """The checked options. Call it before the calculation, so that a typing slip costs no time."""
     from geoemf.writers.options import OutputOptions
 
     words = (word.strip().lower() for entry in export or () for word in entry.split(","))
     return OutputOptions.chosen(
-        crs, language and language.lower(), tuple(dict.fromkeys(words)), online_maps, not no_report, filing
+        crs,
+        language and language.lower(),
+        tuple(dict.fromkeys(words)),
+        online_maps,
+        not no_report,
+        filing,
+        tuple(only or ()),
     )
+
+
+def where_results_are(out: object, options: "OutputOptions", hint: str) -> str:
+    """The last line of a command. `hint` says what to open, which holds only if all files were written."""
+    return f"Results are in {out}: {', '.join(options.only) if options.only else hint}."

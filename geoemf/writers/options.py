@@ -23,6 +23,7 @@ class OutputOptions:
     """With no `crs`, layers are in the site's UTM zone and rasters stay on their own grid.
 
     `filing` makes a plan's report the document to hand in. With `is_language_open`, `for_site` settles the language.
+    `only` names the files to write beside summary.json; with none, all are written.
     """
 
     crs: CRS | None = None
@@ -31,6 +32,7 @@ class OutputOptions:
     online_maps: bool = False
     report: bool = True
     filing: bool = False
+    only: tuple[str, ...] = ()
     is_language_open: bool = False
 
     def __post_init__(self) -> None:
@@ -48,6 +50,10 @@ class OutputOptions:
         """As a user gives them, who may leave the language to the site file."""
         options = cls(crs, "en" if language is None else language, *choices)
         return replace(options, is_language_open=language is None)
+
+    def wants(self, *names: str) -> bool:
+        """Whether any of these files is to be written."""
+        return not self.only or any(name in self.only for name in names)
 
     def for_site(self, site: Site) -> OutputOptions:
         return replace(self, language=site.location.language) if self.is_language_open else self

@@ -10,6 +10,7 @@ from pyproj import CRS
 from geoemf._core.geo.grid import RESULT_TAG, Raster
 from geoemf._core.run.parallel import thread_pool
 from geoemf._core.run.progress import tracking
+from geoemf.errors import InputError
 from geoemf.writers import hillshade, placement
 from geoemf.writers.bundle import Bundle, RasterLayer
 from geoemf.writers.gis import qml
@@ -29,41 +30,86 @@ _STAGES = 5
 def write_bundle(bundle: Bundle, out: str | Path, options: OutputOptions | None = None) -> list[Path]:
     """Write every file, whole or not at all, in place of earlier results in `out`. Returns their paths."""
     options = options or OutputOptions()
+    _check_names(bundle, options)
     crs = placement.output_crs(placement.centre(bundle), options.crs)
     shown = translated(bundle, options.language)
-    shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in shown.rasters))
+    has_maps = options.wants(
+        "project.qgs", "hillshade.tif", "map.html", "layers.kmz", "report.pdf", "report.docx"
+    )
+    stored = [
+        layer
+        for layer in shown.rasters
+        if options.wants(f"{layer.name}.tif", f"{layer.name}.qml") or has_maps
+    ]
+    shown = replace(shown, rasters=tuple(_as_stored(layer, options.crs) for layer in stored))
+    stored = [layer for layer in shown.rasters if options.wants(f"{layer.name}.tif", f"{layer.name}.qml")]
     with (
         staged_folder(Path(out), bundle.provenance.inputs) as folder,
         thread_pool(_RASTERS_AT_ONCE) as aside,
         tracking("Writing the results", _STAGES + len(bundle.files)) as advance,
     ):
-        for layer in filter(_is_warped_late, shown.rasters):
+        for layer in filter(_is_warped_late, stored):
             _write_raster(folder, layer, shown.notice)
         # GDAL compresses with the interpreter's lock released, so the other files are made meanwhile.
         # Warping must stay in this thread: it changes the warning filters, which all threads share.
-        in_place = [layer for layer in shown.rasters if not _is_warped_late(layer)]
+        in_place = [layer for layer in stored if not _is_warped_late(layer)]
         rasters = [
             aside.submit(copy_context().run, _write_raster, folder, layer, shown.notice) for layer in in_place
         ]
-        shown = replace(shown, terrain=hillshade.background_heights(shown))
-        shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
-        shade_crs = _write_shade(folder, shade, crs) if shade else None
-        write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
+        shade = None
+        if has_maps:
+            shown = replace(shown, terrain=hillshade.background_heights(shown))
+            shade = hillshade.hillshade(shown.terrain) if isinstance(shown.terrain, Raster) else None
+        if options.wants("project.qgs", "hillshade.tif"):
+            shade_crs = _write_shade(folder, shade, crs) if shade else None
+            write_project(folder / "project.qgs", shown, crs, shade_crs, options.language)
         advance(1)
-        _write_tables(folder, bundle)
+        _write_tables(folder, bundle, options)
         advance(1)
         _write_layers(folder, shown, crs, options)
         advance(1)
         _write_pages(folder, shown, shade, options)
         advance(1)
         for name, write in bundle.files.items():
-            write(folder / name)
+            if options.wants(name):
+                write(folder / name)
             advance(1)
-        if bundle.report and options.report:
+        if bundle.report and options.report and options.wants("report.pdf", "report.docx"):
             bundle.report(folder / "report.pdf", shown, options)
         for raster in rasters:
             raster.result()
+        for path in folder.iterdir():  # some files can be made only together
+            if path.name != "summary.json" and not options.wants(path.name, path.with_suffix(".shp").name):
+                path.unlink()
         return [Path(out) / path.name for path in sorted(folder.iterdir())]
+
+
+def _check_names(bundle: Bundle, options: OutputOptions) -> None:
+    names = {
+        "summary.json",
+        "project.qgs",
+        "map.html",
+        *bundle.files,
+        *(f"{name}.csv" for name in bundle.tables),
+    }
+    names |= {f"{layer.name}.{suffix}" for layer in bundle.rasters for suffix in ("tif", "qml")}
+    names |= {
+        f"{layer.name}.{kind}" for layer in bundle.layers for kind in {"geojson", "shp"} & {*options.exports}
+    }
+    names |= {f"layers.{kind}" for kind in {"kmz", "dxf"} & {*options.exports}}
+    if_any = {
+        "tables.xlsx": bundle.tables,
+        "layers.gpkg": bundle.layers,
+        "hillshade.tif": bundle.terrain,
+        "scene.html": bundle.scene,
+        "report.pdf": bundle.report and options.report,
+        "report.docx": bundle.report and options.filing,
+    }
+    names |= {name for name, content in if_any.items() if content}
+    if unknown := [name for name in options.only if name not in names]:
+        raise InputError(
+            f"--only: this run has no file '{unknown[0]}'. Choose from: {', '.join(sorted(names))}."
+        )
 
 
 def _is_warped_late(layer: RasterLayer) -> bool:
@@ -93,18 +139,20 @@ def _write_raster(folder: Path, layer: RasterLayer, notice: str) -> None:
     (folder / f"{layer.name}.qml").write_text(qml.raster_document(layer), encoding="utf-8")
 
 
-def _write_tables(folder: Path, bundle: Bundle) -> None:
+def _write_tables(folder: Path, bundle: Bundle, options: OutputOptions) -> None:
     write_summary(folder / "summary.json", bundle)
-    if bundle.tables:
+    for name, table in bundle.tables.items():
+        if options.wants(f"{name}.csv"):
+            write_csv(folder / f"{name}.csv", table)
+    if bundle.tables and options.wants("tables.xlsx"):
         from geoemf.writers.tables.workbook import write_workbook
 
-        for name, table in bundle.tables.items():
-            write_csv(folder / f"{name}.csv", table)
         write_workbook(folder / "tables.xlsx", bundle)
 
 
 def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions) -> None:
-    if bundle.layers:
+    exported = (f"{layer.name}.{kind}" for layer in bundle.layers for kind in ("shp", "geojson"))
+    if bundle.layers and options.wants("layers.gpkg", "layers.dxf", *exported):
         from geoemf.writers.gis import vector_files
 
         meridian = placement.centre(bundle).lon
@@ -118,7 +166,7 @@ def _write_layers(folder: Path, bundle: Bundle, crs: CRS, options: OutputOptions
         if "geojson" in options.exports:
             for layer in bundle.layers:
                 vector_files.write_geojson(folder / f"{layer.name}.geojson", layer, meridian)
-    if "kmz" in options.exports:
+    if "kmz" in options.exports and options.wants("layers.kmz"):
         from geoemf.writers.gis.kmz import write_kmz
 
         write_kmz(folder / "layers.kmz", bundle, options.language)
@@ -134,10 +182,11 @@ def _write_shade(folder: Path, shade: Raster, crs: CRS) -> CRS:
 
 
 def _write_pages(folder: Path, bundle: Bundle, shade: Raster | None, options: OutputOptions) -> None:
-    from geoemf.writers.web.map_page import write_map
+    if options.wants("map.html"):
+        from geoemf.writers.web.map_page import write_map
 
-    write_map(folder / "map.html", bundle, shade, options)
-    if bundle.scene:
+        write_map(folder / "map.html", bundle, shade, options)
+    if bundle.scene and options.wants("scene.html"):
         from geoemf.writers.web.scene_page import write_scene
 
         write_scene(folder / "scene.html", bundle, bundle.scene, options.language)

@@ -165,3 +165,10 @@ def test_spoilt_text_gives_no_traceback(sample, name):
         except InputError:
             refused += 1
     assert refused >= 4
+
+
+def test_empty_rows_in_a_list_of_points_are_passed_over(tmp_path):
+    lines = POINTS.replace(b" ", b",").splitlines()
+    (tmp_path / "plain.xyz").write_bytes(POINTS)
+    (tmp_path / "gaps.xyz").write_bytes(b"\r\n".join([*lines[:900], b",,", b"  ", *lines[900:], b",,", b""]))
+    assert terrain(tmp_path / "gaps.xyz") == terrain(tmp_path / "plain.xyz")

@@ -8,7 +8,15 @@ import typer
 from geoemf._core.registry import MODELS
 from geoemf.cli.fetching import fetch_first
 from geoemf.cli.options import Fetch, Out, SiteFile, Threads
-from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Language,
+    OnlineMaps,
+    Only,
+    output_options,
+    where_results_are,
+)
 from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
 from geoemf.cli.terminal import print_table
 
@@ -40,10 +48,11 @@ def coverage(
     language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
     fetch: Fetch = False,
 ) -> None:
     """A raster of field strength or line of sight over the terrain. Options prevail over the site file."""
-    options = output_options(crs, language, export, online_maps)
+    options = output_options(crs, language, export, online_maps, only=only)
     from geoemf.coverage.api.raster import compute_coverage
 
     fetch_first(fetch, site, "coverage", radius_km)
@@ -67,7 +76,7 @@ def coverage(
     options = options.for_site(result.site)
     write_bundle(coverage_bundle(result, options.language), out, options)
     _print_figures(result)
-    typer.echo(f"\nResults are in {out}: open map.html, or project.qgs in QGIS.")
+    typer.echo("\n" + where_results_are(out, options, "open map.html, or project.qgs in QGIS"))
 
 
 def _print_figures(result: "CoverageResult") -> None:

@@ -9,7 +9,16 @@ import typer
 
 from geoemf.cli.fetching import fetch_first
 from geoemf.cli.options import Fetch, Out, SiteFile, Threads
-from geoemf.cli.output_options import Crs, Export, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Language,
+    NoReport,
+    OnlineMaps,
+    Only,
+    output_options,
+    where_results_are,
+)
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
@@ -31,11 +40,12 @@ def exposure(
     language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
     no_report: NoReport = False,
     fetch: Fetch = False,
 ) -> None:
     """Find the exclusion zones, and check every building and point against them."""
-    options = output_options(crs, language, export, online_maps, no_report)
+    options = output_options(crs, language, export, online_maps, no_report, only=only)
 
     from geoemf.exposure.api.assessment import assess_exposure
     from geoemf.exposure.outputs.bundle import exposure_bundle
@@ -58,7 +68,7 @@ def exposure(
             typer.echo(
                 "A place with assumed data, or within a wavelength of an antenna, may then still be unknown."
             )
-    typer.echo(f"\nResults are in {out}: open map.html or scene.html.")
+    typer.echo("\n" + where_results_are(out, options, "open map.html or scene.html"))
 
 
 def _print_worst(assessment: ExposureAssessment) -> None:

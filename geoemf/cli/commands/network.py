@@ -9,7 +9,14 @@ import typer
 from geoemf._core.registry import field_models
 from geoemf.cli.network_options import PartsFolder, Scheduler, Settings, Terrain, finish, parts_folder
 from geoemf.cli.options import Out, Threads
-from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Language,
+    OnlineMaps,
+    Only,
+    output_options,
+)
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
@@ -43,9 +50,10 @@ def network(
     language: Language = "en",
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
 ) -> None:
     """Map many stations together: strongest field, best server, interference, people served."""
-    options = output_options(crs, language, export, online_maps, no_report=True)
+    options = output_options(crs, language, export, online_maps, no_report=True, only=only)
     from geoemf.network.api.coverage import compute_network
     from geoemf.network.outputs.coverage import network_bundle
     from geoemf.writers.write import write_bundle

@@ -7,7 +7,14 @@ import typer
 
 from geoemf.cli.network_options import PartsFolder, Scheduler, Settings, Terrain, finish, parts_folder
 from geoemf.cli.options import Out, Threads
-from geoemf.cli.output_options import Crs, Export, Language, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Language,
+    OnlineMaps,
+    Only,
+    output_options,
+)
 from geoemf.cli.terminal import print_table
 
 _ROWS_SHOWN = 8
@@ -37,9 +44,10 @@ def network_exposure(
     language: Language = "en",
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
 ) -> None:
     """Check a country's buildings against a table of antennas, and rank them."""
-    options = output_options(crs, language, export, online_maps, no_report=True)
+    options = output_options(crs, language, export, online_maps, no_report=True, only=only)
     from geoemf.network.api.exposure import assess_network_exposure
     from geoemf.network.outputs.exposure import network_exposure_bundle
     from geoemf.writers.write import write_bundle

@@ -9,7 +9,16 @@ import typer
 
 from geoemf.cli.fetching import fetch_first
 from geoemf.cli.options import Fetch, Json, SiteFile, Threads, checked_folder
-from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Filing,
+    Language,
+    NoReport,
+    OnlineMaps,
+    Only,
+    output_options,
+)
 from geoemf.cli.terminal import print_table, warnings_afterwards
 from geoemf.errors import InputError
 
@@ -40,12 +49,13 @@ def optimise(
     language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
     no_report: NoReport = False,
     filing: Filing = False,
     fetch: Fetch = False,
 ) -> None:
     """The greatest ERP on each radial, and the power and rotation that serve the target area best."""
-    options = output_options(crs, language, export, online_maps, no_report, filing)
+    options = output_options(crs, language, export, online_maps, no_report, filing, only=only)
     from geoemf._core.plain import plain
 
     if filing and not out:

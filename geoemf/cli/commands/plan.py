@@ -4,7 +4,16 @@ import typer
 
 from geoemf.cli.fetching import fetch_first
 from geoemf.cli.options import Fetch, Out, SiteFile, Threads
-from geoemf.cli.output_options import Crs, Export, Filing, Language, NoReport, OnlineMaps, output_options
+from geoemf.cli.output_options import (
+    Crs,
+    Export,
+    Filing,
+    Language,
+    NoReport,
+    OnlineMaps,
+    Only,
+    output_options,
+)
 from geoemf.cli.terminal import warnings_afterwards
 
 
@@ -16,12 +25,13 @@ def plan(
     language: Language = None,
     export: Export = None,
     online_maps: OnlineMaps = False,
+    only: Only = None,
     no_report: NoReport = False,
     filing: Filing = False,
     fetch: Fetch = False,
 ) -> None:
     """The broadcast plan: contours, people, interference, maps and forms."""
-    options = output_options(crs, language, export, online_maps, no_report, filing)
+    options = output_options(crs, language, export, online_maps, no_report, filing, only=only)
     from geoemf.cli.plan_text import print_lacks, print_plan
     from geoemf.plan.api.plan import compute_plan
     from geoemf.plan.outputs.bundle import plan_bundle

@@ -26,6 +26,7 @@ _NAMES = (
     re.compile(r"z|h|alt.*|height.*|elev.*|h.{1,2}he|magass.*"),
 )
 _VOID_MARKERS = (-999, -9999, -99999, -32767, -32768)
+_EMPTY_ROW = re.compile(rb"\n[ \t,;]+\r?(?=\n|\Z)")  # as spreadsheets leave them
 _LEAST_FILLED_SHARE = 0.005  # of the grid's cells. Scattered points fit a fine grid too, but hardly fill it
 
 
@@ -104,6 +105,7 @@ def _points(content: bytes, place: Path) -> FloatArray:
     content = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a")
     if b"\n" not in content[:4096]:
         content = content.replace(b"\r", b"\n")
+    content = _EMPTY_ROW.sub(b"", content)
     layout = layout_of(content[:4096] + b"\n.")
     try:
         if layout is None:
