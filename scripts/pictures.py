@@ -81,6 +81,8 @@ def main() -> None:
                 save_small(screenshot(page), ROOT / "maps" / picture)
         save_small(workbench_picture(browser), ROOT / "maps" / "workbench.png")
         save_small(report_pages(out), ROOT / "maps" / "report.png")
+        run(["exposure", ROOT / "examples/rooftop/site.toml", "--no-report"], out)
+        save_small(Image.open(Path(out, "roof_plan.png")).convert("RGB"), ROOT / "maps" / "roof_plan.png")
 
 
 if __name__ == "__main__":

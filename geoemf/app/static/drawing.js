@@ -3,13 +3,14 @@
 const map = L.map("map", { zoomControl: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 22, fadeAnimation: false });
 const PINNED_COLOUR = "#7a2e8e";
 const KEY_STEP_PX = 10;
+const PLACE_LAYERS = ["antennas", "points", "buildings"];
 // Which layers each answer gives to the map, and how high they lie.
 const DRAWN = {
   contours: { zIndex: 490, takes: () => true },
   plan: { zIndex: 480, takes: (name) => !["site", "radials", "contours"].includes(name) },
   coverage: { zIndex: 420, takes: (name) => ["edge", "no_result"].includes(name) },
-  zones: { zIndex: 480, takes: (name) => ["zones", "slices"].includes(name) },
-  exposure: { zIndex: 460, takes: (name) => !["zones", "slices"].includes(name) },
+  zones: { zIndex: 480, takes: (name) => !PLACE_LAYERS.includes(name) },
+  exposure: { zIndex: 460, takes: (name) => PLACE_LAYERS.includes(name) },
   pinned: { zIndex: 495, takes: () => true },
 };
 const drawings = {};

@@ -120,6 +120,9 @@ function showOutputs() {
   const [verdict, isSettled] = verdictOf(shown);
   showOnce(byId("verdict"), [verdict], () => [verdict && verdictBanner(verdict)]);
   showOnce(byId("findings"), [main.answer], () => (main.answer ? findingsOf(main.answer) : []));
+  const facts = view.mode === "exposure" && lanes.zones.answer?.facts;
+  showOnce(byId("facts"), [facts], () => [facts && valueTable(facts)]);
+  byId("facts").classList.toggle("stale", !lanes.zones.isCurrent);
   showFigures(shown, pin);
   showPin(shown, pin);
   const all = (key) => [...new Set(shown.flatMap((lane) => lane.answer?.[key] ?? []))];
