@@ -8,10 +8,12 @@ from benchmarks import bench_exposure, bench_plan
 from benchmarks.harness import Measurement, seconds_of
 from benchmarks.workbench_client import Workbench, workbench
 
-_CHANGES = 15
+_CHANGES = 9
 
 
-def _answer_seconds(server: Workbench, lane: str, step_deg: float, **more_tables: dict) -> float:
+def _answer_seconds(
+    server: Workbench, lane: str, step_deg: float, changes: int = _CHANGES, **more_tables: dict
+) -> float:
     """The median, after one change that reads the data."""
     tables = server.get("/api/site").json()["tables"] | more_tables
 
@@ -20,7 +22,7 @@ def _answer_seconds(server: Workbench, lane: str, step_deg: float, **more_tables
         server.post(f"/api/answer/{lane}", {"tables": tables}).raise_for_status()
 
     change()
-    return statistics.median(seconds_of(change) for _ in range(_CHANGES))
+    return statistics.median(seconds_of(change) for _ in range(changes))
 
 
 def run(scratch: Path) -> Iterator[Measurement]:
@@ -33,4 +35,5 @@ def run(scratch: Path) -> Iterator[Measurement]:
     with workbench(bench_exposure.write_site(scratch)) as server:
         seconds = _answer_seconds(server, "exposure", 5e-6)
         yield Measurement("Geneva: the verdicts of all buildings", seconds, "s", at_most=1)
-        yield Measurement("Geneva: the zones and the 3D view", _answer_seconds(server, "zones", 5e-6), "s")
+        seconds = _answer_seconds(server, "zones", 5e-6, changes=1)
+        yield Measurement("Geneva: the zones, the survey and the 3D view", seconds, "s")

@@ -64,7 +64,7 @@ function takeRelief({ answer }) {
 function frame(content) {
   if (!content || framedMode === view.mode) return;
   framedMode = view.mode;
-  const around = L.latLng(content.site).toBounds(view.mode === "exposure" ? 200 : 0);
+  const around = L.latLng(content.site).toBounds(view.mode === "exposure" ? 120 : 0);
   map.fitBounds(around.extend(content.view), { padding: [20, 20], animate: false });
 }
 

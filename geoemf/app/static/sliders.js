@@ -8,7 +8,11 @@ const shifted = (value, step) => roundTo(value + step, 3);
 
 // `level` is a value's place on the slider, and `moved` the value after a step along it.
 const SLIDERS = {
-  height: { keys: ["height_agl_m", "height_above_roof_m"], step: 0.5, range: (level) => [0, Math.max(60, 50 * Math.ceil(level / 25))] },
+  height: {
+    keys: ["height_agl_m", "height_above_roof_m"],
+    step: 0.1,
+    range: (level, key) => [0, Math.max(key === "height_agl_m" ? 60 : 15, 10 * Math.ceil(level / 5))],
+  },
   power: {
     keys: Object.keys(POWER_KEYS),
     step: 0.1,
@@ -127,7 +131,7 @@ function showSliders() {
     range.setAttribute("aria-valuetext", `${shownValue(sliderValue(slider, antenna))} ${unit}`);
     range.disabled = !Number.isFinite(level);
     if (range.disabled || draft.isMoving) continue;
-    if (range !== document.activeElement || level > range.max || level < range.min) [range.min, range.max] = slider.range(level);
+    if (range !== document.activeElement || level > range.max || level < range.min) [range.min, range.max] = slider.range(level, key);
     range.value = level;
   }
   ["lat", "lon"].forEach((key, axis) => showIn(byId(key), String(draft.tables.site?.[key] ?? roundTo(draft.position[axis], 7))));
