@@ -68,13 +68,17 @@ def _whole_process(scratch: Path) -> Iterator[Measurement]:
         scratch, SITE, 50, f"settlements = '{SHARED_DATA / 'places' / 'hu_settlements.gpkg'}'"
     )
     run_process(with_people)
+    only = [*command, "--only", "field.tif"]
     splat, folder = peers.splat_command(scratch, *SITE)
-    timers = (lambda each=each: run_process(each, folder).seconds for each in (command, with_people, splat))
-    ours, ours_with_people, theirs = in_turn(*timers, rounds=5)
+    timers = (
+        lambda each=each: run_process(each, folder).seconds for each in (command, with_people, only, splat)
+    )
+    ours, ours_with_people, ours_alone, theirs = in_turn(*timers, rounds=5)
     yield Measurement("  its time", ours, "s")
     yield Measurement("  with people by settlement", ours_with_people, "s")
     yield Measurement("SPLAT!, Longley-Rice, 50 km at 90 m", theirs, "s")
-    yield Measurement("  over geoemf coverage", theirs / ours, "times", at_least=3)
+    yield Measurement("  over geoemf coverage", theirs / ours, "times", at_least=6)
+    yield Measurement("  over the same with --only field.tif", theirs / ours_alone, "times", at_least=10)
 
 
 def _sweep(scratch: Path) -> Iterator[Measurement]:

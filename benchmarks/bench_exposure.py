@@ -117,5 +117,5 @@ def run(scratch: Path) -> Iterator[Measurement]:
         "what the survey adds to the command", _survey_seconds(path, scratch / "survey"), "s", at_most=1.5
     )
     cost = best_process([*GEOEMF, "exposure", path, "--out", scratch / "geneva"], repeats=2)
-    yield Measurement("whole command on Geneva", cost.seconds, "s", at_most=10)
+    yield Measurement("whole command on Geneva", cost.seconds, "s", at_most=4)
     yield Measurement("whole command on Geneva, memory", cost.peak_mb, "MB", at_most=1000)

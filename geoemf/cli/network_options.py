@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from geoemf.cli.output_options import where_results_are
 from geoemf.errors import InputError
 
 if TYPE_CHECKING:
     from geoemf.network.parts.outcomes import Fault, Parts
+    from geoemf.writers.options import OutputOptions
 
 _OWN_PARTS = ".parts"
 
@@ -37,7 +39,9 @@ def parts_folder(out: Path, chosen: Path | None) -> Path:
     return chosen or out / _OWN_PARTS
 
 
-def finish(out: Path, chosen: Path | None, parts: "Parts", faults: Sequence["Fault"]) -> None:
+def finish(
+    out: Path, chosen: Path | None, parts: "Parts", faults: Sequence["Fault"], options: "OutputOptions"
+) -> None:
     """Close a run whose results are written. A folder that the user chose may serve other runs, and keeps all."""
     from geoemf.network.parts.outcomes import first_messages
     from geoemf.network.parts.store import PartStore
@@ -45,7 +49,7 @@ def finish(out: Path, chosen: Path | None, parts: "Parts", faults: Sequence["Fau
     if chosen is None:
         PartStore(out / _OWN_PARTS).keep_only(parts.keys)
     typer.echo(f"\nParts: {parts.calculated:,} calculated, {parts.reused:,} reused.")
-    typer.echo(f"Results are in {out}: open map.html, or project.qgs in QGIS.")
+    typer.echo(where_results_are(out, options, "open map.html, or project.qgs in QGIS"))
     if faults:
         heading = (
             f"The results are incomplete. Mend what {out / 'faults.csv'} lists, and run the command again."

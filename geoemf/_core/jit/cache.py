@@ -77,8 +77,12 @@ def _cache_folder() -> Path | None:
 
 @functools.cache
 def _announce_compiling() -> None:
-    later = "Later runs start at once." if _cache_folder() else "Set GEOEMF_CACHE_DIR to keep the result."
-    logging.getLogger("geoemf").info("Compiling the numerical kernels for this machine. %s", later)
+    later = (
+        "They are kept, so each is compiled only once."
+        if _cache_folder()
+        else "Set GEOEMF_CACHE_DIR to keep the result."
+    )
+    logging.getLogger("geoemf").info("Compiling the numerical kernels that this job needs. %s", later)
 
 
 class KernelCache(caching.NullCache):

@@ -73,7 +73,7 @@ def network(
     )
     write_bundle(network_bundle(result), out, options)
     _print_totals(result)
-    finish(out, parts, result.parts, result.faults)
+    finish(out, parts, result.parts, result.faults, options)
 
 
 def _print_totals(result: "NetworkCoverage") -> None:

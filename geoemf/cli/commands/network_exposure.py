@@ -73,7 +73,7 @@ def network_exposure(
             for row in worst.itertuples()
         ]
         print_table(["building", "quotient", "verdict", "main source"], rows)
-    finish(out, parts, result.parts, result.faults)
+    finish(out, parts, result.parts, result.faults, options)
 
 
 def register(app: typer.Typer) -> None:

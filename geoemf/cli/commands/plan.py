@@ -44,7 +44,7 @@ def plan(
         print_plan(result)
         start = "Sign report.pdf, or edit report.docx first." if filing else "Start with map.html."
         start = "Mend the plan before you hand it in." if filing and result.check.passed is False else start
-        typer.echo(f"\nThe results are in {out}. {start}")
+        typer.echo(f"\nThe results are in {out}. {'' if only else start}".rstrip())
     print_lacks(result)
 
 
