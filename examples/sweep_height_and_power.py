@@ -19,9 +19,14 @@ ERPS_W = (10, 100, 1000)
 OTHER_POWER_KEYS = dict.fromkeys(["erp_kw", "erp_dbw", "eirp_w", "power_w", "power_dbm", "transmitters"])
 
 
-def people_served(site: geoemf.Site, height_agl_m: float, erp_w: float) -> int:
+def people_served(site: geoemf.Site, height_agl_m: float, erp_w: float, told: set[str]) -> int:
     variant = site.replace(antenna=OTHER_POWER_KEYS | {"height_agl_m": height_agl_m, "erp_w": erp_w})
-    people = geoemf.compute_plan(variant).plan.contours["service"].population
+    result = geoemf.compute_plan(variant)
+    for notice in result.notices:
+        if notice.code not in told:  # most variants warn of the same things
+            told.add(notice.code)
+            print(f"Warning, first at {erp_w} W and {height_agl_m} m: {notice.text()}", file=sys.stderr)
+    people = result.plan.contours["service"].population
     if people is None:
         sys.exit("The site has no population data. Give [data] settlements.")
     return people
@@ -36,9 +41,10 @@ def main(
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     axes = figure.add_subplot(xlabel="Antenna height above the ground (m)", ylabel="People served")
+    told: set[str] = set()
     print("erp_w,height_agl_m,people")
     for erp_w in ERPS_W:
-        people = [people_served(site, height_m, erp_w) for height_m in HEIGHTS_AGL_M]
+        people = [people_served(site, height_m, erp_w, told) for height_m in HEIGHTS_AGL_M]
         for height_m, count in zip(HEIGHTS_AGL_M, people, strict=True):
             print(f"{erp_w},{height_m},{count}")
         axes.plot(HEIGHTS_AGL_M, people, marker="o", label=f"{erp_w} W ERP")
@@ -50,5 +56,5 @@ def main(
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("once", geoemf.GeoemfWarning)  # most variants warn of the same things
+    warnings.simplefilter("ignore", geoemf.GeoemfWarning)  # each result holds its own as notices
     main(*sys.argv[1:])
