@@ -16,6 +16,7 @@ from .errors import OutputError as OutputError
 from .exposure.api.assessment import assess_exposure as assess_exposure
 from .exposure.api.distance import compute_distance as compute_distance
 from .exposure.api.limits import judge_readings as judge_readings
+from .frequency_search.api import search_frequencies as search_frequencies
 from .network.api.coverage import compute_network as compute_network
 from .network.api.exposure import assess_network_exposure as assess_network_exposure
 from .plan.api.contours import compute_contours as compute_contours

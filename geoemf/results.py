@@ -11,6 +11,8 @@ from geoemf.coverage.outputs.bundle import coverage_bundle
 from geoemf.errors import InputError
 from geoemf.exposure.outputs.bundle import exposure_bundle
 from geoemf.exposure.results import ExposureAssessment
+from geoemf.frequency_search.api import FrequencySearch
+from geoemf.frequency_search.outputs.bundle import frequencies_bundle
 from geoemf.network.api.coverage import NetworkCoverage
 from geoemf.network.api.exposure import NetworkExposure
 from geoemf.network.outputs.coverage import network_bundle
@@ -23,7 +25,15 @@ from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
 from geoemf.writers.write import write_bundle
 
-Result = PlanResult | Optimum | CoverageResult | ExposureAssessment | NetworkCoverage | NetworkExposure
+Result = (
+    PlanResult
+    | Optimum
+    | FrequencySearch
+    | CoverageResult
+    | ExposureAssessment
+    | NetworkCoverage
+    | NetworkExposure
+)
 
 
 def write_results(
@@ -45,7 +55,8 @@ def write_results(
     Parameters
     ----------
     result
-        What `compute_plan`, `optimise_plan`, `compute_coverage`, `assess_exposure` or a network function returned.
+        What `compute_plan`, `optimise_plan`, `search_frequencies`, `compute_coverage`, `assess_exposure` or a
+        network function returned.
     out : str or Path
         The folder. Earlier results of geoemf in it are replaced, and other files are left alone.
     crs : str or pyproj.CRS, optional
@@ -99,6 +110,8 @@ def bundle_of(result: Result, language: str) -> Bundle:
             return plan_bundle(result)
         case Optimum():
             return optimum_bundle(result)
+        case FrequencySearch():
+            return frequencies_bundle(result, language)
         case CoverageResult():
             return coverage_bundle(result, language)
         case ExposureAssessment():

@@ -15,6 +15,7 @@ from geoemf.plan.contours.height_steps import find_height_steps
 from geoemf.plan.contours.heights import LOCAL_COVERAGE_KM
 from geoemf.plan.contours.sea_gaps import notify_of_undeclared_sea
 from geoemf.plan.filing.itu_notice import notify_of_blanks
+from geoemf.services.planning import Planning
 from geoemf.services.protection import notify_of_unrated
 from geoemf.services.registry import idle_plan_keys, in_band
 from geoemf.services.station import AZIMUTHS_DEG, Station, between_radials
@@ -48,7 +49,7 @@ def notify_of_plan(plan: Plan, site: Site) -> None:
     _notify_of_reference_points(plan)
     _notify_of_sea(plan, site)
     _notify_of_own_entry(plan)
-    _notify_of_idle_stations(plan, plan.inputs.stations or ())
+    notify_of_idle_stations(plan.station, plan.inputs.stations or (), plan.inputs.planning)
     needed_w, rated_w = plan.antenna.transmitter_power_w, site.filing.transmitter.rated_power_w
     if needed_w and rated_w and needed_w > rated_w * 1.001:
         notify("transmitter-too-weak", needed_w=needed_w, rated_w=rated_w)
@@ -147,17 +148,17 @@ def _notify_of_choices(plan: Plan) -> None:
         notify("off-channel", frequency_mhz=plan.station.frequency_mhz, **band)
 
 
-def _notify_of_idle_stations(plan: Plan, stations: Sequence[Station]) -> None:
+def notify_of_idle_stations(planned: Station, stations: Sequence[Station], planning: Planning) -> None:
     """A slip of unit or of axis would otherwise remove an interferer unseen."""
     lat, lon = np.reshape([(station.lat, station.lon) for station in stations], (-1, 2)).T
-    distances_km = bearing_and_distance(plan.station.lat, plan.station.lon, lat, lon)[1] / 1000
-    nearby_km = plan.inputs.planning.choices.intermodulation.radius_km
+    distances_km = bearing_and_distance(planned.lat, planned.lon, lat, lon)[1] / 1000
+    nearby_km = planning.choices.intermodulation.radius_km
     idle = {
         "out_of_range": [stations[row] for row in np.flatnonzero(distances_km > RANGE_KM).tolist()],
         "no_service": [
             station
             for station, distance_km in zip(stations, distances_km, strict=True)
-            if distance_km > nearby_km and plan.inputs.planning.service_of(station) is None
+            if distance_km > nearby_km and planning.service_of(station) is None
         ],
         "off_band": [s for s in stations if s.service and not in_band(s.service, s.frequency_mhz)],
     }

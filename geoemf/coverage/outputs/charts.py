@@ -16,7 +16,7 @@ _GROUND = "#cdbf9f"
 _GROUND_LINE = "#7a6a45"
 
 
-def _figure(title: str, subtitle: str) -> Figure:
+def titled_figure(title: str, subtitle: str) -> Figure:
     figure = Figure(figsize=(10, 4.8), dpi=130, layout="constrained")
     figure.get_layout_engine().set(rect=(0, 0, 1, 0.87))  # type: ignore[union-attr,call-arg]
     figure.text(0.01, 0.95, title[:100], fontsize=12, fontweight="bold", color=palette.INK, parse_math=False)
@@ -24,7 +24,7 @@ def _figure(title: str, subtitle: str) -> Figure:
     return figure
 
 
-def _label(axes: Axes, x_label: str, y_label: str) -> None:
+def label_axes(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set_xlabel(x_label, fontsize=9, color=palette.INK)
     axes.set_ylabel(y_label, fontsize=9, color=palette.INK)
     axes.tick_params(labelsize=8, colors=palette.INK)
@@ -35,7 +35,7 @@ def _label(axes: Axes, x_label: str, y_label: str) -> None:
 
 def profile_figure(profile: Profile, title: str, subtitle: str) -> Figure:
     """The ground is lifted by the earth's curve, so that the ray is straight."""
-    figure = _figure(title, subtitle)
+    figure = titled_figure(title, subtitle)
     axes = figure.add_subplot()
     along_km, ground_m = profile.distance_km, profile.ground_m + profile.bulge_m
     top_m, ray_m, radius_m = ground_m + profile.clutter_m, profile.ray_m, profile.fresnel_radius_m
@@ -65,7 +65,9 @@ def profile_figure(profile: Profile, title: str, subtitle: str) -> Figure:
 
     axes.set_ylim(floor_m, high_m + 0.05 * (high_m - low_m))
     axes.margins(x=0.01)
-    _label(axes, "Distance from the transmitter (km)", "Height above sea level, with the earth's curve (m)")
+    label_axes(
+        axes, "Distance from the transmitter (km)", "Height above sea level, with the earth's curve (m)"
+    )
     figure.legend(loc="outside lower center", ncols=7, fontsize=8, frameon=False)
     return figure
 
@@ -79,7 +81,7 @@ def comparison_figure(comparison: Comparison, title: str, language: str = "en") 
     ]
     if comparison.deviation_db is not None:
         facts.append((phrase("label.standard_deviation"), figures("{:.1f} dB", comparison.deviation_db)))
-    figure = _figure(title, "     ".join(f"{say(label)}: {say(value)}" for label, value in facts))
+    figure = titled_figure(title, "     ".join(f"{say(label)}: {say(value)}" for label, value in facts))
     fields, errors = figure.subplots(1, 2, width_ratios=(2, 3))
     dots = {"s": 16 if comparison.compared < 500 else 4, "color": palette.BLUE, "alpha": 0.7, "linewidths": 0}
 
@@ -90,7 +92,7 @@ def comparison_figure(comparison: Comparison, title: str, language: str = "en") 
     fields.plot(limits, limits, color=palette.INK, linewidth=0.8)
     fields.scatter(*both, **dots)
     fields.set(xlim=limits, ylim=limits)
-    _label(
+    label_axes(
         fields, f"{say(phrase('label.measured'))}, dB(µV/m)", f"{say(phrase('label.predicted'))}, dB(µV/m)"
     )
 
@@ -102,7 +104,7 @@ def comparison_figure(comparison: Comparison, title: str, language: str = "en") 
     errors.scatter(comparison.distance_km, comparison.error_db, **dots)
     errors.set_xlim(left=0)
     errors.legend(fontsize=8, frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
-    _label(
+    label_axes(
         errors, f"{say(phrase('label.distance'))}, km", f"{say(phrase('label.predicted_less_measured'))}, dB"
     )
     return figure

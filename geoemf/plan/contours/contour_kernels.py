@@ -13,7 +13,12 @@ from numpy.typing import NDArray
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
 from geoemf.plan.contours.sea_kernels import Coast, Vector, dot, mix, sea_share, vector
-from geoemf.plan.interference.summation_kernels import SummationRule, discrimination_share, is_served
+from geoemf.plan.interference.summation_kernels import (
+    SummationRule,
+    combined_fields,
+    discrimination_share,
+    is_served,
+)
 from geoemf.propagation.p1546.curve_kernels import HIGHEST_H1_M, Signal, prepare_signal
 from geoemf.propagation.p1546.mixed_kernels import mixed_field
 
@@ -168,10 +173,59 @@ def _along_radial(wanted: FloatArray, radial: int, distance_km: float) -> tuple[
     return up, mix(outward, math.cos(arc), vector(wanted, UP), -math.sin(arc))
 
 
+@kernel(inline=True)
+def _point_under(wanted: FloatArray, up: Vector) -> Vector:
+    return mix(vector(wanted, POSITION), 1.0, mix(up, 1.0, vector(wanted, UP), -1.0), _RADIUS_KM)
+
+
+@kernel(inline=True)
+def _discrimination_db(receiver: SummationRule, chord: Vector, up: Vector, ahead: Vector) -> float:
+    """Against a signal that arrives along `chord`, where the wanted one travels `ahead`."""
+    along = dot(chord, ahead)
+    across = math.sqrt(max(dot(chord, chord) - along**2 - dot(chord, up) ** 2, 0.0))
+    off_axis_deg = math.degrees(math.atan2(across, along))
+    return receiver.discrimination_db * discrimination_share(
+        off_axis_deg, receiver.flat_to_deg, receiver.full_from_deg
+    )
+
+
+@kernel
+def _bounds_on_radial(
+    case: InterferenceCase, others: Indices, most: FloatArray, radial: int, reach_km: float
+) -> FloatArray:
+    """`most`, less the least discrimination out to a distance. Outward, every station moves toward the beam."""
+    up, ahead = _along_radial(case.wanted, radial, reach_km)
+    point, bounds = _point_under(case.wanted, up), most.copy()
+    for place in range(len(others)):
+        if not case.ratios[others[place], CROSS_POLAR]:
+            chord = mix(point, 1.0, vector(case.stations[others[place]], POSITION), -1.0)
+            bounds[place] -= _discrimination_db(case.receiver, chord, up, ahead)
+    return bounds
+
+
+@kernel
+def _wanted_field(case: InterferenceCase, signal: Signal, radial: int, distance_km: float) -> float:
+    wanted, sea = case.wanted, 0.0
+    if len(case.coast.edges):
+        sea = sea_share(case.coast, vector(wanted, UP), _along_radial(wanted, radial, distance_km)[0])
+    return (
+        mixed_field(case.tables, signal, wanted[HEIGHTS + radial], distance_km, sea) + wanted[POWERS + radial]
+    )
+
+
+@kernel
+def _noise_limit_km(case: InterferenceCase, signal: Signal, radial: int) -> float:
+    """The first step at which the wanted field is below Emin. No search goes farther."""
+    for step_km in case.steps_km:
+        if not _wanted_field(case, signal, radial, step_km) >= case.receiver.emin_dbuvm:
+            break
+    return step_km
+
+
 @kernel
 def _strongest_at(
     case: InterferenceCase,
-    shortlist: tuple[Indices, FloatArray, list[tuple[Signal, Signal]]],
+    shortlist: tuple[Indices, FloatArray, FloatArray, list[tuple[Signal, Signal]]],
     radial: int,
     distance_km: float,
     strongest: FloatArray,
@@ -180,15 +234,17 @@ def _strongest_at(
 
     A station that counts but whose height is unknown is returned at once, with NaN as the strongest field.
     """
-    others, most, signals = shortlist
+    others, most, on_radial, signals = shortlist
     wanted, receiver = case.wanted, case.receiver
     up, ahead = _along_radial(wanted, radial, distance_km)
-    point = mix(vector(wanted, POSITION), 1.0, mix(up, 1.0, vector(wanted, UP), -1.0), _RADIUS_KM)
+    point = _point_under(wanted, up)
     strongest[:] = -math.inf
     worst = -1
     for place in range(len(others)):
         if most[place] <= strongest[-1]:
             break  # the list is sorted, so no later station can count
+        if on_radial[place] <= strongest[-1]:
+            continue
         station, ratios = case.stations[others[place]], case.ratios[others[place]]
         chord = mix(point, 1.0, vector(station, POSITION), -1.0)
         path_km, bearing = _seen_from(station, chord)
@@ -204,15 +260,20 @@ def _strongest_at(
         if ratios[CROSS_POLAR]:
             field -= receiver.cross_polar_db
         elif receiver.discrimination_db:
-            along = dot(chord, ahead)
-            across = math.sqrt(max(dot(chord, chord) - along**2 - dot(chord, up) ** 2, 0.0))
-            off_axis_deg = math.degrees(math.atan2(across, along))
-            share = discrimination_share(off_axis_deg, receiver.flat_to_deg, receiver.full_from_deg)
-            field -= receiver.discrimination_db * share
+            field -= _discrimination_db(receiver, chord, up, ahead)
         if field > strongest[0]:
             worst = others[place]
         _keep_if_strong(strongest, field)
     return worst
+
+
+@kernel
+def _surely_served_dbuvm(case: InterferenceCase, most: FloatArray) -> float:
+    """A wanted field that would be served even if every nuisance field reached its bound."""
+    bounds = np.full((1, case.strongest), -math.inf)
+    for bound in most:
+        _keep_if_strong(bounds[0], bound)
+    return max(combined_fields(bounds, case.receiver)[0], case.receiver.emin_dbuvm) + 0.001
 
 
 @kernel
@@ -225,20 +286,26 @@ def trace_radials(
     needs is unknown.
     """
     wanted, receiver = case.wanted, case.receiver
-    shortlist = (others, most, [_signals(case.stations[row], receiver) for row in others])
+    signals = [_signals(case.stations[row], receiver) for row in others]
     signal = prepare_signal(wanted[FREQUENCY], 50.0)
     nuisances = np.full((36, case.strongest), math.nan)
     worst = np.full(36, -1)
     for radial in range(36):
-        strongest, h1_m = nuisances[radial], wanted[HEIGHTS + radial]
+        strongest, on_radial, sure_dbuvm = nuisances[radial], most, math.inf
+        if find_edges and len(others):
+            on_radial = _bounds_on_radial(case, others, most, radial, _noise_limit_km(case, signal, radial))
+            sure_dbuvm = _surely_served_dbuvm(case, on_radial)
+        shortlist = (others, most, on_radial, signals)
         inside_km, outside_km, step, bisections = 0.0, math.nan, 0, 0
         while find_edges and bisections < case.bisections and step < len(case.steps_km):
             is_scanning = math.isnan(outside_km)
             distance_km = case.steps_km[step] if is_scanning else (inside_km + outside_km) / 2
             step, bisections = step + is_scanning, bisections + (not is_scanning)
+            field = _wanted_field(case, signal, radial, distance_km)
+            if field >= sure_dbuvm:
+                inside_km = distance_km
+                continue
             worst[radial] = _strongest_at(case, shortlist, radial, distance_km, strongest)
-            sea = sea_share(case.coast, vector(wanted, UP), _along_radial(wanted, radial, distance_km)[0])
-            field = mixed_field(case.tables, signal, h1_m, distance_km, sea) + wanted[POWERS + radial]
             if math.isnan(field) or math.isnan(strongest[0]):
                 inside_km = math.nan
                 break

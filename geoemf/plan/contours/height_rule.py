@@ -49,11 +49,18 @@ def served_by(
     inputs: PlanInputs, station: Station, area: Target | None, spectrum: Spectrum, ratios: Ratios
 ) -> ServiceArea:
     """The service contour alone, by the heights that the rule gives. `station` has heff15."""
+    return covering_and_served(inputs, station, area, spectrum, ratios)[1]
+
+
+def covering_and_served(
+    inputs: PlanInputs, station: Station, area: Target | None, spectrum: Spectrum, ratios: Ratios
+) -> tuple[Station, ServiceArea]:
+    """The station at the heights that the rule gives, and its service contour."""
     trial = service_area(station, spectrum, ratios)
     if not _wants_heffd(inputs, trial.edges_km):
-        return trial
-    heights = plan_heights(inputs, station, area, trial.edges_km)
-    return service_area(at_heights(station, heights.coverage_m), spectrum, ratios)
+        return station, trial
+    covering = at_heights(station, plan_heights(inputs, station, area, trial.edges_km).coverage_m)
+    return covering, service_area(covering, spectrum, ratios)
 
 
 def _wants_heffd(inputs: PlanInputs, trial_km: FloatArray) -> bool:

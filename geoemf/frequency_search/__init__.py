@@ -1,0 +1,1 @@
+"""The search for a free frequency: a plan on every channel of a band."""
