@@ -56,6 +56,8 @@ class DigitalNeeds:
     locations_percent: float
     location_margin_db: float
     modulation: str | None = None
+    outdoor_sigma_db: float = 5.5
+    building_sigma_db: float = 0.0  # of the loss indoors, which all signals share
 
 
 @dataclass(frozen=True)

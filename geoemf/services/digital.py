@@ -95,6 +95,8 @@ def digital_needs(
         locations_percent=locations_percent,
         location_margin_db=spread_db * math.sqrt(2),
         modulation=modulation,
+        outdoor_sigma_db=min(receivers.outdoor_sigma_db[band], sigma_db),
+        building_sigma_db=math.sqrt(max(sigma_db**2 - receivers.outdoor_sigma_db[band] ** 2, 0)),
     )
 
 

@@ -67,6 +67,7 @@ class Station:
     sfn: str = ""  # stations of one single-frequency network do not interfere with each other
     place: str = ""  # the file and row, for messages
     variant: Variant = field(default_factory=Variant)
+    delay_us: float = 0.0  # static, within its single-frequency network
 
     @property
     def signal(self) -> tuple[object, ...]:

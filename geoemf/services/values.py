@@ -117,6 +117,12 @@ class DigitalReception(Group):
     indoor_sigma_db: tuple[Loss, Loss]
 
 
+class SfnReceiver(Group):
+    dvb_t_echo_share: Number = Field(ge=0.25, le=1)
+    dvb_t2_nyquist_share: Number = Field(gt=0, le=1)
+    pilot_spacing: dict[str, Positive]
+
+
 class AeronauticalBand(Group):
     from_mhz: Positive
     to_mhz: Positive
@@ -144,6 +150,7 @@ COMMON_TABLES: dict[str, type[Group]] = {
     **dict.fromkeys(("band_1_directivity", "band_3_directivity", "uhf_directivity"), Directivity),
     "cross_polar": CrossPolar,
     "digital_reception": DigitalReception,
+    "sfn_receiver": SfnReceiver,
     "aeronautical_band": AeronauticalBand,
     **dict.fromkeys(("vhf_b_channels", "vhf_d_channels", "uhf_channels"), Channels),
 }

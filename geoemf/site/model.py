@@ -28,6 +28,7 @@ from geoemf.site.tables.fetch import DataKind, FetchSection
 from geoemf.site.tables.filing import FilingSection
 from geoemf.site.tables.location import Location
 from geoemf.site.tables.plan import AssignedSection, PlanSection
+from geoemf.site.tables.sfn import SfnSection
 from geoemf.site.toml_file import validated
 
 _Tunable = TypeVar("_Tunable", AntennaSection, AssignedSection)
@@ -87,6 +88,10 @@ class Site(SiteTable):
     )
     coverage: CoverageSection = Field(
         default_factory=CoverageSection, description="The settings of coverage rasters and path profiles."
+    )
+    sfn: SfnSection = Field(
+        default_factory=SfnSection,
+        description="The transmission mode of a network's single-frequency networks.",
     )
     filing: FilingSection = Field(
         default_factory=FilingSection, description="Facts for the reports that only the planner knows."

@@ -43,6 +43,9 @@ def network(
         Path | None, typer.Option("--settlements", metavar="PATH", help="Count the people of these.")
     ] = None,
     settings: Settings = None,
+    propose_delays: Annotated[
+        bool, typer.Option("--propose-delays", help="Seek better delays for single-frequency networks.")
+    ] = False,
     scheduler: Scheduler = None,
     parts: PartsFolder = None,
     threads: Threads = None,
@@ -65,6 +68,7 @@ def network(
         settlements=settlements,
         settings=settings,
         crs=options.crs,
+        propose_delays=propose_delays,
         scheduler=scheduler,
         threads=threads,
         radius_km=radius_km,
@@ -73,6 +77,7 @@ def network(
     )
     write_bundle(network_bundle(result), out, options)
     _print_totals(result)
+    _print_sfns(result)
     finish(out, parts, result.parts, result.faults, options)
 
 
@@ -92,6 +97,26 @@ def _print_totals(result: "NetworkCoverage") -> None:
     rows = [[label, figure(f"{kind}_km2"), figure(f"{kind}_people")] for kind, label in labels.items()]
     headers = [f"Stations: {len(result.stations):,}", "km²", "People" if any(row[2] for row in rows) else ""]
     print_table(headers, [row for row in rows if any(row[1:])])
+
+
+def _print_sfns(result: "NetworkCoverage") -> None:
+    for sfn in result.sfns:
+        lines = [
+            ("Served", sfn.given, "served"),
+            ("Lost to self-interference", sfn.given, "self_interference"),
+        ]
+        if sfn.proposed:
+            lines.append(("Served with the proposed delays", sfn.proposed, "served"))
+        rows = [
+            [
+                label,
+                *(f"{one.totals[f'{kind}_{unit}']:,.0f}".replace("nan", "") for unit in ("km2", "people")),
+            ]
+            for label, one, kind in lines
+        ]
+        typer.echo()
+        heading = f"SFN {sfn.network.name}, {sfn.network.service.frequency_mhz:g} MHz"
+        print_table([heading, "km²", "People" if rows[0][2] else ""], rows)
 
 
 def register(app: typer.Typer) -> None:

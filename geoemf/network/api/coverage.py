@@ -33,6 +33,8 @@ from geoemf.network.parts.fingerprints import file_mark, local_files
 from geoemf.network.parts.outcomes import Fault, Ledger, Parts
 from geoemf.network.parts.runner import open_runner
 from geoemf.network.parts.store import PartStore
+from geoemf.network.sfn.networks import find_networks
+from geoemf.network.sfn.run import SfnResult, SfnStage
 from geoemf.population.inputs.settlements import site_population
 from geoemf.services.inputs.planning import site_planning
 from geoemf.services.inputs.stations import read_stations
@@ -65,6 +67,8 @@ class NetworkCoverage(JobResult):
         The people served in each settlement, in all and by each station. They are None without population data.
     totals : mapping of str to float
         The whole network's areas and people, NaN where they are not known.
+    sfns : tuple of SfnResult
+        Each single-frequency network, with its `given` delays and any `proposed` ones.
     faults : tuple of Fault
         The rows that were left out, or calculated only in part.
     """
@@ -81,6 +85,7 @@ class NetworkCoverage(JobResult):
     notice: str
     parts: Parts
     provenance: Provenance
+    sfns: tuple[SfnResult, ...] = ()
 
     @property
     def is_complete(self) -> bool:
@@ -95,6 +100,7 @@ def compute_network(
     settlements: str | Path | GeoDataFrame | None = None,
     settings: str | Path | None = None,
     crs: CRS | str | None = None,
+    propose_delays: bool = False,
     scheduler: str | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -114,10 +120,12 @@ def compute_network(
     settlements : str or Path, optional
         A layer or table of settlements whose people are counted.
     settings : str or Path, optional
-        A file with the tables ``[data]``, ``[plan]`` and ``[coverage]`` of a site file.
+        A file with the tables ``[data]``, ``[plan]``, ``[coverage]`` and ``[sfn]`` of a site file.
     crs : CRS or str, optional
         Coordinate system of the rasters, which is used if it is true to scale within 0.5 % at every station. The
         default is the middle UTM zone.
+    propose_delays : bool, default False
+        Seek static delays with which each single-frequency network serves more people.
     scheduler : str, optional
         Address of a Dask scheduler. By default the work runs on this machine.
     threads : int, optional
@@ -151,6 +159,12 @@ def compute_network(
         ledger = Ledger([*(Fault("left-out", str(error)) for error in listed.faults), *faults])
         if not transmitters:
             raise ledger.nothing_done_error(stations, "station")
+        networks = find_networks(transmitters, planning, site.sfn)
+        if propose_delays and not networks:
+            raise InputError(
+                f"{stations} has no single-frequency network to propose delays for. Give two or more stations of "
+                "DVB-T, DVB-T2 or DAB on one channel the same name in a column sfn."
+            )
         _require_population_files(site)
         _warn_of_settings(site, sweep_settings, transmitters)
         store, overlays = PartStore.open(parts), _overlay_files(site)
@@ -159,10 +173,18 @@ def compute_network(
             scheduler, threads, store, [*local_files(surroundings.terrain), *overlays]
         ) as runner:
             run = CoverageStages(store, runner, ledger, sweep_settings, planning, surroundings, mark)
-            coverage = run.cover(transmitters, None if crs is None else parse_crs(crs))
-        if coverage is None:
-            raise ledger.nothing_done_error(stations, "station")
-        population = site_population(site, grid_bounds_deg(coverage.rasters["field"].grid))
+            coverage = run.cover(transmitters, None if crs is None else parse_crs(crs), networks)
+            if coverage is None:
+                raise ledger.nothing_done_error(stations, "station")
+            field = coverage.rasters["field"]
+            population = site_population(site, grid_bounds_deg(field.grid))
+            census = population.in_crs(field.grid.crs) if population and networks else None
+            stage = SfnStage(store, runner, ledger, field.plane, census, threads)
+            sfns = tuple(
+                stage.result(network, *coverage.sfn_cases[network.numbers], proposes=propose_delays)
+                for network in networks
+                if network.numbers in coverage.sfn_cases
+            )
         people = count_people(coverage, population, threads) if population else None
         figures = tables.service_figures(coverage, people)
         table = tables.station_table(coverage, figures, sweep_settings.model)
@@ -180,6 +202,7 @@ def compute_network(
             notice=site.data.notice or "",
             parts=ledger.parts,
             provenance=record.provenance(),
+            sfns=sfns,
         )
 
 

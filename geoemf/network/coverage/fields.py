@@ -74,7 +74,7 @@ class FieldTask:
     @functools.cached_property
     def key(self) -> str:
         station, antenna = self.transmitter.station, self.transmitter.antenna
-        nameless = dataclasses.replace(station, name="", place="", pattern=None)
+        nameless = dataclasses.replace(station, name="", place="", pattern=None, delay_us=0.0)
         beam = antenna and (antenna.table(), antenna.rotation)
         return key_of("field", self.plane, self.window, nameless, beam, self.settings, self.ground_mark)
 

@@ -29,6 +29,8 @@ from geoemf.network.parts.fingerprints import TerrainMarks
 from geoemf.network.parts.outcomes import Fault, Ledger
 from geoemf.network.parts.runner import Runner, Shared
 from geoemf.network.parts.store import PartStore, Receipt, key_of
+from geoemf.network.sfn.networks import Grouping, members_of, reception_of
+from geoemf.network.sfn.tiles import MemberRasters, SfnCase
 from geoemf.plan.contours.field import Propagation
 from geoemf.plan.contours.sea import coast_around, declared_sea
 from geoemf.propagation.p1546 import closed_form_curves
@@ -56,6 +58,7 @@ class NetworkRun:
     stations: tuple[Served, ...]
     tiles: tuple[Tile, ...]
     rasters: dict[str, TiledRaster]
+    sfn_cases: dict[tuple[int, ...], tuple[list[Transmitter], SfnCase]]  # by each network's numbers
 
     @property
     def cell_counts(self) -> NDArray[np.int64]:
@@ -78,7 +81,12 @@ class CoverageStages:
     surroundings: PropagationData
     surroundings_mark: object
 
-    def cover(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> NetworkRun | None:
+    def cover(
+        self,
+        transmitters: Sequence[Transmitter],
+        preferred_crs: CRS | None,
+        networks: Sequence[Grouping] = (),
+    ) -> NetworkRun | None:
         """None if no station could be calculated."""
         plane = self._plane(transmitters, preferred_crs)
         model = self._curves_model(transmitters)
@@ -112,8 +120,43 @@ class CoverageStages:
         plane.grid(window)  # refuses a raster beyond the ceiling before its tiles are made
         tiles = self._tiles(servers)
         numbers = np.array([transmitter.number for transmitter in calculated], np.int32)
-        rasters = {name: TiledRaster(name, self.store, plane, window, tiles, numbers) for name in NO_RESULT}
-        return NetworkRun(tuple(stations), tiles, rasters)
+        rasters = {
+            name: TiledRaster(name, self.store, plane, window, tiles, numbers, nodata)
+            for name, nodata in NO_RESULT.items()
+        }
+        cases = {
+            network.numbers: self._sfn_case(network, everyone, tasks, servers, model)
+            for network in networks
+            if set(network.numbers) & set(numbers.tolist())
+        }
+        return NetworkRun(tuple(stations), tiles, rasters, cases)
+
+    def _sfn_case(
+        self,
+        network: Grouping,
+        everyone: list[Transmitter],
+        tasks: list[FieldTask],
+        servers: list[Server],
+        model: Propagation,
+    ) -> tuple[list[Transmitter], SfnCase]:
+        """Its transmitters in the table's order. Those of `everyone` beyond the `servers` only interfere."""
+        places = {one.number: index for index, one in enumerate(everyone)}
+        indices = [places[number] for number in network.numbers if number in places]
+        mapped = [index for index in indices if index < len(servers)]
+        rare_percent = float(self.planning.values.summation.tropospheric_time_percent)
+        steady, rare = (
+            self._interfering_fields(tasks, mapped, share) for share in (_MEDIAN_PERCENT, rare_percent)
+        )
+        rasters = {i: MemberRasters(steady[i], rare[i], servers[i].field, servers[i].margin) for i in mapped}
+        transmitters, needs = [everyone[index] for index in indices], network.service.digital
+        if names := [one.station.name for one in transmitters if one.has_assumed_heights]:
+            notify("interferer-heights-assumed", names=names)
+        assert needs
+        members = members_of(transmitters, tasks[0].plane, model, self.settings.radius_km, rare_percent)
+        reception = reception_of(network, self.planning)
+        return transmitters, SfnCase(
+            members, reception, tuple(map(rasters.get, indices)), needs.location_margin_db
+        )
 
     def _plane(self, transmitters: Sequence[Transmitter], preferred_crs: CRS | None) -> Plane:
         """A mistyped position lies off the terrain, and must not choose the projection."""

@@ -109,14 +109,11 @@ class TiledRaster:
     window: CellWindow
     tiles: Sequence[Tile]
     numbers: NDArray[np.int32]  # of the stations, by their places among all
+    nodata: Any
 
     @property
     def grid(self) -> Grid:
         return self.plane.grid(self.window)
-
-    @property
-    def nodata(self) -> Any:
-        return NO_RESULT[self.name]
 
     def blocks(self) -> Iterator[tuple[int, int, NDArray[Any]]]:
         """First row, first column and values, a tile at a time. Cells in no block have no result."""

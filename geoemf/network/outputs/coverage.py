@@ -18,6 +18,7 @@ from geoemf.coverage.outlines import outline
 from geoemf.coverage.outputs.layers import RADIUS_CLASS, no_result_layer
 from geoemf.network.api.coverage import NetworkCoverage
 from geoemf.network.outputs.faults import fault_table, with_incomplete_notice
+from geoemf.network.outputs.sfn import sfn_rasters, sfn_tables
 from geoemf.writers import palette
 from geoemf.writers.bundle import Blocks, Bundle, RasterLayer, VectorLayer
 from geoemf.writers.style import Band, Ramp, Step, Style, Symbol, TooltipField
@@ -61,6 +62,7 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
         tables["settlements"] = pd.DataFrame(settlements.drop(columns="geometry"))
         tables["station_settlements"] = _rounded(result.station_settlements)
         layers += _settlement_layers(settlements)
+    tables |= {name: _rounded(table) for name, table in sfn_tables(result.sfns).items()}
     totals = _rounded(pd.DataFrame([result.totals])).astype(object).iloc[0].dropna().to_dict()
     return Bundle(
         command="network",
@@ -73,6 +75,7 @@ def network_bundle(result: NetworkCoverage) -> Bundle:
             "is_cut_off": bool(stations["cut_off"].any()),
             **dict.fromkeys(result.totals),
             **totals,
+            "sfns": tables["sfn"].to_dict("records") if result.sfns else [],
             "settings": dataclasses.asdict(result.settings),
         },
         provenance=result.provenance,
@@ -112,6 +115,10 @@ def _facts(result: NetworkCoverage, totals: dict[str, Any]) -> tuple[tuple[str, 
     ]
     if "served_people" in totals:
         facts.append((phrase("label.people_served"), figures("{}{:,}", at_least, totals["served_people"])))
+    for sfn in result.sfns[:1]:  # the one that the map shows at first
+        for kind in ("served", "self_interference"):
+            label = figures("{}: {}", sfn.network.name, phrase(f"label.sfn_{kind}"))
+            facts.append((label, figures("{:,.0f} km²", sfn.given.totals[f"{kind}_km2"])))
     return tuple(facts)
 
 
@@ -192,7 +199,7 @@ def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
             unit,
             decimals=1 if unit else 0,
             nodata=None if unit else int(raster.nodata),
-            hidden=name != "field",
+            hidden=name != "field" or bool(result.sfns),
             tags=tags,
             blocks=Blocks(raster.grid, raster.blocks),
         )
@@ -211,6 +218,7 @@ def _rasters(result: NetworkCoverage) -> tuple[RasterLayer, ...]:
         ),
         layer("servers", phrase("label.number_of_servers"), _SERVERS),
         layer("margin", phrase("label.margin_over_interference"), _MARGIN, "dB"),
+        *sfn_rasters(result.sfns, tags),
     )
 
 

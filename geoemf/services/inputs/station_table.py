@@ -21,6 +21,7 @@ from geoemf.site.services import DEFAULT_SERVICE, named_channel
 from geoemf.site.tables.plan import ERP_RANGE_DBW, HEFF_RANGE_M, RADIALS
 
 FREQUENCY_RANGE_MHZ = (0.1, 100_000.0)
+_MOST_DELAY_US = 1e6  # a network's time stamps repeat every second
 
 
 def _by_radial(name: str, *others: str) -> dict[str, tuple[str, ...]]:
@@ -45,6 +46,7 @@ _COLUMNS = {
     "offset_twelfths": ("offset_12", "ofszet"),
     "precision_offset": (),
     "sfn": ("sfn_id",),
+    "delay_us": ("delay_µs", "static_delay_us", "static_delay_µs", "kesleltetes_us", "kesleltetes_µs"),
     "channel": ("csatorna",),
     **_HEIGHTS,
     **_ATTENUATIONS,
@@ -95,6 +97,9 @@ def _require_columns(table: InputTable) -> None:
 def _warn_of_lost_directions(table: InputTable) -> None:
     """Lists carry many columns of no concern here. Only those that may turn or shape a beam are named."""
     unused = table.unused_headers
+    if not table.has("delay_us"):
+        for header in (header for header in unused if "delay" in plain_name(header)):
+            notify("column-not-used", table=table.label, column=header, nearest="delay_us")
     if len(unused) >= RADIALS or (unused and table.has("pattern") and not table.has("azimuth_deg")):
         notify("unused-station-columns", place=table.place, columns=unused)
 
@@ -137,6 +142,7 @@ def _station(row: Row, patterns: "_Patterns") -> Station:
         precision_offset=bool(_word(row, "precision_offset", _TRUTHS)),
         sfn=row.text("sfn"),
         place=row.place,
+        delay_us=row.optional_number("delay_us", -_MOST_DELAY_US, _MOST_DELAY_US) or 0.0,
     )
 
 
