@@ -12,11 +12,14 @@ import pandas as pd
 from benchmarks.harness import SHARED_DATA, Measurement
 from geoemf._core.geo.geodesy import bearing_and_distance, destination
 from geoemf._core.registry import field_models
+from geoemf.coverage.api.raster import compute_coverage
 from geoemf.coverage.link import Link
 from geoemf.coverage.model import find_model
 from geoemf.coverage.profile import Profile
+from geoemf.coverage.tuning import Tuning
 from geoemf.errors import InputError
 from geoemf.propagation import p1546, p1812
+from geoemf.site.model import Site
 from geoemf.terrain.mosaic import Terrain
 
 PathField = Callable[[Profile, Link], float]
@@ -39,6 +42,31 @@ def run(scratch: Path) -> Iterator[Measurement]:
     models = {find_model(name).title: functools.partial(_model_field, name) for name in field_models()}
     yield from _long_links(models | {"The plan's method": _plan_field})
     yield from _drive_test(models)
+    yield from _tuned_drive_test()
+
+
+def karst_tunings() -> list[Tuning]:
+    """One for each fixed receiver. A path's loss is the same both ways, so that stands for the transmitter."""
+    path = SHARED_DATA / "measurements/karst_869mhz.csv"
+    tunings = []
+    for lat, lon, height_m in pd.read_csv(path).iloc[:, :3].drop_duplicates().itertuples(index=False):
+        antenna = {"frequency_mhz": _KARST_MHZ, "height_agl_m": height_m, "polarization": "V"}
+        tables = {
+            "site": {"lat": lat, "lon": lon},
+            "antenna": [antenna | {"eirp_w": 10 ** (_KARST_EIRP_DBM / 10 - 3)}],
+            "data": {"dtm": SHARED_DATA / "terrain/slovenia/N45E013_1arcsec.tif"},
+            "coverage": {"rx_height_m": _KARST_MOVING_HEIGHT_M, "rx_gain_dbi": _KARST_GAINS_DBI[height_m]},
+        }
+        sweep = {"radius_km": 28, "resolution_m": 1000, "profile_step_m": _KARST_STEP_M}
+        tunings.append(compute_coverage(Site.from_dict(tables), measurements=path, tune=True, **sweep).tuning)
+    return tunings
+
+
+def _tuned_drive_test() -> Iterator[Measurement]:
+    errors_db = pd.Series(np.concatenate([tuning.held_out.error_db for tuning in karst_tunings()]))
+    title = f"P.1812 tuned, drive test, {errors_db.count():,} held-out points: size of the mean error"
+    yield Measurement(title, abs(errors_db.mean()), "dB", at_most=2)
+    yield Measurement("  standard deviation", errors_db.std(), "dB", at_most=15)
 
 
 def _model_field(name: str, profile: Profile, link: Link) -> float:

@@ -1,5 +1,6 @@
 """The options that `coverage` and `profile` share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,4 +17,8 @@ AntennaName = Annotated[
     typer.Option(
         metavar="NAME", help="The antenna. Default: the first, with the other sectors of its frequency."
     ),
+]
+CorrectionFile = Annotated[
+    Path | None,
+    typer.Option("--correction", metavar="FILE", help="Apply a correction that --tune has saved."),
 ]

@@ -56,6 +56,11 @@ class Comparison:
         return float(np.sqrt(np.nanmean(self.error_db**2)))
 
 
+def positions_m(measurements: Sequence[Measurement], frame: LocalFrame) -> FloatArray:
+    """As [measurement, metres east and north]."""
+    return np.column_stack(frame.to_local(*np.array([(point.lat, point.lon) for point in measurements]).T))
+
+
 def compare(
     measurements: Sequence[Measurement],
     frame: LocalFrame,
@@ -63,9 +68,7 @@ def compare(
     predict: Callable[[FloatArray, float], FloatArray],
 ) -> Comparison:
     """`predict` takes receivers, as [receiver, metres east and north], and their height above the ground."""
-    receivers_m = np.column_stack(
-        frame.to_local(*np.array([(point.lat, point.lon) for point in measurements]).T)
-    )
+    receivers_m = positions_m(measurements, frame)
     distance_km = np.hypot(*receivers_m.T) / 1000
     heights_m = np.array([point.height_agl_m or settings.rx_height_m for point in measurements])
     is_near = distance_km <= settings.radius_km

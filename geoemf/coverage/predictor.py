@@ -14,7 +14,7 @@ from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep import sampling
 from geoemf.coverage.sweep.batches import SectorBuffers
-from geoemf.coverage.sweep.beam import Beam
+from geoemf.coverage.sweep.beam import NO_CORRECTION, Beam, corrected_dbuvm
 from geoemf.coverage.sweep.critical_samples import CriticalSamples
 from geoemf.coverage.sweep.layout import CELL, NEAR_POINTS, GroundArrays, Rays
 from geoemf.coverage.sweep.sectors import SECTOR_RAYS
@@ -92,6 +92,8 @@ class Predictor:
                 f"The model {self._model.name} gives {value} for the path of {profile.length_km:.3f} km on the "
                 f"bearing {profile.azimuth_deg:.1f}°. Its path_field must return a finite number."
             )
+        if self._beam.correction != NO_CORRECTION:
+            return corrected_dbuvm(self._beam.correction, profile.length_km, float(value))
         return float(value)
 
     def _evaluate(
@@ -145,4 +147,7 @@ def _beam(antenna: Antenna, settings: Settings) -> Beam:
     if not 0 < antenna.erp_w < math.inf:
         raise InputError(f"{antenna.name}: erp_w = {antenna.erp_w:g}. Give a finite power above 0.")
     table, radius_km = antenna.table().attenuation_db, effective_earth_radius_km(settings.delta_n)
-    return Beam(antenna.erp_dbw - 30, table if table.any() else _NO_PATTERN, antenna.rotation, radius_km)
+    terms = settings.correction.terms if settings.correction else NO_CORRECTION
+    return Beam(
+        antenna.erp_dbw - 30, table if table.any() else _NO_PATTERN, antenna.rotation, radius_km, terms
+    )

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from geoemf._core.geo.grid import Grid, Raster
 from geoemf._core.registry import MODELS
+from geoemf.coverage.correction import Correction, require_medians
 from geoemf.errors import InputError
 from geoemf.propagation.p1546.curves import Curves
 from geoemf.site.tables.coverage import RANGES
@@ -31,6 +32,9 @@ class Settings:
     delta_n: float = 45.0
     n0: float = 325.0
     warm_sea: bool = False
+    rx_gain_dbi: float | None = None
+    rx_loss_db: float | None = None
+    correction: Correction | None = None
 
     def __post_init__(self) -> None:
         MODELS.checked(self.model)
@@ -38,6 +42,13 @@ class Settings:
             value = getattr(self, name, None)
             if value is not None and not low <= value <= high:
                 raise InputError(f"{name} = {value:g} is out of range: give {low:g} to {high:g}.")
+        if self.correction:
+            require_medians(self.time_percent, self.location_percent)
+            if self.correction.model != self.model:
+                raise InputError(
+                    f"The correction was fitted to the model {self.correction.model}, and this run uses {self.model}. "
+                    "Use that model, or tune this one."
+                )
         if self.resolution_m > self.radius_m:
             raise InputError(
                 f"resolution_m = {self.resolution_m:g} is more than radius_km = {self.radius_km:g}: "

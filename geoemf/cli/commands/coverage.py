@@ -17,7 +17,7 @@ from geoemf.cli.output_options import (
     output_options,
     where_results_are,
 )
-from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
+from geoemf.cli.path_options import AntennaName, CorrectionFile, LocationPercent, RxHeight, TimePercent
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
@@ -40,8 +40,12 @@ def coverage(
         list[float] | None, typer.Option(help="Outline this field. Can be repeated. Default: the service's.")
     ] = None,
     measurements: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Compare with a table of lat, lon and field_dbuvm.")
+        Path | None, typer.Option(metavar="FILE", help="Compare with a table of measured fields or levels.")
     ] = None,
+    tune: Annotated[
+        bool, typer.Option("--tune", help="Fit a correction to the measurements, apply it and save it.")
+    ] = False,
+    correction: CorrectionFile = None,
     exact: Annotated[bool, typer.Option("--exact", help="Compute each cell's whole profile. Slow.")] = False,
     threads: Threads = None,
     crs: Crs = None,
@@ -61,6 +65,8 @@ def coverage(
         antenna=antenna,
         thresholds_dbuvm=threshold_dbuvm or (),
         measurements=measurements,
+        tune=tune,
+        correction=correction,
         threads=threads,
         model=model,
         radius_km=radius_km,
@@ -90,7 +96,15 @@ def _print_figures(result: "CoverageResult") -> None:
             [area_label(area), f"{area.area_km2:,.1f}", "" if people is None else f"{people:,}", remark]
         )
     print_table(["Area", "km²", "People" if result.areas[0].headcount else "", ""], rows)
-    if comparison := result.comparison:
+    if tuning := result.tuning:
+        errors = [
+            [label, f"{one.mean_error_db:+.1f}", f"{one.deviation_db:.1f}"]
+            for label, one in (("Untuned", tuning.untuned), ("Tuned, on held-out areas", tuning.held_out))
+        ]
+        typer.echo(f"\nPrediction less measurement at {tuning.untuned.compared:,} points, in dB")
+        print_table([f"{tuning.squares} squares of {tuning.square_km:g} km", "Mean", "Deviation"], errors)
+        typer.echo("The correction is saved as correction.toml.")
+    elif comparison := result.comparison:
         deviation = (
             ""
             if comparison.deviation_db is None

@@ -9,7 +9,7 @@ import typer
 from geoemf.cli.charts import draw_chart
 from geoemf.cli.fetching import fetch_for_path
 from geoemf.cli.options import Fetch, Json, Lat, Lon, SiteFile
-from geoemf.cli.path_options import AntennaName, LocationPercent, RxHeight, TimePercent
+from geoemf.cli.path_options import AntennaName, CorrectionFile, LocationPercent, RxHeight, TimePercent
 
 
 def profile(
@@ -20,6 +20,7 @@ def profile(
     time_percent: TimePercent = None,
     location_percent: LocationPercent = None,
     antenna: AntennaName = None,
+    correction: CorrectionFile = None,
     as_json: Json = False,
     chart: Annotated[
         Path | None,
@@ -37,6 +38,7 @@ def profile(
         lat=lat,
         lon=lon,
         antenna=antenna,
+        correction=correction,
         rx_height_m=rx_height_m,
         time_percent=time_percent,
         location_percent=location_percent,

@@ -15,7 +15,12 @@ from geoemf._core.run.job import running
 from geoemf._core.run.provenance import JobResult, Provenance, notify
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
-from geoemf.coverage.inputs.site_inputs import chosen_antennas, site_propagation_data, site_settings
+from geoemf.coverage.inputs.site_inputs import (
+    announce_correction,
+    chosen_antennas,
+    site_propagation_data,
+    site_settings,
+)
 from geoemf.coverage.model import OutOfRangeError, find_model
 from geoemf.coverage.paths import own_profiles, path_ends
 from geoemf.coverage.predictor import Predictor
@@ -106,6 +111,7 @@ def study_path(
         ground = read_ground(surroundings, frame, settings, toward_m=receiver_m)
         warn_of_unmarked_sea(ground, surroundings)
 
+        announce_correction(settings, surroundings, antennas[0])
         azimuth_deg = math.degrees(math.atan2(*receiver_m)) % 360
         profiles = [_profile(surroundings, ground, one, settings, receiver_m) for one in antennas]
         _require_data(profiles[0], frame, receiver_m, surroundings)
@@ -189,7 +195,10 @@ def _fields(
     for model in field_models():
         fields[model], edition = None, find_model(model).edition
         try:
-            predictor = Predictor(surroundings, ground, antenna, replace(settings, model=model))
+            correction = settings.correction if model == settings.model else None
+            predictor = Predictor(
+                surroundings, ground, antenna, replace(settings, model=model, correction=correction)
+            )
             fields[model] = float(predictor.exactly(receiver_m[None])[0])
         except OutOfRangeError as error:
             notify("model-out-of-range", model=edition, **error.values)

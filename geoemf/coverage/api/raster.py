@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,9 +24,11 @@ from geoemf._core.run.provenance import JobResult, Provenance, give, notify, rec
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.areas import Gap, ServedArea, find_gap, served_area
-from geoemf.coverage.comparison import Comparison, Measurement, compare
+from geoemf.coverage.comparison import Comparison, Measurement, compare, positions_m
+from geoemf.coverage.correction import Correction, require_medians
 from geoemf.coverage.inputs.measurements import read_measurements
 from geoemf.coverage.inputs.site_inputs import (
+    announce_correction,
     chosen_antennas,
     site_propagation_data,
     site_settings,
@@ -34,9 +37,11 @@ from geoemf.coverage.inputs.site_inputs import (
 from geoemf.coverage.model import Model, find_model
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.raster import fill_grid, warn_of_model_limits
+from geoemf.coverage.receiver import field_over_power_db
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_ground
 from geoemf.coverage.sweep.layout import GroundArrays
+from geoemf.coverage.tuning import Tuning, tune_model
 from geoemf.errors import InputError
 from geoemf.population.headcount import counted_area
 from geoemf.site.model import Site
@@ -67,7 +72,9 @@ class CoverageResult(JobResult):
     gap : Gap or None
         The cells within the radius that lack terrain or clutter.
     comparison : Comparison or None
-        The predictions beside the measurements.
+        The predictions beside the measurements. After tuning, each is from a fit that did not see its area.
+    tuning : Tuning or None
+        The fitted `correction`, and the comparisons `untuned` and `held_out`.
     settings : Settings
         The model and the receiver that were used.
     """
@@ -81,6 +88,7 @@ class CoverageResult(JobResult):
     gap: Gap | None
     comparison: Comparison | None
     provenance: Provenance
+    tuning: Tuning | None = None
 
     @property
     def model(self) -> Model:
@@ -98,6 +106,7 @@ def compute_coverage(
     antenna: str | None = None,
     thresholds_dbuvm: Sequence[float] = (),
     measurements: str | Path | None = None,
+    tune: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
@@ -118,7 +127,9 @@ def compute_coverage(
         Up to 12 field strengths to outline, -50 to 200 dB(µV/m). By default they are the minimum fields of the
         plan's service.
     measurements : str or Path, optional
-        A table of measured fields to compare with.
+        A table of measured fields or levels to compare with.
+    tune : bool, default False
+        Fit a correction to the measurements, and apply it to the raster.
     threads : int, optional
         Number of threads, from 1. By default there is one for each core.
     progress : callable, optional
@@ -128,8 +139,9 @@ def compute_coverage(
     **overrides
         Keys of ``[coverage]``: `model` (default "p1812"), `radius_km` (0.01 to 1000, default 50), `resolution_m`
         (1 to 10,000, default 50), `rx_height_m` (up to 3000, default 10), `time_percent` (1 to 50, default 50),
-        `location_percent` (1 to 99, default 50), `location_spread_db`, `profile_step_m`, `delta_n`, `n0` and
-        `warm_sea`. With ``exact=True`` each cell's whole profile is computed.
+        `location_percent` (1 to 99, default 50), `location_spread_db`, `profile_step_m`, `delta_n`, `n0`,
+        `warm_sea`, `rx_gain_dbi`, `rx_loss_db` and `correction` (the path of a saved one).
+        With ``exact=True`` each cell's whole profile is computed.
 
     Returns
     -------
@@ -147,8 +159,10 @@ def compute_coverage(
     """
     with running(progress, cancel) as record:
         site, threads = as_site(site), thread_count(threads)
+        if tune and overrides.get("correction"):
+            raise InputError("Tuning starts from the model itself. Give either tune or a correction.")
         settings, surroundings = (
-            site_settings(site, overrides),
+            site_settings(site, overrides | ({"correction": False} if tune else {})),
             site_propagation_data(site, "a coverage raster"),
         )
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
@@ -156,18 +170,24 @@ def compute_coverage(
         grid = Grid.around(frame, settings.radius_m, settings.resolution_m)
         memory.require_room(grid.rows * grid.columns, _LEAST_BYTES_PER_CELL)
         thresholds = _thresholds(site, antennas[0], settings, thresholds_dbuvm)
-        measured = _measurements(site, settings, measurements)
+        measured = _measurements(site, antennas[0], settings, measurements)
+        if tune:
+            _require_tunable(measured, settings)
         census = _census(site, grid)
 
         ground = read_ground(surroundings, frame, settings, threads)
         warn_of_model_limits(ground, surroundings, settings)
+        predict = functools.partial(_predict, surroundings, ground, antennas, settings)
+        comparison, tuning = compare(measured, frame, settings, predict) if measured else None, None
+        if tune and comparison:
+            tuning = _tuning(site, surroundings, ground, antennas, settings, comparison)
+            settings, comparison = replace(settings, correction=tuning.correction), tuning.held_out
+        announce_correction(settings, surroundings, antennas[0])
         fields = (
             fill_grid(Predictor(surroundings, ground, a, settings), frame, grid, threads).values
             for a in antennas
         )
         raster = Raster(grid, functools.reduce(np.maximum, fields))
-        predict = functools.partial(_predict, surroundings, ground, antennas, settings)
-        comparison = compare(measured, frame, settings, predict) if measured else None
 
         gap = find_gap(raster, settings.radius_m)
         if gap:
@@ -186,6 +206,7 @@ def compute_coverage(
             areas=tuple(areas),
             gap=gap,
             comparison=comparison,
+            tuning=tuning,
             provenance=record.provenance(),
         )
 
@@ -220,14 +241,59 @@ def _service_thresholds(site: Site, antenna: Antenna, settings: Settings) -> Seq
     ]
 
 
-def _measurements(site: Site, settings: Settings, given: str | Path | None) -> tuple[Measurement, ...]:
+def _measurements(
+    site: Site, antenna: Antenna, settings: Settings, given: str | Path | None
+) -> tuple[Measurement, ...]:
     gives_field = find_model(settings.model).gives_field
     if given and not gives_field:
         raise InputError(
             f"{given}: line of sight gives no field to compare with. Use the model {' or '.join(field_models())}."
         )
     path = given or site.coverage.measurements
-    return read_measurements(Path(path), site.data.encoding) if path and gives_field else ()
+    if not (path and gives_field):
+        return ()
+    over_db = None if settings.rx_gain_dbi is None else field_over_power_db(settings, antenna.frequency_mhz)
+    return read_measurements(Path(path), site.data.encoding, LocalFrame(antenna.lat, antenna.lon), over_db)
+
+
+def _require_tunable(measured: Sequence[Measurement], settings: Settings) -> None:
+    if not measured:
+        raise InputError(
+            "Tuning needs measurements, and a model that gives a field. Name them with --measurements."
+        )
+    require_medians(settings.time_percent, settings.location_percent)
+
+
+def _tuning(
+    site: Site,
+    surroundings: PropagationData,
+    ground: GroundArrays,
+    antennas: Sequence[Antenna],
+    settings: Settings,
+    untuned: Comparison,
+) -> Tuning:
+    """A correction that takes back the whole loss gives free space, with the same pattern."""
+    frame = LocalFrame(antennas[0].lat, antennas[0].lon)
+    lossless = Correction(
+        model=settings.model,
+        offset_db=0.0,
+        slope_db=0.0,
+        loss_share=1.0,
+        distance_km=(1.0, 1.0),
+        loss_db=(-math.inf, math.inf),
+        site=site.location.name,
+        lat=round(frame.lat, 7),
+        lon=round(frame.lon, 7),
+        frequency_mhz=antennas[0].frequency_mhz,
+        has_clutter=surroundings.clutter is not None,
+    )
+    predict = functools.partial(
+        _predict, surroundings, ground, antennas, replace(settings, correction=lossless)
+    )
+    loss_db = (
+        compare(untuned.measurements, frame, settings, predict).predicted_dbuvm - untuned.predicted_dbuvm
+    )
+    return tune_model(untuned, positions_m(untuned.measurements, frame), loss_db, lossless)
 
 
 def _census(site: Site, grid: Grid) -> CellCensus | None:

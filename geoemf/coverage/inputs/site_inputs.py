@@ -2,11 +2,15 @@
 
 import dataclasses
 import math
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from geoemf._core.geo.geodesy import bearing_and_distance
+from geoemf._core.registry import MODELS, field_models
 from geoemf._core.run.provenance import notify
 from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
+from geoemf.coverage.inputs.correction import read_correction
 from geoemf.coverage.inputs.overlays import Rasters, section_clutter
 from geoemf.coverage.settings import PropagationData, Settings
 from geoemf.errors import InputError, did_you_mean
@@ -23,13 +27,27 @@ _SAME_MAST_M = 100.0
 
 
 def site_settings(site: Site, overrides: dict[str, Any]) -> Settings:
-    """The defaults, under [coverage], under those overrides that are not None."""
+    """The defaults, under [coverage], under those overrides that are not None. `correction=False` uses none."""
     names = [field.name for field in dataclasses.fields(Settings)]
     for name in overrides:
         if name not in names:
             raise InputError(f"'{name}' is not a setting of coverage. {did_you_mean(name, names)}")
     from_file = {name: value for name, value in site.coverage if name in names and value is not None}
-    return Settings(**from_file | {name: value for name, value in overrides.items() if value is not None})
+    values = from_file | {name: value for name, value in overrides.items() if value is not None}
+    if not overrides.get("correction") and values.get("model") in set(MODELS.data) - set(field_models()):
+        values.pop("correction", None)  # line of sight has no field to correct
+    path = values.pop("correction", None)
+    correction = read_correction(Path(path)) if path else None
+    if correction:
+        values.setdefault("model", correction.model)
+    return Settings(**values, correction=correction)
+
+
+def announce_correction(settings: Settings, surroundings: PropagationData, antenna: Antenna) -> None:
+    if correction := settings.correction:
+        apart_m = bearing_and_distance(antenna.lat, antenna.lon, correction.lat, correction.lon)[1]
+        has_clutter = surroundings.clutter is not None
+        correction.announce(antenna.frequency_mhz, settings.rx_height_m, has_clutter, float(apart_m) / 1000)
 
 
 def site_propagation_data(site: Site, purpose: str) -> PropagationData:

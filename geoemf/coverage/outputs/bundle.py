@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from geoemf._core.geo.grid import Raster
-from geoemf._core.locale.catalogue import figures, phrase
+from geoemf._core.locale.catalogue import figures, in_language, phrase
 from geoemf.coverage.api.raster import CoverageResult
 from geoemf.coverage.areas import ServedArea
 from geoemf.coverage.comparison import Comparison
+from geoemf.coverage.correction import Correction
 from geoemf.coverage.outputs import layers
+from geoemf.coverage.tuning import Tuning
 from geoemf.terrain.visibility import Sight
 from geoemf.writers import palette
 from geoemf.writers.bundle import Bundle, RasterLayer
@@ -37,6 +39,9 @@ def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
     if result.comparison:
         tables["measurements"] = _measurements(result.comparison)
         files["measurements.png"] = functools.partial(_write_comparison, result, language)
+    if result.tuning:
+        tables["measurements"]["untuned_error_db"] = result.tuning.untuned.error_db.round(2)
+        files["correction.toml"] = functools.partial(_write_correction, result.tuning.correction)
     terrain = result.surroundings.terrain
     return Bundle(
         command="coverage",
@@ -46,7 +51,7 @@ def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
         ),
         summary=_summary(result),
         provenance=result.provenance,
-        models=(result.model.edition,),
+        models=(str(_model_title(result)),),
         facts=_facts(result),
         notice=result.site.data.notice or "",
         credits=terrain.attributions,
@@ -71,7 +76,30 @@ def _summary(result: CoverageResult) -> dict[str, Any]:
         "is_cut_off": any(area.is_cut_off for area in result.areas),
         "areas": [_area_figures(area) for area in result.areas],
         "measurements": _comparison_figures(result.comparison) if result.comparison else None,
+        "tuning": _tuning_figures(result.tuning) if result.tuning else None,
     }
+
+
+def _model_title(result: CoverageResult) -> str:
+    edition = result.model.edition
+    return phrase("label.tuned_model", model=edition) if result.settings.correction else edition
+
+
+def _tuning_figures(tuning: Tuning) -> dict[str, Any]:
+    return {
+        "untuned": _comparison_figures(tuning.untuned),
+        "held_out": _comparison_figures(tuning.held_out),
+        "square_km": tuning.square_km,
+        "squares": tuning.squares,
+    }
+
+
+def _write_correction(correction: Correction, path: Path) -> None:
+    import tomlkit
+
+    heading = "# A correction of geoemf. Use it with --correction, or as [coverage] correction.\n"
+    text = tomlkit.dumps({"format": 1, **dataclasses.asdict(correction)})
+    path.write_text(heading + text, encoding="utf-8", errors="replace", newline="\n")
 
 
 def _area_figures(area: ServedArea) -> dict[str, Any]:
@@ -124,7 +152,9 @@ def _write_comparison(result: CoverageResult, language: str, path: Path) -> None
     from geoemf.coverage.outputs.charts import comparison_figure
 
     assert result.comparison
-    title = f"{result.site.location.name}, {result.model.edition}"
+    title = f"{result.site.location.name[:40]}, {in_language(_model_title(result), language)}"
+    if result.tuning:
+        title += f": {in_language(phrase('label.held_out_areas'), language)}"
     with house_style():
         comparison_figure(result.comparison, title, language).savefig(path)
 
@@ -136,7 +166,7 @@ def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
     ]
     if result.model.gives_field:
         facts = [
-            (phrase("label.model"), result.model.edition),
+            (phrase("label.model"), _model_title(result)),
             (phrase("label.frequency"), figures("{:g} MHz", antenna.frequency_mhz)),
             ("ERP", figures("{:.1f} dBW", max(one.erp_dbw for one in result.antennas))),
             *facts,
@@ -154,7 +184,7 @@ def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
 
 def _tags(result: CoverageResult) -> dict[str, str]:
     settings = result.settings
-    tags = {"MODEL": result.model.edition, "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
+    tags = {"MODEL": str(_model_title(result)), "RX_HEIGHT_M": f"{settings.rx_height_m:g}"}
     if result.model.gives_field:
         tags["FREQUENCY_MHZ"] = f"{result.antennas[0].frequency_mhz:g}"
         tags["TIME_PERCENT"], tags["LOCATION_PERCENT"] = (

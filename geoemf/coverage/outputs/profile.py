@@ -32,6 +32,7 @@ def profile_summary(study: PathStudy) -> dict[str, Any]:
             "fresnel_clearance": round(profile.fresnel_clearance, 3),
             "tightest_km": round(profile.distance_km[profile.tightest], 3),
             "fields_dbuvm": {model: field and round(field, 2) for model, field in study.fields_dbuvm.items()},
+            "correction": settings.correction,
             "profile": {
                 "distance_km": profile.distance_km.round(6),
                 "ground_m": profile.ground_m.round(2),
@@ -50,13 +51,16 @@ def _sight(study: PathStudy) -> str:
     return f"{verdict} {amount} at {along_km:.2f} km"
 
 
-def _title(model: str) -> str:
-    return "Free space" if model == "free_space" else find_model(model).edition
+def _title(study: PathStudy, model: str) -> str:
+    if model == "free_space":
+        return "Free space"
+    is_corrected = study.settings.correction and model == study.settings.model
+    return find_model(model).edition + (", tuned" if is_corrected else "")
 
 
 def _fields(study: PathStudy) -> dict[str, str]:
     return {
-        _title(model): "–" if field is None else f"{field:.1f} dB(µV/m)"
+        _title(study, model): "–" if field is None else f"{field:.1f} dB(µV/m)"
         for model, field in study.fields_dbuvm.items()
     }
 

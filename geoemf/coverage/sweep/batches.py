@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from geoemf._core.jit.kernel import kernel
 from geoemf._core.units import FloatArray
-from geoemf.coverage.sweep.beam import Beam, subtract_pattern
+from geoemf.coverage.sweep.beam import NO_CORRECTION, Beam, corrected_dbuvm, subtract_pattern
 from geoemf.coverage.sweep.layout import GroundArrays, PathEnds
 from geoemf.coverage.sweep.sampling import choose_points, sample_points
 from geoemf.coverage.sweep.sectors import fill_cells
@@ -52,7 +52,12 @@ def load_batches(buffers: SectorBuffers, first: int) -> None:
 
 @kernel
 def store_fields(buffers: SectorBuffers, first: int, fields_1kw_dbuvm: FloatArray) -> None:
-    """Apply the antenna's pattern and ERP, and store each receiver's field. NaN where terrain is missing."""
+    """Apply any correction, the pattern and the ERP, and store each receiver's field. NaN where terrain is missing."""
+    if buffers.beam.correction != NO_CORRECTION:
+        for batch in range(len(buffers.cells)):
+            for i in range(BATCH_SIZE):
+                distance_km, field = buffers.cells[batch].distance_km[i], fields_1kw_dbuvm[batch, i]
+                fields_1kw_dbuvm[batch, i] = corrected_dbuvm(buffers.beam.correction, distance_km, field)
     if buffers.beam.attenuation_db.size:
         subtract_pattern(buffers.cells, buffers.ends, buffers.beam, fields_1kw_dbuvm)
     for receiver in range(min(fields_1kw_dbuvm.size, len(buffers.values) - first)):

@@ -12,14 +12,33 @@ from geoemf.coverage.sweep.layout import PathEnds
 from geoemf.propagation.p1812.batch import BATCH_SIZE, Records
 from geoemf.propagation.vector_math import arctan2
 
+NO_CORRECTION = (0.0,) * 7
+_FREE_SPACE_DBUVM = 106.92  # of 1 kW ERP at 1 km
+
 
 class Beam(NamedTuple):
-    """An antenna's power over 1 kW, its table (empty if it is isotropic) and its rotation."""
+    """An antenna's power over 1 kW, its table (empty if it is isotropic), its rotation and any correction."""
 
     power_db: float
     attenuation_db: FloatArray
     rotation: FloatArray
     earth_radius_km: float
+    correction: tuple[float, ...] = NO_CORRECTION
+
+
+@kernel(inline=True)
+def correction_db(terms: tuple[float, ...], distance_km: float, loss_db: float) -> float:
+    """See `coverage.correction.Correction`."""
+    offset_db, slope_db, loss_share, nearest_km, farthest_km, least_db, most_db = terms
+    decades = math.log10(min(max(distance_km, nearest_km), farthest_km))
+    return offset_db + slope_db * decades + loss_share * min(max(loss_db, least_db), most_db)
+
+
+@kernel(inline=True)
+def corrected_dbuvm(terms: tuple[float, ...], distance_km: float, field_1kw_dbuvm: float) -> float:
+    """Before the pattern is applied, whose attenuation is no loss of the path."""
+    loss_db = _FREE_SPACE_DBUVM - 20 * math.log10(distance_km) - field_1kw_dbuvm
+    return field_1kw_dbuvm + correction_db(terms, distance_km, loss_db)
 
 
 @kernel(relaxed=True)

@@ -209,7 +209,9 @@ def compute_network(
 def _sweep_inputs(
     site: NetworkSettings, overrides: dict[str, Any], *, is_local: bool
 ) -> tuple[Settings, PropagationData]:
-    settings = site_settings(site, overrides)
+    if site.coverage.correction or overrides.get("correction"):
+        notify("network-ignores-correction")
+    settings = site_settings(site, overrides | {"correction": False})
     if not find_model(settings.model).gives_field:
         raise InputError(
             f"model = '{settings.model}' gives no field to compare stations by. Use {' or '.join(field_models())}."

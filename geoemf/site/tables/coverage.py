@@ -20,6 +20,8 @@ RANGES = {
     "rx_height_m": (0, 3000),
     "delta_n": (0, 156),
     "n0": (200, 500),
+    "rx_gain_dbi": (-50, 70),
+    "rx_loss_db": (0, 100),
     "thresholds_dbuvm": (-50, 200),
 }
 MOST_THRESHOLDS = 12
@@ -42,7 +44,7 @@ _ClutterHeight = Annotated[Number, Field(ge=0, le=TALLEST_CLUTTER_M)]
 
 
 class CoverageSection(SiteTable):
-    """The keys up to `warm_sea` are those of `coverage.settings.Settings`, which has their defaults."""
+    """The keys up to `correction` are those of `coverage.settings.Settings`, which has their defaults."""
 
     model: ModelName | None = Field(None, description="Name of the propagation model. The default is p1812.")
     radius_km: Annotated[Number, _within("radius_km")] | None = Field(
@@ -89,6 +91,16 @@ class CoverageSection(SiteTable):
         description="Whether P.1546 uses its curves for warm seas. By default it uses those for cold seas.",
     )
 
+    rx_gain_dbi: Annotated[Number, _within("rx_gain_dbi")] | None = Field(
+        None, description="Gain of the receiving antenna in dBi, from -50 to 70. Levels in dBm need it."
+    )
+    rx_loss_db: Annotated[Number, _within("rx_loss_db")] | None = Field(
+        None,
+        description="Loss from the receiving antenna to the receiver in dB, up to 100. The default is 0.",
+    )
+    correction: SitePath | None = Field(
+        None, description="Path of a correction that tuning has saved. Rasters and profiles apply it."
+    )
     antenna: str | None = Field(
         None,
         description="Name of the one antenna to map. By default each cell gets the strongest of the first "
@@ -127,7 +139,7 @@ class CoverageSection(SiteTable):
     measurements: SitePath | None = Field(
         None,
         description="Path of a table of measured fields to compare with, with the columns lat, lon and "
-        "field_dbuvm.",
+        "field_dbuvm or level_dbm.",
     )
 
     @model_validator(mode="after")
