@@ -22,3 +22,9 @@ CorrectionFile = Annotated[
     Path | None,
     typer.Option("--correction", metavar="FILE", help="Apply a correction that --tune has saved."),
 ]
+RxGain = Annotated[float | None, typer.Option(metavar="DBI", help="Gain of the receiving antenna.")]
+RxLoss = Annotated[float | None, typer.Option(metavar="DB", help="Loss from that antenna to the receiver.")]
+RxSensitivity = Annotated[
+    float | None, typer.Option(metavar="DBM", help="The least power that the receiver needs.")
+]
+Obstacles = Annotated[bool, typer.Option("--obstacles", help="Take the site's buildings as obstacles.")]

@@ -8,7 +8,7 @@ from geoemf._core.run.progress import check_cancel
 from geoemf._core.units import FloatArray
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.link import Link
-from geoemf.coverage.model import CellModel, find_model
+from geoemf.coverage.model import CellModel, Model, find_model
 from geoemf.coverage.paths import own_profiles, own_rays, path_ends, trace_rays
 from geoemf.coverage.profile import Profile
 from geoemf.coverage.settings import PropagationData, Settings
@@ -31,11 +31,17 @@ class Predictor:
     """Receivers are [receiver, metres east and north of the antenna]. A path that lacks data gives NaN."""
 
     def __init__(
-        self, data: PropagationData, ground: GroundArrays, antenna: Antenna, settings: Settings
+        self,
+        data: PropagationData,
+        ground: GroundArrays,
+        antenna: Antenna,
+        settings: Settings,
+        model: Model | None = None,
     ) -> None:
+        """`model` stands in for that of the settings."""
         self.settings, self._ground, self._antenna = settings, ground, antenna
         self._ends = path_ends(data.terrain, antenna, settings.rx_height_m)
-        self._model, self._link = find_model(settings.model), _link(data, ground, antenna, settings)
+        self._model, self._link = model or find_model(settings.model), _link(data, ground, antenna, settings)
         self._beam = Beam(0.0, _NO_PATTERN, antenna.rotation, math.inf)
         if self._model.gives_field:
             self._beam = _beam(antenna, settings)

@@ -69,6 +69,12 @@ class Profile:
         return self.fresnel_clearance >= 0
 
     @property
+    def sight_height_m(self) -> float:
+        """The least height above the ground at the receiver's place from which the antenna is seen."""
+        rise_m = (-self.clearance_m[1:-1] * self.length_km / self.distance_km[1:-1]).max()
+        return max(float(self.rx_asl_m + rise_m - self.ground_m[-1]), 0.0)
+
+    @property
     def elevation_deg(self) -> float:
         """The elevation of the receiver, as seen from the antenna."""
         return self.elevation_at_deg(EARTH_RADIUS_KM)

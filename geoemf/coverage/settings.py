@@ -34,6 +34,7 @@ class Settings:
     warm_sea: bool = False
     rx_gain_dbi: float | None = None
     rx_loss_db: float | None = None
+    rx_sensitivity_dbm: float | None = None
     correction: Correction | None = None
 
     def __post_init__(self) -> None:
@@ -54,6 +55,11 @@ class Settings:
                 f"resolution_m = {self.resolution_m:g} is more than radius_km = {self.radius_km:g}: "
                 "give smaller cells, in metres, or a greater radius, in kilometres."
             )
+
+    @property
+    def has_receiver(self) -> bool:
+        """Whether anything is stated of the receiver, so that its power is wanted."""
+        return (self.rx_gain_dbi, self.rx_loss_db, self.rx_sensitivity_dbm) != (None, None, None)
 
     @property
     def radius_m(self) -> float:

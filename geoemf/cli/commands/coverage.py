@@ -17,7 +17,17 @@ from geoemf.cli.output_options import (
     output_options,
     where_results_are,
 )
-from geoemf.cli.path_options import AntennaName, CorrectionFile, LocationPercent, RxHeight, TimePercent
+from geoemf.cli.path_options import (
+    AntennaName,
+    CorrectionFile,
+    LocationPercent,
+    Obstacles,
+    RxGain,
+    RxHeight,
+    RxLoss,
+    RxSensitivity,
+    TimePercent,
+)
 from geoemf.cli.terminal import print_table
 
 if TYPE_CHECKING:
@@ -35,6 +45,10 @@ def coverage(
     time_percent: TimePercent = None,
     location_percent: LocationPercent = None,
     rx_height_m: RxHeight = None,
+    rx_gain_dbi: RxGain = None,
+    rx_loss_db: RxLoss = None,
+    rx_sensitivity_dbm: RxSensitivity = None,
+    obstacles: Obstacles = False,
     antenna: AntennaName = None,
     threshold_dbuvm: Annotated[
         list[float] | None, typer.Option(help="Outline this field. Can be repeated. Default: the service's.")
@@ -46,6 +60,9 @@ def coverage(
         bool, typer.Option("--tune", help="Fit a correction to the measurements, apply it and save it.")
     ] = False,
     correction: CorrectionFile = None,
+    sight_height: Annotated[
+        bool, typer.Option("--sight-height", help="Also map the height that line of sight needs.")
+    ] = False,
     exact: Annotated[bool, typer.Option("--exact", help="Compute each cell's whole profile. Slow.")] = False,
     threads: Threads = None,
     crs: Crs = None,
@@ -66,6 +83,7 @@ def coverage(
         thresholds_dbuvm=threshold_dbuvm or (),
         measurements=measurements,
         tune=tune,
+        sight_height=sight_height,
         correction=correction,
         threads=threads,
         model=model,
@@ -74,6 +92,10 @@ def coverage(
         time_percent=time_percent,
         location_percent=location_percent,
         rx_height_m=rx_height_m,
+        rx_gain_dbi=rx_gain_dbi,
+        rx_loss_db=rx_loss_db,
+        rx_sensitivity_dbm=rx_sensitivity_dbm,
+        buildings=obstacles or None,
         exact=exact,
     )
     from geoemf.coverage.outputs.bundle import coverage_bundle

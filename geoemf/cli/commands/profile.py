@@ -9,7 +9,17 @@ import typer
 from geoemf.cli.charts import draw_chart
 from geoemf.cli.fetching import fetch_for_path
 from geoemf.cli.options import Fetch, Json, Lat, Lon, SiteFile
-from geoemf.cli.path_options import AntennaName, CorrectionFile, LocationPercent, RxHeight, TimePercent
+from geoemf.cli.path_options import (
+    AntennaName,
+    CorrectionFile,
+    LocationPercent,
+    Obstacles,
+    RxGain,
+    RxHeight,
+    RxLoss,
+    RxSensitivity,
+    TimePercent,
+)
 
 
 def profile(
@@ -19,6 +29,10 @@ def profile(
     rx_height_m: RxHeight = None,
     time_percent: TimePercent = None,
     location_percent: LocationPercent = None,
+    rx_gain_dbi: RxGain = None,
+    rx_loss_db: RxLoss = None,
+    rx_sensitivity_dbm: RxSensitivity = None,
+    obstacles: Obstacles = False,
     antenna: AntennaName = None,
     correction: CorrectionFile = None,
     as_json: Json = False,
@@ -40,6 +54,10 @@ def profile(
         antenna=antenna,
         correction=correction,
         rx_height_m=rx_height_m,
+        rx_gain_dbi=rx_gain_dbi,
+        rx_loss_db=rx_loss_db,
+        rx_sensitivity_dbm=rx_sensitivity_dbm,
+        buildings=obstacles or None,
         time_percent=time_percent,
         location_percent=location_percent,
     )

@@ -25,6 +25,7 @@ from geoemf.coverage.model import OutOfRangeError, find_model
 from geoemf.coverage.paths import own_profiles, path_ends
 from geoemf.coverage.predictor import Predictor
 from geoemf.coverage.profile import Profile
+from geoemf.coverage.receiver import field_over_power_db
 from geoemf.coverage.settings import MOST_USUAL_STEPS, PropagationData, Settings
 from geoemf.coverage.sweep.ground import read_ground, warn_of_unmarked_sea
 from geoemf.coverage.sweep.layout import GroundArrays
@@ -47,6 +48,9 @@ class PathStudy(JobResult):
     fields_dbuvm : dict of str to float or None
         The field in dB(µV/m) under ``"free_space"`` and under the name of each model that gives one. It is None
         where the path lies outside the model's ranges.
+    powers_dbm, link_margins_db : dict of str to float or None
+        Under the same names, the power at a stated receiver's input, and that above its sensitivity. Each is empty
+        where what it needs is not stated.
     azimuth_deg : float
         Bearing of the receiver, clockwise from true north.
     pattern_attenuation_db : float
@@ -64,6 +68,20 @@ class PathStudy(JobResult):
     fields_dbuvm: dict[str, float | None]
     provenance: Provenance
 
+    @property
+    def powers_dbm(self) -> dict[str, float | None]:
+        over_db = field_over_power_db(self.settings, self.antenna.frequency_mhz)
+        return _less(self.fields_dbuvm, over_db) if self.settings.has_receiver else {}
+
+    @property
+    def link_margins_db(self) -> dict[str, float | None]:
+        sensitivity_dbm = self.settings.rx_sensitivity_dbm
+        return {} if sensitivity_dbm is None else _less(self.powers_dbm, sensitivity_dbm)
+
+
+def _less(levels: dict[str, float | None], by_db: float) -> dict[str, float | None]:
+    return {model: None if level is None else level - by_db for model, level in levels.items()}
+
 
 def study_path(
     site: Site | str | Path,
@@ -71,6 +89,7 @@ def study_path(
     lat: float | str,
     lon: float | str,
     antenna: str | None = None,
+    buildings: bool | None = None,
     **overrides: Any,
 ) -> PathStudy:
     """Compute the profile from a site to one receiver, and the field there by each model.
@@ -85,6 +104,8 @@ def study_path(
     antenna : str, optional
         Name of the antenna. By default it is the strongest toward the receiver of the first antenna and the others
         of its frequency within 100 m.
+    buildings : bool, optional
+        Whether the site's buildings are obstacles. By default ``[coverage] buildings`` decides.
     **overrides
         Keys of ``[coverage]``, as for `compute_coverage`.
 
@@ -102,7 +123,7 @@ def study_path(
     """
     with running() as record:
         site, lat, lon = as_site(site), parse_latitude(lat), parse_longitude(lon)
-        surroundings = site_propagation_data(site, "a profile")
+        surroundings = site_propagation_data(site, "a profile", buildings)
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
         frame = LocalFrame(antennas[0].lat, antennas[0].lon)
         receiver_m = np.array(frame.to_local(lat, lon))

@@ -75,6 +75,10 @@ class CoverageResult(JobResult):
         The predictions beside the measurements. After tuning, each is from a fit that did not see its area.
     tuning : Tuning or None
         The fitted `correction`, and the comparisons `untuned` and `held_out`.
+    sight_height : Raster or None
+        The least height above the ground, in m, from which an antenna is seen.
+    power, link_margin : Raster or None
+        With a stated receiver, the power at its input in dBm, and that power above its sensitivity in dB.
     settings : Settings
         The model and the receiver that were used.
     """
@@ -89,6 +93,20 @@ class CoverageResult(JobResult):
     comparison: Comparison | None
     provenance: Provenance
     tuning: Tuning | None = None
+    sight_height: Raster | None = None
+
+    @property
+    def power(self) -> Raster | None:
+        if not (self.settings.has_receiver and self.model.gives_field):
+            return None
+        over_db = field_over_power_db(self.settings, self.antennas[0].frequency_mhz)
+        return Raster(self.raster.grid, self.raster.values - np.float32(over_db))
+
+    @property
+    def link_margin(self) -> Raster | None:
+        if self.settings.rx_sensitivity_dbm is None or not (power := self.power):
+            return None
+        return Raster(power.grid, power.values - np.float32(self.settings.rx_sensitivity_dbm))
 
     @property
     def model(self) -> Model:
@@ -107,6 +125,8 @@ def compute_coverage(
     thresholds_dbuvm: Sequence[float] = (),
     measurements: str | Path | None = None,
     tune: bool = False,
+    buildings: bool | None = None,
+    sight_height: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
@@ -125,11 +145,15 @@ def compute_coverage(
         others of its frequency within 100 m.
     thresholds_dbuvm : sequence of float, optional
         Up to 12 field strengths to outline, -50 to 200 dB(µV/m). By default they are the minimum fields of the
-        plan's service.
+        plan's service, or the field that a stated receiver needs.
     measurements : str or Path, optional
         A table of measured fields or levels to compare with.
     tune : bool, default False
         Fit a correction to the measurements, and apply it to the raster.
+    buildings : bool, optional
+        Whether the site's buildings are obstacles. By default ``[coverage] buildings`` decides.
+    sight_height : bool, default False
+        Also compute the height that a receiver needs for line of sight.
     threads : int, optional
         Number of threads, from 1. By default there is one for each core.
     progress : callable, optional
@@ -140,7 +164,7 @@ def compute_coverage(
         Keys of ``[coverage]``: `model` (default "p1812"), `radius_km` (0.01 to 1000, default 50), `resolution_m`
         (1 to 10,000, default 50), `rx_height_m` (up to 3000, default 10), `time_percent` (1 to 50, default 50),
         `location_percent` (1 to 99, default 50), `location_spread_db`, `profile_step_m`, `delta_n`, `n0`,
-        `warm_sea`, `rx_gain_dbi`, `rx_loss_db` and `correction` (the path of a saved one).
+        `warm_sea`, `rx_gain_dbi`, `rx_loss_db`, `rx_sensitivity_dbm` and `correction` (the path of a saved one).
         With ``exact=True`` each cell's whole profile is computed.
 
     Returns
@@ -163,7 +187,7 @@ def compute_coverage(
             raise InputError("Tuning starts from the model itself. Give either tune or a correction.")
         settings, surroundings = (
             site_settings(site, overrides | ({"correction": False} if tune else {})),
-            site_propagation_data(site, "a coverage raster"),
+            site_propagation_data(site, "a coverage raster", buildings),
         )
         antennas = chosen_antennas(site, surroundings.terrain, antenna)
         frame = LocalFrame(antennas[0].lat, antennas[0].lon)
@@ -189,6 +213,11 @@ def compute_coverage(
         )
         raster = Raster(grid, functools.reduce(np.maximum, fields))
 
+        heights = (
+            fill_grid(_height_predictor(surroundings, ground, antennas, settings), frame, grid, threads)
+            if sight_height
+            else None
+        )
         gap = find_gap(raster, settings.radius_m)
         if gap:
             _report_gap(gap, grid, frame, surroundings)
@@ -207,8 +236,22 @@ def compute_coverage(
             gap=gap,
             comparison=comparison,
             tuning=tuning,
+            sight_height=heights,
             provenance=record.provenance(),
         )
+
+
+def _height_predictor(
+    surroundings: PropagationData,
+    ground: GroundArrays,
+    antennas: Sequence[Antenna],
+    settings: Settings,
+) -> Predictor:
+    """The sectors share a place, so the highest of them is seen first."""
+    from geoemf.coverage.models.los import Heights
+
+    highest = max(antennas, key=lambda antenna: (antenna.ground_asl_m or 0) + antenna.height_agl_m)
+    return Predictor(surroundings, ground, highest, settings, replace(find_model("los"), cell_model=Heights))
 
 
 def _thresholds(
@@ -220,7 +263,12 @@ def _thresholds(
         raise InputError(f"thresholds_dbuvm = {levels}: give up to {MOST_THRESHOLDS}, each {low} to {high}.")
     if not find_model(settings.model).gives_field:
         return [None]
-    chosen = given or site.coverage.thresholds_dbuvm or _service_thresholds(site, antenna, settings)
+    chosen = given or site.coverage.thresholds_dbuvm
+    if not chosen and settings.rx_sensitivity_dbm is not None:
+        chosen = [
+            round(settings.rx_sensitivity_dbm + field_over_power_db(settings, antenna.frequency_mhz), 2)
+        ]
+    chosen = chosen or _service_thresholds(site, antenna, settings)
     return [*sorted(set(map(float, chosen)))]
 
 

@@ -12,7 +12,7 @@ from geoemf.antenna.inputs.antennas import load_antennas
 from geoemf.antenna.model import Antenna
 from geoemf.coverage.inputs.correction import read_correction
 from geoemf.coverage.inputs.overlays import Rasters, section_clutter
-from geoemf.coverage.settings import PropagationData, Settings
+from geoemf.coverage.settings import Overlay, PropagationData, Settings
 from geoemf.errors import InputError, did_you_mean
 from geoemf.propagation.inputs.p1546_curves import site_curves
 from geoemf.site.model import Site
@@ -50,15 +50,30 @@ def announce_correction(settings: Settings, surroundings: PropagationData, anten
         correction.announce(antenna.frequency_mhz, settings.rx_height_m, has_clutter, float(apart_m) / 1000)
 
 
-def site_propagation_data(site: Site, purpose: str) -> PropagationData:
-    terrain, clutter = require_terrain(site, purpose), section_clutter(site.coverage)
+def site_propagation_data(site: Site, purpose: str, buildings: bool | None = None) -> PropagationData:
+    """`buildings` prevails over the key of [coverage]."""
+    terrain = require_terrain(site, purpose)
+    clutter: Overlay | None = section_clutter(site.coverage)
     if site.is_fetched("land-cover") and terrain.is_surface_model:
         notify("fetched-land-cover-unused")
         clutter = None
+    if site.coverage.buildings if buildings is None else buildings:
+        clutter = _with_buildings(site, clutter)
     if clutter and terrain.is_surface_model:
         notify("clutter-on-surface-model")
     sea = Rasters.open(site.coverage.sea_mask, "sea mask") if site.coverage.sea_mask else None
     return PropagationData(terrain, clutter, sea, site_curves(site))
+
+
+def _with_buildings(site: Site, clutter: Overlay | None) -> Overlay:
+    if not site.data.buildings:
+        raise InputError(
+            f'{site.source}: obstacles need a layer. Add buildings = "buildings.gpkg" under [data].'
+        )
+
+    from geoemf.coverage.inputs.obstacles import Buildings
+
+    return Buildings(site.data.buildings, site.buildings, site.coverage.building_default_m, clutter)
 
 
 def warn_of_double_allowance(service: "Service", settings: Settings) -> None:

@@ -33,7 +33,14 @@ class Cells:
         """Sight depends on single points only."""
 
     def evaluate(self, buffers: SectorBuffers, ray_totals: None) -> None:
-        _fill_sight(buffers)
+        _fill_sight(buffers, False)
+
+
+class Heights(Cells):
+    """In place of sight, the least height above the ground from which the antenna is seen."""
+
+    def evaluate(self, buffers: SectorBuffers, ray_totals: None) -> None:
+        _fill_sight(buffers, True)
 
 
 @kernel(inline=True)
@@ -42,10 +49,10 @@ def _slope(ends: PathEnds, height_m: float, distance_km: float) -> float:
 
 
 @kernel
-def _fill_sight(buffers: SectorBuffers) -> None:
-    ends, is_seen = buffers.ends, np.empty((len(buffers.cells), BATCH_SIZE))
+def _fill_sight(buffers: SectorBuffers, wants_height: bool) -> None:
+    ends, values = buffers.ends, np.empty((len(buffers.cells), BATCH_SIZE))
     horizon = np.empty(BATCH_SIZE)
-    for first in range(0, len(buffers.values), is_seen.size):
+    for first in range(0, len(buffers.values), values.size):
         load_batches(buffers, first)
         for batch, cell in enumerate(buffers.cells):
             horizon[:] = -math.inf
@@ -54,5 +61,8 @@ def _fill_sight(buffers: SectorBuffers) -> None:
                     horizon[i] = max(horizon[i], _slope(ends, point.top_m[i], point.distance_km[i]))
             for i in range(BATCH_SIZE):
                 rx_asl_m = cell.ground_m[i] + ends.rx_height_m
-                is_seen[batch, i] = _slope(ends, rx_asl_m, cell.distance_km[i]) >= horizon[i]
-        store_fields(buffers, first, is_seen)
+                values[batch, i] = _slope(ends, rx_asl_m, cell.distance_km[i]) >= horizon[i]
+                if wants_height:
+                    below = horizon[i] - _slope(ends, cell.ground_m[i], cell.distance_km[i])
+                    values[batch, i] = max(below * cell.distance_km[i], 0.0)
+        store_fields(buffers, first, values)

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,9 @@ from geoemf.writers.style import Ramp, Step
 _FIELD_UNIT = "dB(µV/m)"
 _RAMP_STEPS = 6
 _RAMP_STEP_DB = 10
+_POWER = Ramp.stepped((-130, -110, -100, -90, -80, -70, -60))
+_MARGIN = Ramp.stepped((0, 10, 20, 30, 40))
+_HEIGHTS = Ramp.stepped((0, 2, 10, 20, 50, 100))
 
 
 def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
@@ -57,7 +61,10 @@ def coverage_bundle(result: CoverageResult, language: str = "en") -> Bundle:
         credits=terrain.attributions,
         tables=tables,
         layers=layers.layers(result, tables),
-        rasters=(_field_layer(result) if result.model.gives_field else _sight_layer(result),),
+        rasters=(
+            _field_layer(result) if result.model.gives_field else _sight_layer(result),
+            *_further_layers(result),
+        ),
         terrain=terrain,
         site=result.frame,
         files=files,
@@ -175,6 +182,11 @@ def _facts(result: CoverageResult) -> tuple[tuple[str, str], ...]:
                 figures("{:g} %, {:g} %", settings.time_percent, settings.location_percent),
             ),
         ]
+        if settings.has_receiver:
+            gain_db = (settings.rx_gain_dbi or 0) - (settings.rx_loss_db or 0)
+            facts.append((phrase("label.receiver_net_gain"), figures("{:g} dBi", gain_db)))
+        if settings.rx_sensitivity_dbm is not None:
+            facts.append((phrase("label.sensitivity"), figures("{:g} dBm", settings.rx_sensitivity_dbm)))
     at_least = "≥ " * area.is_cut_off
     facts.append((layers.area_label(area), figures("{}{:,.1f} km²", at_least, area.area_km2)))
     if area.headcount and area.headcount.people is not None:
@@ -209,6 +221,24 @@ def _field_layer(result: CoverageResult) -> RasterLayer:
         decimals=1,
         tags=_tags(result),
     )
+
+
+def _further_layers(result: CoverageResult) -> Iterator[RasterLayer]:
+    settings, tags = result.settings, _tags(result)
+    stated = {"RX_GAIN_DBI": settings.rx_gain_dbi or 0, "RX_LOSS_DB": settings.rx_loss_db or 0}
+    receiver = tags | {key: f"{value:g}" for key, value in stated.items()}
+    if power := result.power:
+        title = phrase("label.received_power")
+        yield RasterLayer("power", title, power, _POWER, "dBm", decimals=1, hidden=True, tags=receiver)
+    if margin := result.link_margin:
+        title, receiver = (
+            phrase("label.link_margin"),
+            receiver | {"RX_SENSITIVITY_DBM": f"{settings.rx_sensitivity_dbm:g}"},
+        )
+        yield RasterLayer("link_margin", title, margin, _MARGIN, "dB", decimals=1, hidden=True, tags=receiver)
+    if heights := result.sight_height:
+        title, tags = phrase("label.height_for_sight"), {"RADIUS_KM": tags["RADIUS_KM"]}
+        yield RasterLayer("sight_height", title, heights, _HEIGHTS, "m", decimals=1, hidden=True, tags=tags)
 
 
 def _sight_layer(result: CoverageResult) -> RasterLayer:

@@ -32,6 +32,9 @@ def profile_summary(study: PathStudy) -> dict[str, Any]:
             "fresnel_clearance": round(profile.fresnel_clearance, 3),
             "tightest_km": round(profile.distance_km[profile.tightest], 3),
             "fields_dbuvm": {model: field and round(field, 2) for model, field in study.fields_dbuvm.items()},
+            "powers_dbm": {model: dbm and round(dbm, 2) for model, dbm in study.powers_dbm.items()},
+            "link_margins_db": {model: db and round(db, 2) for model, db in study.link_margins_db.items()},
+            "sight_height_m": round(profile.sight_height_m, 1),
             "correction": settings.correction,
             "profile": {
                 "distance_km": profile.distance_km.round(6),
@@ -74,6 +77,7 @@ def profile_lines(study: PathStudy) -> list[str]:
         f"elevation {profile.elevation_deg:z.2f}°",
         "ERP toward it": f"{antenna.erp_dbw - study.pattern_attenuation_db:.1f} dBW",
         "Line of sight": _sight(study),
+        "In sight from": f"{profile.sight_height_m:.1f} m above the ground",
     }
     heading = (
         f"Field for {settings.time_percent:g} % of time and {settings.location_percent:g} % of locations"
@@ -84,8 +88,17 @@ def profile_lines(study: PathStudy) -> list[str]:
         *(f"{label:<16}{value}" for label, value in facts.items()),
         "",
         heading,
-        *(f"{label:<{width}}{value:>14}" for label, value in fields.items()),
+        *(
+            f"{label:<{width}}{value:>14}{_received(study, model)}"
+            for model, (label, value) in zip(study.fields_dbuvm, fields.items(), strict=True)
+        ),
     ]
+
+
+def _received(study: PathStudy, model: str) -> str:
+    power_dbm, margin_db = study.powers_dbm.get(model), study.link_margins_db.get(model)
+    power = "" if power_dbm is None else f"{power_dbm:>9.1f} dBm"
+    return power + ("" if margin_db is None else f", margin {margin_db:+.1f} dB")
 
 
 def write_profile_chart(study: PathStudy, path: Path) -> None:

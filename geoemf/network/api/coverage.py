@@ -49,6 +49,8 @@ _OVERLAY_KEYS = {
     "land_cover_heights_m",
     "clutter_default_m",
     "sea_mask",
+    "buildings",
+    "building_default_m",
 }
 
 
@@ -168,7 +170,11 @@ def compute_network(
         _require_population_files(site)
         _warn_of_settings(site, sweep_settings, transmitters)
         store, overlays = PartStore.open(parts), _overlay_files(site)
-        mark = [site.coverage.model_dump(include=_OVERLAY_KEYS), [file_mark(path) for path in overlays]]
+        mark: list[object] = [
+            site.coverage.model_dump(include=_OVERLAY_KEYS),
+            [file_mark(path) for path in overlays],
+        ]
+        mark += [site.data.buildings, site.buildings] if site.coverage.buildings else []
         with open_runner(
             scheduler, threads, store, [*local_files(surroundings.terrain), *overlays]
         ) as runner:
@@ -251,6 +257,7 @@ def _warn_of_settings(site: NetworkSettings, settings: Settings, transmitters: l
 
 def _overlay_files(site: NetworkSettings) -> list[Path]:
     paths = [*site.coverage.clutter, *site.coverage.land_cover, *site.coverage.sea_mask]
+    paths += site.data.buildings.paths if site.coverage.buildings and site.data.buildings else ()
     for path in paths:
         record_input(path)
     return paths

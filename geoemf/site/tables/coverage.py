@@ -22,6 +22,7 @@ RANGES = {
     "n0": (200, 500),
     "rx_gain_dbi": (-50, 70),
     "rx_loss_db": (0, 100),
+    "rx_sensitivity_dbm": (-180, 0),
     "thresholds_dbuvm": (-50, 200),
 }
 MOST_THRESHOLDS = 12
@@ -98,6 +99,10 @@ class CoverageSection(SiteTable):
         None,
         description="Loss from the receiving antenna to the receiver in dB, up to 100. The default is 0.",
     )
+    rx_sensitivity_dbm: Annotated[Number, _within("rx_sensitivity_dbm")] | None = Field(
+        None,
+        description="The least power that the receiver needs in dBm, from -180 to 0. It gives the link margin.",
+    )
     correction: SitePath | None = Field(
         None, description="Path of a correction that tuning has saved. Rasters and profiles apply it."
     )
@@ -132,6 +137,13 @@ class CoverageSection(SiteTable):
         None,
         description="Clutter height in m where the rasters have no value. Without it, a path over such a "
         "place has no result.",
+    )
+    buildings: bool = Field(
+        False, description="Whether the buildings of [data] stand on the terrain as obstacles."
+    )
+    building_default_m: _ClutterHeight | None = Field(
+        None,
+        description="Height in m of the obstacles whose layer gives none. Without it, they are an error.",
     )
     sea_mask: SitePaths = Field(
         (), description="Paths of rasters that are above 0 at sea. The sea that [data] declares counts too."
