@@ -17,7 +17,7 @@ from geoemf.writers.pdf.document import Document
 from geoemf.writers.pdf.labels import FONTS, has_glyph
 from geoemf.writers.pdf.text import printable, unstyled
 
-PICTURE_PPI = 200
+PICTURE_PPI = 150
 
 
 def write_pdf(document: Document, path: Path) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from geoemf.exposure.outputs.report import basis, conclusion, places, survey, zones
+from geoemf.exposure.outputs.report import basis, conclusion, places
 from geoemf.exposure.results import ExposureAssessment
 from geoemf.writers.bundle import Bundle
 from geoemf.writers.options import OutputOptions
@@ -19,6 +19,11 @@ def write_exposure_report(
     result: ExposureAssessment, path: Path, bundle: Bundle, options: OutputOptions
 ) -> None:
     """`bundle` is the result's, as `write_bundle` hands it over: translated, and with its relief read."""
+    from geoemf.exposure.outputs.report import (  # a plan's chapter needs none of their charts
+        survey,
+        zones,
+    )
+
     say, filing = Wording(options.language).at("exposure"), result.site.filing
     document = shared_parts.open_document(result.site, replace(bundle, verdict=None), say, say("subtitle"))
     conclusion.overall_verdict(document, result)  # fuller than the bundle's
