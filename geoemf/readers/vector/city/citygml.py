@@ -152,26 +152,35 @@ def _collect_part(element: Any, is_wanted: Callable[[str], bool], collectors: li
     collector = FaceCollector(Part(gml_id(element) or ""))
     collectors.append(collector)
 
-    def collect(feature: Any, flags: int) -> None:
-        for child in feature:
-            role = _role(child.tag)
-            if role == "nesting":
-                if not len(child) and (href := child.get(HREF)):
-                    collector.link(href, flags)
-                for inner in child:
-                    name = local_name(inner.tag)
-                    if name in _PARTS:
-                        collector.part.has_parts |= name == "BuildingPart"
-                        _collect_part(inner, is_wanted, collectors)
-                    elif name != "Envelope":
-                        collector.note(inner)
-                        collect(inner, ROOF if name == "RoofSurface" else 0)
-            elif role != "attribute":
-                collector.add(child, flags | PLAN_ONLY if role == "plan" else flags)
-            elif feature is element:
-                _take_attribute(child, collector.part, is_wanted)
+    _collect(element, 0, collector, (is_wanted, collectors), is_part=True)
 
-    collect(element, 0)
+
+def _collect(
+    feature: Any,
+    flags: int,
+    collector: FaceCollector,
+    building: tuple[Callable[[str], bool], list[FaceCollector]],
+    *,
+    is_part: bool = False,
+) -> None:
+    """The faces of a part or of something within it. `building` tells the wanted attributes, and takes the parts."""
+    for child in feature:
+        role = _role(child.tag)
+        if role == "nesting":
+            if not len(child) and (href := child.get(HREF)):
+                collector.link(href, flags)
+            for inner in child:
+                name = local_name(inner.tag)
+                if name in _PARTS:
+                    collector.part.has_parts |= name == "BuildingPart"
+                    _collect_part(inner, *building)
+                elif name != "Envelope":
+                    collector.note(inner)
+                    _collect(inner, ROOF if name == "RoofSurface" else 0, collector, building)
+        elif role != "attribute":
+            collector.add(child, flags | PLAN_ONLY if role == "plan" else flags)
+        elif is_part:
+            _take_attribute(child, collector.part, building[0])
 
 
 def _take_attribute(element: Any, part: Part, is_wanted: Callable[[str], bool]) -> None:

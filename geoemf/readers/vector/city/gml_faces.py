@@ -26,6 +26,20 @@ def gml_id(element: Any) -> str | None:
     return element.get(_IDS[0]) or element.get(_IDS[1])
 
 
+class _Kinds(dict[Any, int]):
+    """What each tag is. An object's name has a capital, and a property's has none."""
+
+    def __missing__(self, tag: Any) -> int:
+        name = local_name(tag) if isinstance(tag, str) else "posList"
+        kind = _HOLE_PROPERTY if name in _HOLES else _OTHER if name == "posList" else _PROPERTY
+        self[tag] = _RING if name in ("LinearRing", "Ring") else _OBJECT if name[0].isupper() else kind
+        return self[tag]
+
+
+_RING, _OBJECT, _HOLE_PROPERTY, _PROPERTY, _OTHER = range(5)
+_KINDS = _Kinds()
+
+
 class FaceCollector:
     """Adds faces to one part. A link to a face that the part has already is not followed."""
 
@@ -50,15 +64,17 @@ class FaceCollector:
             self._add_rings(holder, flags)
 
     def _add_rings(self, holder: Any, flags: int) -> None:
-        for element in holder.iter("{*}*"):
-            name = local_name(element.tag)
-            if name in ("LinearRing", "Ring"):
-                is_hole = element is not holder and local_name(element.getparent().tag) in _HOLES
+        is_hole = False  # as the last property before a ring says
+        for element in holder.iter():
+            kind = _KINDS[element.tag]
+            if kind == _RING:
                 self._add_ring(element, flags + HOLE * is_hole)
-            elif name[0].isupper():  # an object, where the others are properties
-                self.note(element)
-            elif name != "posList" and (href := element.get(HREF)):
-                self.link(href, flags)
+            elif kind == _OBJECT:
+                self._seen.add(element.get(_IDS[0]) or element.get(_IDS[1]))
+            elif kind != _OTHER:
+                is_hole = kind == _HOLE_PROPERTY
+                if not len(element) and (href := element.get(HREF)):
+                    self.link(href, flags)
 
     def follow_links(self, targets: Mapping[str, Any]) -> set[str]:
         """Take the linked faces, and place the templates. Gives the ids that are not among the targets."""
@@ -97,13 +113,14 @@ class FaceCollector:
         return missing
 
     def _add_ring(self, ring: Any, flags: int) -> None:
-        first = ring[0] if len(ring) else ring
-        if local_name(first.tag) == "posList" and len(ring) == 1:
+        count = len(ring)
+        first = ring[0] if count else ring
+        if count == 1 and _KINDS[first.tag] == _OTHER:
             words = (first.text or "").split()
         else:
             words = " ".join(each.text or "" for each in ring.iter(*_POSITIONS)).replace(",", " ").split()
         try:
-            values = array("d", map(float, words))
+            values = array("d", [*map(float, words)])
         except ValueError:
             raise DamagedModelError(f"line {ring.sourceline}: a coordinate is not a number") from None
         if len(values) % 3 or values[:3] != values[-3:]:
