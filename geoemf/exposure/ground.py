@@ -53,10 +53,14 @@ class Ground:
             np.radians(np.arange(_RADIALS) * 360 / _RADIALS),
             np.arange(0, _ROOF_SEARCH_M + 1, _FINE_RESOLUTION_M),
         )
-        offsets_m = np.array([np.sin(bearings), np.cos(bearings)])[:, None, :, None] * steps_m
-        around_m = self.at_m(
-            *(np.array([east_m, north_m])[:, :, None, None] + offsets_m)
-        )  # [place, radial, step]
+        # So close by, degrees are linear in metres, which saves a geodesic for each step.
+        ends_m = _ROOF_SEARCH_M * np.array([np.sin(bearings), np.cos(bearings)])
+        starts = np.array(self.frame.to_lat_lon(east_m, north_m))[:, :, None]
+        ends = np.array(self.frame.to_lat_lon(east_m[:, None] + ends_m[0], north_m[:, None] + ends_m[1]))
+        lat, lon = (
+            starts[..., None] + ((ends - starts + 180) % 360 - 180)[..., None] * steps_m / _ROOF_SEARCH_M
+        )
+        around_m = self.at_lat_lon_m(lat, (lon + 180) % 360 - 180)  # [place, radial, step]
         slopes, drops_m = -np.diff(around_m) / _FINE_RESOLUTION_M, own_m[:, None, None] - around_m[..., 1:]
 
         def walls_m(least_slope: float) -> FloatArray:

@@ -20,6 +20,7 @@ SURROUNDED_WITHIN_M = 1000.0  # buildings farther from a mast say nothing of a l
 
 _PATCH_M = (2.0, 25.0)  # the least and the greatest side of a patch of ground
 _PATCHES_ACROSS = (40, 200)  # as many as are wanted, and as are allowed
+_QUICK_SPLITS = 500
 _CLEARANCE_TOLERANCE_M = 0.005
 
 
@@ -70,7 +71,7 @@ class OpenGround:
     def around(
         cls, case: ExposureCase, masts: Masts, extra: float = 0.0, *, is_for_heads: bool = False
     ) -> "OpenGround":
-        """If it `is_for_heads` and no clearance is wanted, ground far below the zone is left out."""
+        """If it `is_for_heads` and no clearance is wanted, ground that is plainly clear is left out."""
         each = [
             _patches(case, place_m, reach_m)
             for place_m, reach_m in zip(masts.places_m, masts.reach_m, strict=True)
@@ -78,6 +79,10 @@ class OpenGround:
         if is_for_heads:
             each = [
                 own[~(own[:, 5] + HEAD_HEIGHT_M < m)] for own, m in zip(each, masts.lowest_m, strict=True)
+            ]
+            each = [
+                own[:0] if is_so else own
+                for own, is_so in zip(each, _is_all_clear(case, each, extra), strict=True)
             ]
         rows = np.concatenate(each)
         owners = np.repeat(np.arange(len(each)), [len(patches) for patches in each])
@@ -128,6 +133,18 @@ class OpenGround:
             else:
                 low_m = middle_m
         return low_m
+
+
+def _is_all_clear(case: ExposureCase, each: list[FloatArray], extra: float) -> Marks:
+    """For each mast, whether one box round all its patches is clear, which is much quicker to prove."""
+    is_known = np.array([len(own) > 0 and not np.isnan(own).any() for own in each])
+    known = [own for own, is_so in zip(each, is_known, strict=True) if is_so]
+    low_m, high_m = (np.reshape([end(own, axis=0) for own in known], (-1, 6)) for end in (np.min, np.max))
+    shapes = shapely.box(*low_m[:, :2].T, *high_m[:, 2:4].T)
+    solids = replace(Solids.prisms(shapes, low_m[:, 4], high_m[:, 5] + HEAD_HEIGHT_M), extra=extra)
+    boxes = CheckedSolids(solids, np.full(len(solids), PUBLIC, object))
+    is_known[is_known] = case.worst.prove(boxes, DECIDE._replace(most_splits=_QUICK_SPLITS)).is_clear
+    return is_known
 
 
 def _patches(case: ExposureCase, place_m: FloatArray, reach_m: float) -> FloatArray:
