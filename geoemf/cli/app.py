@@ -11,7 +11,8 @@ from geoemf.cli.help import lay_out_help
 # In the order of --help.
 _COMMANDS = (
     *("demo", "init", "schema", "serve", "qgis_plugin"),
-    *("plan", "check", "optimise", "frequencies", "heff", "coverage", "profile"),
+    *(f"planning.{name}" for name in ("plan", "check", "optimise", "frequencies", "heff")),
+    *("coverage", "profile"),
     *("exposure", "distance", "limits"),
     *("pattern", "network", "network_exposure", "data", "dtm"),
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 import typer
 
 from geoemf.cli.commands.exposure import exposure
-from geoemf.cli.commands.plan import plan
+from geoemf.cli.commands.planning.plan import plan
 from geoemf.cli.options import Out, Threads
 from geoemf.cli.output_options import Language
 
