@@ -10,13 +10,13 @@ from geoemf.exposure import doubts
 from geoemf.exposure.bounds import MEASURE
 from geoemf.exposure.case import ANY_HEIGHT_M, CheckedSolids, ExposureCase
 from geoemf.exposure.verdicts.building_solids import BuildingSolids
+from geoemf.exposure.verdicts.buildings import WORST_FIRST
 from geoemf.exposure.verdicts.judge import Places, judge
 
 ROOF = "roof"
 
 _GOAL = MEASURE._replace(slack=1.3)
 _WORST_GOAL = _GOAL._replace(fine_slack=1.15)
-_WORST_FIRST = {"exceeds": 0, "unknown": 1, "clear": 2}
 
 Rows = NDArray[np.intp]
 
@@ -77,7 +77,7 @@ def worst_of_parts(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         return table
     figures = table.filter(regex="^quotient|_bound$").columns
     table = table.assign(**table.groupby(keys, sort=False)[figures].transform("max"))
-    order = np.argsort(table["verdict"].map(_WORST_FIRST).to_numpy(), kind="stable")
+    order = np.argsort(table["verdict"].map(WORST_FIRST).to_numpy(), kind="stable")
     return table.iloc[order].drop_duplicates(keys).sort_index().reset_index(drop=True)
 
 

@@ -19,7 +19,6 @@ from geoemf.exposure.zones.probe import Probe
 
 CELL_M = 0.5
 MOST_CELLS = 4_000_000
-GROUND = -1  # in place of a roof's row
 
 _LARGEST_BLOCK = 16  # cells along a side
 _BLOCKS_IN_RANGE = 30  # so a block's bound is within 10 % of its cells' own, but for the pattern
@@ -87,12 +86,17 @@ def _halved(values: FloatArray, join: np.ufunc) -> FloatArray:
     return join(join(values[::2, ::2], values[::2, 1::2]), join(values[1::2, ::2], values[1::2, 1::2]))
 
 
+def _cells(boxes: FloatArray, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
+    """Level boxes between two heights, as centres and half sizes."""
+    low, high = np.column_stack([boxes[:, :2], low_m]), np.column_stack([boxes[:, 2:], high_m])
+    return np.hstack([(high + low) / 2, (high - low) / 2])
+
+
 def box_bounds(
     case: ExposureCase, checked: CheckedSolids, boxes: FloatArray, ends_m: FloatArray
 ) -> FloatArray:
     """Of level boxes between two heights, each in the worst field of the solid in its row."""
-    low, high = np.column_stack([boxes[:, :2], ends_m[0]]), np.column_stack([boxes[:, 2:], ends_m[1]])
-    cells, bounds = np.hstack([(high + low) / 2, (high - low) / 2]), np.zeros(len(boxes))
+    cells, bounds = _cells(boxes, *ends_m), np.zeros(len(boxes))
     for own, field in case.worst.groups(checked):
         bounds[own] = Probe(field, case.threads).bounds(cells[own], _SPLITS)
     return bounds
@@ -104,13 +108,8 @@ def block_bounds(
     """On the ground of each block, and on the roof of each pair. Blocks beyond a range of the site get 0."""
     is_near = np.hypot(*np.clip(0, blocks.boxes[:, :2], blocks.boxes[:, 2:]).T) <= within_m
     on_ground, rows = np.where(np.isnan(blocks.lowest_m), np.nan, 0), is_near & ~np.isnan(blocks.lowest_m)
-    low_m, high_m = blocks.lowest_m[rows], blocks.highest_m[rows] + HEAD_HEIGHT_M
-    cells = (
-        np.column_stack([blocks.boxes[rows, :2], low_m]),
-        np.column_stack([blocks.boxes[rows, 2:], high_m]),
-    )
-    probe = Probe(case.worst.fields[class_name], case.threads)
-    on_ground[rows] = probe.bounds(np.hstack([(cells[1] + cells[0]) / 2, (cells[1] - cells[0]) / 2]), _SPLITS)
+    cells = _cells(blocks.boxes[rows], blocks.lowest_m[rows], blocks.highest_m[rows] + HEAD_HEIGHT_M)
+    on_ground[rows] = Probe(case.worst.fields[class_name], case.threads).bounds(cells, _SPLITS)
     on_roofs, pairs = np.zeros(len(blocks.roof_rows)), is_near[blocks.block_rows]
     slabs = roofs.slabs[blocks.roof_rows[pairs]].under(class_name)
     ends_m = np.array([slabs.solids.base_m, slabs.solids.top_m])

@@ -82,8 +82,8 @@ def building_solids(case: ExposureCase, buildings: gpd.GeoDataFrame, extra: Floa
         doubts.PLACE_GROUND: street_m < base_m,
     }
     places = Places(
-        stated=layers_of(case, whole, indoors_m),
-        possible=layers_of(case, possible, np.fmin(indoors_m, least_m)),
+        stated=_layers(case, whole, indoors_m),
+        possible=_layers(case, possible, np.fmin(indoors_m, least_m)),
         ranges=ranges,
         largest=_largest(possible, footprints, ground_m + ceiling_m + options.above_roof_m, gaps),
         gaps=gaps,
@@ -136,7 +136,7 @@ def _ground_levels_m(
     return np.array([street_m, lowest_m, highest_m])
 
 
-def layers_of(case: ExposureCase, whole: CheckedSolids, indoors_m: FloatArray) -> list[CheckedSolids]:
+def _layers(case: ExposureCase, whole: CheckedSolids, indoors_m: FloatArray) -> list[CheckedSolids]:
     """The whole solids; or with a loss, the insides up to this far above their bases, and the open air above."""
     solids, options = whole.solids, case.options
     if not options.wall_loss_db and not options.roof_loss_db:

@@ -24,7 +24,7 @@ from geoemf.exposure.verdicts.judge import AVERAGE_COLUMN, judge
 LOWEST_HEIGHT_M = 2.5
 
 _ENTRY_TOLERANCE_M = 0.05
-_WORST_FIRST = {EXCEEDS: 0, UNKNOWN: 1, CLEAR: 2}
+WORST_FIRST = {EXCEEDS: 0, UNKNOWN: 1, CLEAR: 2}
 _OF_ALL_BODIES = {
     **dict.fromkeys(
         (
@@ -116,7 +116,7 @@ def _bodies(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def _by_building(results: pd.DataFrame, footprints: NDArray[np.object_]) -> pd.DataFrame:
     """What was found in the worst part of each, with the bound and the size of the whole."""
-    worst = results.iloc[np.lexsort((-results["quotient"], results["verdict"].map(_WORST_FIRST)))]
+    worst = results.iloc[np.lexsort((-results["quotient"], results["verdict"].map(WORST_FIRST)))]
     whole = results.groupby(level=0, sort=False).agg(
         {k: how for k, how in _OF_ALL_BODIES.items() if k in results}
     )

@@ -89,7 +89,7 @@ def _bounds(make: Columns, table: pd.DataFrame) -> list[Shown]:
     return [make.custom(name, lambda bound: quotient(make.say, bound)) for name in names]
 
 
-def _more(say: Wording, shown: int, count: int, file: str) -> Text:
+def more_rows(say: Wording, shown: int, count: int, file: str) -> Text:
     if shown == count:
         return ""
     return say("more", shown=say.number(shown), count=say.number(count), file=styled("code", file))
@@ -115,7 +115,7 @@ def _buildings(document: Document, say: Wording, result: ExposureAssessment) -> 
         say("assumed_note", mark=_HEIGHT_MARKS["assumed"], estimate=_HEIGHT_MARKS["levels"])
         if is_assumed
         else "",
-        _more(say, len(listed), total, "buildings.csv"),
+        more_rows(say, len(listed), total, "buildings.csv"),
     ]
     document.table(tabulated(say("buildings_caption"), table, columns, joined(notes, " ")))
     if len(open_cases := table[table["verdict"] != "clear"]):
@@ -170,7 +170,9 @@ def _points(document: Document, say: Wording, points: pd.DataFrame) -> None:
         *_why_unknown(make, table),
     ]
     document.table(
-        tabulated(say("points_caption"), table, columns, _more(say, len(table), len(points), "points.csv"))
+        tabulated(
+            say("points_caption"), table, columns, more_rows(say, len(table), len(points), "points.csv")
+        )
     )
 
 

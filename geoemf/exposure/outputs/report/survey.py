@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.ticker import FuncFormatter
 
 from geoemf.exposure.outputs import tables
-from geoemf.exposure.outputs.report.places import verdict_word
+from geoemf.exposure.outputs.report.places import more_rows, verdict_word
 from geoemf.exposure.outputs.report.terms import class_name, quotient
 from geoemf.exposure.outputs.roof_plan import SIZE_IN, roof_plan_figure
 from geoemf.exposure.results import ExposureAssessment
@@ -15,7 +15,7 @@ from geoemf.writers.bundle import Bundle
 from geoemf.writers.charts import as_svg, house_style
 from geoemf.writers.pdf.columns import Columns, Shown, grouped, tabulated
 from geoemf.writers.pdf.document import Document, Picture
-from geoemf.writers.pdf.text import Text, joined, styled
+from geoemf.writers.pdf.text import Text, joined
 from geoemf.writers.pdf.translation import Wording
 
 _PLAN_WIDTH_MM = 150
@@ -72,14 +72,7 @@ def _findings(make: Columns, table: pd.DataFrame) -> list[Shown | None]:
 
 
 def _more(say: Wording, table: pd.DataFrame, shown: int, name: str) -> Text:
-    if len(table) <= shown:
-        return ""
-    values = {
-        "shown": say.number(shown),
-        "count": say.number(len(table)),
-        "file": styled("code", f"{name}.csv"),
-    }
-    return say.at("exposure.places")("more", **values)
+    return more_rows(say.at("exposure.places"), min(shown, len(table)), len(table), f"{name}.csv")
 
 
 def _barriers(document: Document, make: Columns, table: pd.DataFrame, _: ExposureAssessment) -> None:

@@ -70,7 +70,7 @@ class FaceCollector:
             if kind == _RING:
                 self._add_ring(element, flags + HOLE * is_hole)
             elif kind == _OBJECT:
-                self._seen.add(element.get(_IDS[0]) or element.get(_IDS[1]))
+                self._seen.add(gml_id(element))
             elif kind != _OTHER:
                 is_hole = kind == _HOLE_PROPERTY
                 if not len(element) and (href := element.get(HREF)):
